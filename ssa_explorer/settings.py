@@ -1,0 +1,74 @@
+"""What a host can set, read from the environment at each use."""
+
+import os
+import re
+from pathlib import Path
+
+import platformdirs
+
+from ssa_explorer.errors import ExplorerError
+
+_UNITS = {"": 1, "K": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
+
+
+def cache_dir() -> Path:
+    if chosen := os.environ.get("SSA_CACHE_DIR"):
+        return Path(chosen).expanduser().absolute()
+    checkout = Path(__file__).resolve().parent.parent
+    if (checkout / "pyproject.toml").is_file() and (checkout / "cache").is_dir():
+        return checkout / "cache"
+    return platformdirs.user_cache_path("ssa-explorer", appauthor=False)
+
+
+def collection_url() -> str:
+    return (os.environ.get("SSA_COLLECTION_URL") or "https://sparse.tamu.edu").rstrip("/")
+
+
+def max_download_bytes() -> int:
+    """The largest single download. Zero turns downloads off."""
+    return _amount("SSA_MAX_DOWNLOAD", 2 * 10**9)
+
+
+def max_upload_bytes() -> int:
+    """The largest single upload. Zero turns uploads off."""
+    return _amount("SSA_MAX_UPLOAD", 10**9)
+
+
+def max_uploads_total_bytes() -> int:
+    """Uploads are never evicted, so new ones are refused beyond this total."""
+    return _amount("SSA_MAX_UPLOADS_TOTAL", 20 * 10**9)
+
+
+def max_cache_bytes() -> int:
+    """The cap on what can be computed or downloaded again."""
+    return _amount("SSA_MAX_CACHE", 20 * 10**9)
+
+
+def max_memory_bytes() -> int:
+    """The memory that all runs share. Zero leaves it to the machine's size."""
+    return _amount("SSA_MAX_MEMORY", 0)
+
+
+def max_seconds() -> int:
+    """The time that one method may take on one matrix."""
+    return _amount("SSA_MAX_SECONDS", 3600)
+
+
+def max_queue() -> int:
+    """How many runs may wait at once."""
+    return _amount("SSA_MAX_QUEUE", 200)
+
+
+def workers() -> int:
+    """How many methods of one priority compute at once. Zero means one for each core."""
+    return _amount("SSA_WORKERS", 0)
+
+
+def _amount(variable: str, default: int) -> int:
+    text = os.environ.get(variable, "").strip()
+    if not text:
+        return default
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([KMGT]?)B?", text.upper())
+    if not match:
+        raise ExplorerError(f"{variable} is {text!r}; set it to a number such as 600, 500M or 2G.")
+    return int(float(match[1]) * _UNITS[match[2]])
