@@ -1,0 +1,132 @@
+"""The one place that settles shapes and dtypes, and words the errors about them."""
+
+import difflib
+import numbers
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+from scipy.sparse.linalg import aslinearoperator
+
+from ssa_core._vectors import Array
+
+
+@dataclass(frozen=True)
+class Operator:
+    """A checked square matrix. `apply` takes a vector or columns and returns a new array."""
+
+    n: int
+    dtype: np.dtype
+    apply: Callable[[Array], Array]
+
+    def after(self, M: "Operator | None") -> "Operator":
+        """The product of this operator with M on its right."""
+        if M is None:
+            return self
+        return Operator(self.n, self.dtype, lambda x: self.apply(M.apply(x)))
+
+
+def linear_system(A: Any, b: ArrayLike, *others: Any) -> tuple[Operator, Array]:
+    """Check A and b and give them one dtype, which is complex if any of `others` is."""
+    given = [_with_dtype(item, "each argument") for item in others if item is not None]
+    A, b = _with_dtype(A, "A"), _with_dtype(b, "b")
+    is_complex = any(np.dtype(item.dtype).kind == "c" for item in (A, b, *given))
+    A = operator(A, "A", np.dtype(complex if is_complex else float))
+    return A, vector(b, "b", A)
+
+
+def preconditioner(M: Any, A: Operator) -> Operator | None:
+    if M is None:
+        return None
+    checked = operator(_with_dtype(M, "M"), "M", A.dtype)
+    if checked.n != A.n:
+        raise ValueError(f"M has {checked.n} rows but A has {A.n}; give them the same shape.")
+    return checked
+
+
+def operator(A: Any, name: str, dtype: np.dtype) -> Operator:
+    if isinstance(A, Operator):
+        return A
+    if len(A.shape) != 2 or A.shape[0] != A.shape[1] or A.shape[0] == 0:
+        raise ValueError(f"{name} must be a square matrix with at least one row, not {A.shape}.")
+    if sp.issparse(A):
+        matrix = (A if A.format in ("csr", "csc") else A.tocsr()).astype(dtype, copy=False)
+        _require_finite(matrix.data, name)
+    elif isinstance(A, np.ndarray):
+        matrix = np.asarray(A, dtype)
+        _require_finite(matrix, name)
+    else:
+        return Operator(A.shape[0], dtype, _matrix_free(A, name, dtype))
+    return Operator(A.shape[0], dtype, matrix.__matmul__)
+
+
+def vector(x: Any, name: str, A: Operator) -> Array:
+    x = _with_dtype(x, name)
+    if x.shape not in ((A.n,), (A.n, 1)):
+        raise ValueError(
+            f"{name} must be a vector of length {A.n}, to match A, but its shape is {x.shape}."
+        )
+    x = np.array(x.toarray() if sp.issparse(x) else x, A.dtype).ravel()
+    _require_finite(x, name)
+    return x
+
+
+def count(value: Any, name: str, minimum: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < minimum:
+        raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def at_least(value: Any, name: str, minimum: float) -> float:
+    if not isinstance(value, numbers.Real) or not float(value) >= minimum:
+        raise ValueError(f"{name} must be a number of at least {minimum:g}, not {value!r}.")
+    return float(value)
+
+
+def one_of(value: Any, name: str, choices: Collection[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    close = difflib.get_close_matches(str(value).lower(), choices, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    raise ValueError(f"Unknown {name} {value!r}; choose from {', '.join(choices)}.{hint}")
+
+
+def _with_dtype(item: Any, name: str) -> Any:
+    if isinstance(item, Operator) or sp.issparse(item):
+        return item
+    if hasattr(item, "matvec"):
+        return aslinearoperator(item)
+    array = np.asarray(item)
+    if array.dtype.kind not in "biufc":
+        raise ValueError(
+            f"Cannot compute with a {type(item).__name__} of {array.dtype}: {name} must be an "
+            "array of numbers, a sparse matrix or a LinearOperator."
+        )
+    return array
+
+
+def _require_finite(values: Array, name: str) -> None:
+    if not np.isfinite(values).all():
+        raise ValueError(f"{name} holds NaN or infinity; replace those entries with numbers.")
+
+
+def _matrix_free(A: Any, name: str, dtype: np.dtype) -> Callable[[Array], Array]:
+    # A real operator, such as a SuperLU solve, may refuse a complex vector.
+    in_parts = dtype.kind == "c" and np.dtype(A.dtype).kind != "c"
+
+    def product(x: Array) -> Array:
+        # Two copies, because an operator may overwrite its input or reuse its output.
+        y = A.matvec(x.copy())
+        if np.iscomplexobj(y) and dtype.kind != "c":
+            raise ValueError(f"{name} returned a complex vector; declare its dtype as complex.")
+        return np.array(y, dtype).ravel()
+
+    def apply(x: Array) -> Array:
+        if x.ndim == 2:
+            return np.column_stack([apply(column) for column in x.T])
+        return product(x.real) + 1j * product(x.imag) if in_parts else product(x)
+
+    return apply

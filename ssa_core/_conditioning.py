@@ -1,0 +1,107 @@
+"""Exact condition numbers and singular values of every leading part of a basis."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import get_lapack_funcs, svdvals
+
+from ssa_core._vectors import Array
+
+_BLOCK_ROWS = 1024
+_SVD_UP_TO = 32
+_BATCH = 64
+_LANCZOS_CHECKS = (8, 16, 28, 44, 64, 96)
+# The eigenvalue's error is at most this, and about its square when the eigenvalue is isolated.
+_LANCZOS_RESIDUAL = 1e-8
+
+
+def condition_numbers(V: ArrayLike) -> Array:
+    """cond(V[:, :j]) for j = 1, 2, ..., from one QR factorisation of V.
+
+    Rounding errors are about cond · 1e-16 in relative terms, so values past 1e16 are noise.
+    """
+    return leading_conditions(triangular_factor(V))
+
+
+def singular_values(V: ArrayLike) -> Array:
+    """The singular values of a tall V, largest first, without a copy of V."""
+    return svdvals(triangular_factor(V))
+
+
+def basis_size(conditions: ArrayLike, bound: float = 1e12) -> int:
+    """The number of leading vectors whose condition numbers all stay within the bound."""
+    within = np.asarray(conditions) <= bound
+    return len(within) if within.all() else int(np.argmin(within))
+
+
+def triangular_factor(V: ArrayLike) -> Array:
+    """The square R of V = QR, by blocks of rows. V[:, :j] has the singular values of R[:j, :j]."""
+    V = np.asarray(V)
+    if V.ndim != 2 or V.dtype.kind not in "biufc":
+        raise ValueError(f"V must be a 2-D array of numbers, not {V.dtype} of shape {V.shape}.")
+    n, j = V.shape
+    R = np.zeros((j, j), complex if V.dtype.kind == "c" else float, order="F")
+    tpqrt = get_lapack_funcs("tpqrt", (R,))
+    for start in range(0, n if j else 0, _BLOCK_ROWS):
+        rows = np.array(V[start : start + _BLOCK_ROWS], R.dtype, order="F")
+        R = tpqrt(0, min(j, 8 if j < 160 else 16), R, rows, overwrite_a=True, overwrite_b=True)[0]
+    if not np.isfinite(R).all():
+        raise ValueError("V holds NaN or infinity, so it has no condition number.")
+    R[n:] = 0  # more vectors than dimensions
+    return R
+
+
+def leading_conditions(R: Array) -> Array:
+    """cond(R[:j, :j]) for every j, for an upper triangular R."""
+    conditions = np.full(len(R), np.inf)
+    rank = basis_size(R.diagonal() == 0, 0)
+    if rank == 0:
+        return conditions
+    R = R[:rank, :rank] / np.abs(R[:rank, :rank]).max()
+    with np.errstate(all="ignore"):
+        inverse = get_lapack_funcs("trtri", (R,))(R)[0]
+        # Past this size squares would overflow, and the values are noise long before.
+        rank = basis_size(np.abs(inverse).max(axis=0), 1e70)
+        R, inverse = R[:rank, :rank], inverse[:rank, :rank]
+    # The leading blocks of R⁻¹ are the inverses of the leading blocks of R.
+    conditions[:rank] = np.maximum(_leading_norms(R) * _leading_norms(inverse), 1)
+    return conditions
+
+
+def _leading_norms(T: Array) -> Array:
+    """‖T[:j, :j]‖ for every j. Only the largest eigenvalue is safe to take from a Gram matrix."""
+    gram = T.conj().T @ T
+    squares = np.full(len(T), np.nan)
+    for first in range(_SVD_UP_TO, len(T), _BATCH):
+        last = min(first + _BATCH, len(T))
+        squares[first:last] = _largest_eigenvalues(gram[:last, :last], np.arange(first, last))
+    for index in np.flatnonzero(np.isnan(squares)):
+        squares[index] = np.linalg.eigvalsh(gram[: index + 1, : index + 1])[-1]
+    return np.sqrt(squares)
+
+
+def _largest_eigenvalues(gram: Array, ends: np.ndarray) -> Array:
+    """Lanczos on many leading blocks at once, one a row. NaN where it has not converged."""
+    found = np.full(len(ends), np.nan)
+    active = np.arange(len(ends))
+    inside = np.arange(len(gram)) <= ends[:, None]
+    q = np.random.default_rng(0).standard_normal(len(gram)).astype(gram.dtype) * inside
+    q /= np.linalg.norm(q, axis=1, keepdims=True)
+    previous, beta = np.zeros_like(q), np.zeros(len(ends))
+    tridiagonal = np.zeros((len(ends), _LANCZOS_CHECKS[-1] + 1, _LANCZOS_CHECKS[-1]))
+    for size in range(1, _LANCZOS_CHECKS[-1] + 1):
+        w = (q @ gram.T) * inside - beta[:, None] * previous
+        alpha = np.vecdot(q, w).real
+        w -= alpha[:, None] * q
+        beta = np.sqrt(np.vecdot(w, w).real)
+        previous, q = q, w / np.where(beta > 0, beta, 1)[:, None]
+        tridiagonal[active, size - 1, size - 1], tridiagonal[active, size, size - 1] = alpha, beta
+        if size in _LANCZOS_CHECKS:
+            values, vectors = np.linalg.eigh(tridiagonal[active, :size, :size])
+            done = beta * np.abs(vectors[:, -1, -1]) <= _LANCZOS_RESIDUAL * values[:, -1]
+            found[active[done]] = values[done, -1]
+            active, inside, q, previous, beta = (
+                array[~done] for array in (active, inside, q, previous, beta)
+            )
+            if not len(active):
+                break
+    return found

@@ -1,0 +1,104 @@
+"""One cycle of sGMRES: an Arnoldi process and the small least-squares problem that follows it."""
+
+import math
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from ssa_core._arnoldi import ArnoldiProcess
+from ssa_core._stop import Stop
+from ssa_core._vectors import EPS, Array, norm
+
+
+class Cycle:
+    """Minimises ‖S(b − A V y)‖ as the basis grows.
+
+    With SV = QR and A V = V H, that is ‖β R e₁ − R H y‖: the Hessenberg problem of GMRES, with
+    R H in the place of H. For `full`, R is the identity.
+    """
+
+    def __init__(self, process: ArnoldiProcess) -> None:
+        self.process = process
+        self.steps = 0
+        self.stop = process.stop or self._sketch_lost()
+        m, dtype = process._m, process._A.dtype
+        self._G = np.zeros((m + 1, m + 1), dtype, order="F")  # R H, and room for β R e₁
+        self._null = np.zeros(m + 1, dtype)  # the unit row with null @ G = 0
+        self._null[0] = 1
+        self._start = process._beta
+        if process._qr and process._qr.size:
+            self._start *= process._qr.R[0, 0].real
+        self.estimate = self._start
+        self._last_step_is_useless = False
+
+    def step(self) -> bool:
+        """Take one step and update `estimate`. Returns False once the cycle has ended."""
+        process = self.process
+        took_step = not self.stop and process.step()
+        self.stop = self.stop or self._sketch_lost() or process.stop
+        if not took_step or self.stop is Stop.SKETCH_LOST_VECTOR:
+            return False
+        j = self.steps = process.steps
+        h = process.H[:, -1]
+        g = self._G[: j + 1, j - 1]
+        if process._qr:
+            I = h.nonzero()[0]
+            g[: len(h)] = process._qr.R[:, I] @ h[I]
+        else:
+            g[: len(h)] = h
+        # The Givens rotation of this step, without applying the earlier ones to the column.
+        diagonal, below = (self._null[:j] @ g[:j]).item(), g[j].real.item()
+        radius = math.hypot(abs(diagonal), below)
+        if below == 0 and radius <= j * EPS * norm(g):
+            self._last_step_is_useless = True  # A is singular on an invariant subspace
+        else:
+            self._null[:j] *= -below / radius
+            self._null[j] = diagonal / radius
+            self.estimate *= below / radius
+        return True
+
+    def correction(self) -> Array:
+        """V y, for the y that minimises the sketched residual now."""
+        T, t = self._triangular_system()
+        with np.errstate(all="ignore"):
+            y = solve_triangular(T, t, check_finite=False) if len(t) else t
+            return self.process.V[:, : len(y)] @ y
+
+    def all_coefficients(self) -> Array:
+        """The upper triangular matrix whose column j − 1 is y after j steps."""
+        T, t = self._triangular_system()
+        Y = np.zeros((self.steps, self.steps), T.dtype)
+        if size := len(t):
+            targets = np.triu(np.broadcast_to(t[:, None], (size, self.steps)))
+            Y[:size] = solve_triangular(T, targets, check_finite=False)
+        return Y
+
+    def _triangular_system(self) -> tuple[Array, Array]:
+        # No rank is cut: sGMRES keeps converging well after the basis is numerically singular.
+        j = self.steps - self._last_step_is_useless
+        augmented = self._G[: j + 1, : j + 1].copy(order="F")
+        augmented[:, j] = 0
+        augmented[0, j] = self._start
+        reduced = np.linalg.qr(augmented, mode="r")
+        return reduced[:j, :j], reduced[:j, j]
+
+    def _sketch_lost(self) -> Stop | None:
+        lost = self.process._S is not None and self.process._qr is None
+        return Stop.SKETCH_LOST_VECTOR if lost else None
+
+
+class ResidualCheck:
+    """Decides when a true residual is worth its cost, since only that may declare convergence."""
+
+    def __init__(self, target: float) -> None:
+        self._target = self._threshold = target
+
+    def is_due(self, estimate: float) -> bool:
+        return estimate <= self._threshold and self._threshold > 0
+
+    def passes(self, estimate: float, true: float) -> bool:
+        if true <= self._target:
+            return True
+        # Wait until the estimate has fallen by the factor that the true residual still lacks.
+        self._threshold = estimate * (self._target / true)
+        return False

@@ -1,0 +1,70 @@
+"""Sketched GMRES (Nakatsukasa and Tropp) on a sketch-and-select basis: a single cycle."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssa_core import _arguments
+from ssa_core._arnoldi import ArnoldiProcess, K, dtype_witness, method_and_k
+from ssa_core._cycle import Cycle, ResidualCheck
+from ssa_core._stop import Stop
+from ssa_core._vectors import Array, norm
+
+
+@dataclass(frozen=True)
+class SgmresResult:
+    """`residual_norm` is the true ‖b − A x‖. `residual_estimates[j − 1]` is the sketched one
+    after j steps."""
+
+    x: Array
+    converged: bool
+    stop: Stop
+    steps: int
+    residual_norm: float
+    residual_estimates: Array
+    note: str
+
+
+def sgmres(
+    A: Any,
+    b: ArrayLike,
+    m: int,
+    *,
+    method: str | None = None,
+    k: K = 5,
+    sketch: Any = "srht",
+    s: int | None = None,
+    seed: int = 0,
+    rtol: float = 1e-8,
+    max_cond: float = 1e15,
+    recurrence: bool = False,
+) -> SgmresResult:
+    """Minimise ‖S(b − A x)‖ over a Krylov space of at most m dimensions, as in the paper.
+
+    It ends when the true residual is at most `rtol` ‖b‖, or when the basis does; the other
+    arguments are those of `arnoldi`. With method="full" it is plain GMRES and uses no sketch.
+    To solve a system without choosing any of this, call `solve`.
+    """
+    A, b = _arguments.linear_system(A, b, dtype_witness(sketch))
+    target = _arguments.at_least(rtol, "rtol", 0) * norm(b)
+    if not b.any():
+        method_and_k(method, k)
+        return SgmresResult(b, True, Stop.CONVERGED, 0, 0.0, np.empty(0), "")
+    process = ArnoldiProcess(
+        A, b, m, method=method, k=k, sketch=sketch, s=s, seed=seed,
+        max_cond=max_cond, recurrence=recurrence,
+    )  # fmt: skip
+    cycle, check = Cycle(process), ResidualCheck(target)
+    estimates = []
+    while True:
+        if cycle.step():
+            estimates.append(cycle.estimate)
+        if cycle.stop or check.is_due(cycle.estimate):
+            x = cycle.correction()
+            residual = norm(b - A.apply(x))
+            converged = check.passes(cycle.estimate, residual)
+            if stop := Stop.CONVERGED if converged else cycle.stop:
+                history = np.array(estimates)
+                return SgmresResult(x, converged, stop, cycle.steps, residual, history, process.note)

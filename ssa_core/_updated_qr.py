@@ -1,0 +1,65 @@
+"""The factorisation SV = QR, extended by one column at a time."""
+
+import numpy as np
+from scipy.linalg import blas
+
+from ssa_core._vectors import EPS, Array, inner, norm
+
+
+class UpdatedQR:
+    """Gram–Schmidt with reorthogonalisation, which keeps Q orthonormal even if SV is singular."""
+
+    def __init__(self, s: int, capacity: int, dtype: np.dtype) -> None:
+        self.size = 0
+        self._Q = np.empty((capacity, s), dtype)  # one vector a row
+        self._R = np.zeros((capacity, capacity), dtype, order="F")
+        # BLAS would copy a leading block of _R at every solve; the packed form needs no copy.
+        self._packed = np.empty(capacity * (capacity + 1) // 2, dtype)
+        self._tpsv = blas.ztpsv if dtype.kind == "c" else blas.dtpsv
+
+    @property
+    def R(self) -> Array:
+        return self._R[: self.size, : self.size]
+
+    def coordinates(self, x: Array) -> Array:
+        """Q* x."""
+        return inner(self._Q[: self.size], x)
+
+    def remainder(self, x: Array, z: Array) -> Array:
+        """x − Q z."""
+        return x - z @ self._Q[: self.size]
+
+    def solve(self, z: Array, adjoint: bool = False) -> Array:
+        """R⁻¹ z or R⁻* z, with the leading block of R that fits z."""
+        return self._tpsv(len(z), self._packed, z, trans=2 if adjoint else 0)
+
+    def split(self, x: Array) -> tuple[Array, Array, float]:
+        """Write x = Q z + u with u orthogonal to Q, and return z, u and ‖u‖."""
+        z = np.zeros(self.size, self._Q.dtype)
+        length = norm(x)
+        for _ in range(4):
+            correction = self.coordinates(x)
+            x = self.remainder(x, correction)
+            z += correction
+            before, length = length, norm(x)
+            if length >= 0.5 * before:
+                return z, x, length
+        return z, x, 0.0
+
+    def append(self, z: Array, u: Array, length: float, scale: float) -> None:
+        """Add the column x / scale, given `split(x)`."""
+        j = self.size
+        diagonal = length / scale
+        if diagonal < EPS * EPS:
+            # Not even rounding leaves the span. Any new direction keeps R invertible.
+            axis = np.zeros_like(u)
+            axis[np.argmin(np.linalg.norm(self._Q[:j], axis=0))] = 1
+            _, u, length = self.split(axis)
+            diagonal = EPS * EPS
+        np.divide(u, length, out=self._Q[j])
+        column = self._R[: j + 1, j]
+        np.divide(z, scale, out=column[:j])
+        column[j] = diagonal
+        start = j * (j + 1) // 2
+        self._packed[start : start + j + 1] = column
+        self.size += 1
