@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import qr, solve_triangular
 
 from ssa_core._arnoldi import ArnoldiProcess
 from ssa_core._stop import Stop
@@ -79,7 +79,7 @@ class Cycle:
         augmented = self._G[: j + 1, : j + 1].copy(order="F")
         augmented[:, j] = 0
         augmented[0, j] = self._start
-        reduced = np.linalg.qr(augmented, mode="r")
+        (reduced,) = qr(augmented, overwrite_a=True, mode="r", check_finite=False)
         return reduced[:j, :j], reduced[:j, j]
 
     def _sketch_lost(self) -> Stop | None:

@@ -14,7 +14,7 @@ def lookahead(step: Step) -> Choice:
     C = np.column_stack([step.H / step.scale, c])
     recent = np.arange(max(j - _RECENT_STEPS, 0), j)
     diagonal = R.diagonal().real
-    shift = np.mean([R[i] @ C @ step.qr.solve(np.eye(1, j, i, R.dtype)[0]) for i in recent])
+    shift = np.mean([R[i] @ C @ step.qr.solve(np.eye(1, j, int(i), R.dtype)[0]) for i in recent])
     below = np.append(C.diagonal(-1).real * diagonal[1:], step.rho) / diagonal
     spread = max(below[recent].mean(), EPS)
     M = np.vstack([np.eye(j), R, (C - shift * np.eye(j)) / spread])

@@ -67,4 +67,6 @@ def sgmres(
             converged = check.passes(cycle.estimate, residual)
             if stop := Stop.CONVERGED if converged else cycle.stop:
                 history = np.array(estimates)
-                return SgmresResult(x, converged, stop, cycle.steps, residual, history, process.note)
+                return SgmresResult(
+                    x, converged, stop, cycle.steps, residual, history, process.note
+                )

@@ -1,17 +1,12 @@
 """Where a run's time goes."""
 
-import sys
-import time
+from time import perf_counter as clock
 
 PHASES = ("product", "sketch", "selection", "update")
 
-# The thread's own time ignores other runs that share the core, but on Windows it ticks
-# only every 16 ms.
-clock = time.perf_counter if sys.platform == "win32" else time.thread_time
-
 
 class Stopwatch:
-    """Adds the time since the previous lap to a phase."""
+    """Adds the time since the last lap to a phase. Processor clocks tick too slowly for this."""
 
     def __init__(self) -> None:
         self.seconds = dict.fromkeys(PHASES, 0.0)

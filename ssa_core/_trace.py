@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from time import perf_counter as clock
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ssa_core._arnoldi import DEFAULT_BUDGET, ArnoldiProcess, K, dtype_witness
 from ssa_core._conditioning import leading_conditions, triangular_factor
 from ssa_core._cycle import Cycle, ResidualCheck
 from ssa_core._stop import Stop
-from ssa_core._stopwatch import PHASES, clock
+from ssa_core._stopwatch import PHASES
 from ssa_core._vectors import Array, norm
 
 # A restarted cycle ends here at the latest, while its small problem still has some digits.

@@ -1,12 +1,13 @@
 """Kernels on single vectors."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import blas
 
-Array = NDArray[np.inexact]
+Array = NDArray[Any]  # float64 or complex128
 Indices = NDArray[np.intp]
 
 EPS = float(np.finfo(float).eps)

@@ -16,7 +16,8 @@ def load(shared, name):
     stored = dict(np.load(shared / "reference" / f"{name}.npz"))
     path = shared / "matrices" / str(stored["matrix"])
     if path.suffix == ".mat":
-        A = scipy.io.loadmat(path, simplify_cells=True)["Problem"]["A"]
+        variables = scipy.io.loadmat(path, simplify_cells=True)
+        A = variables["Problem"]["A"] if "Problem" in variables else variables[path.stem]
     else:
         A = scipy.io.mmread(path)
     rows, signs = stored["rows"].astype(np.intp), stored["signs"].astype(float)

@@ -1,0 +1,23 @@
+"""The script that Streamlit runs: the frame around every page."""
+
+import streamlit as st
+
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.ui.text import show_error
+
+st.set_page_config(page_title="Sketch-and-select Arnoldi", page_icon="📐", layout="wide")
+st.html("<style>.stMainBlockContainer { padding: 4.2rem 1.6rem 3rem; }</style>")
+
+page = st.navigation(
+    [
+        st.Page("screens/explore.py", title="Explore", default=True),
+        st.Page("screens/matrices.py", title="Matrices"),
+        st.Page("screens/studies.py", title="Studies"),
+        st.Page("screens/learn.py", title="Learn"),
+    ],
+    position="top",
+)
+try:
+    page.run()
+except ExplorerError as error:
+    show_error(error)
