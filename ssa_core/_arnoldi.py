@@ -76,6 +76,7 @@ class ArnoldiProcess:
         self.steps = 0
         self.stop: Stop | None = None
         self._watch = Stopwatch()
+        self._memory: dict[str, Any] = {}
         self._size = 0
         self._V = np.empty((m + 1, n), dtype)  # one vector a row, so that each is contiguous
         self._H = np.zeros((m + 1, m), dtype, order="F")
@@ -149,10 +150,10 @@ class ArnoldiProcess:
         j, scale = self._size, norm(Sw)
         if not 0 < scale < math.inf:
             return np.empty(0, np.intp), Sw[:0]
-        step = Step(self._qr, Sw / scale, scale, self.H, min(self._k or 2, j))
+        k = min(self._k or 2, j)
+        step = Step(self._qr, Sw / scale, scale, self.H, k, m=self._m, memory=self._memory)
         if self._k is None:
-            budget = self._max_cond if self._max_cond < math.inf else DEFAULT_BUDGET
-            step.allowance = (budget / 30) ** (0.15 + 0.85 * j / self._m)
+            step.budget = self._max_cond if self._max_cond < math.inf else DEFAULT_BUDGET
         I, h = self._select(step)
         return I, h * scale
 

@@ -23,8 +23,8 @@ def lookahead(step: Step) -> Choice:
     while True:
         I = greedy_indices(M, target, k)
         h = least_squares(M[:, I], target)
-        if step.allowance is None or k == j:
+        if step.budget is None or k == j:
             return I, h
-        if norm(target - M[:, I] @ h) <= step.allowance * step.rho:
+        if norm(target - M[:, I] @ h) <= (step.budget / 30) ** (0.15 + 0.85 * j / step.m) * step.rho:
             return I, h
         k = min(j, k + 1 + k // 4)

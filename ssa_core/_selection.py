@@ -1,8 +1,9 @@
 """What a selection rule sees, and the small problems that rules share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
@@ -26,7 +27,9 @@ class Step:
     scale: float
     H: Array
     k: int  # at most j
-    allowance: float | None = None  # with k="auto", how large the new column of R⁻¹ may be
+    budget: float | None = None  # with k="auto", the limit on cond(V); k is then a minimum
+    m: int = 0  # the steps that the budget must last
+    memory: dict[str, Any] = field(default_factory=dict)  # the rule's own, kept between steps
 
     @property
     def R(self) -> Array:
