@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import svdvals
 
 from ssa_core import _arguments
+from ssa_core._conditioning import triangular_factor
 from ssa_core._select import independent_columns, matching_vector
 from ssa_core._vectors import Array, norm
 
@@ -31,9 +32,9 @@ _UNIT_TOLERANCE = 1e-8
 def eta_bound(V: ArrayLike, v: ArrayLike) -> float:
     """cond([V, v]) ≤ cond(V) √((1 + η) / (1 − η)), with η the cosine between v and span(V)."""
     V, v = _unit_basis_and_vector(V, v)
-    R = np.linalg.qr(np.column_stack([V, v]), mode="r")
+    R = triangular_factor(np.column_stack([V, v]))
     j = V.shape[1]
-    eta, sine = norm(R[:j, j]), norm(R[j:, j])
+    eta, sine = norm(R[:j, j]), float(abs(R[j, j]))
     sigma = svdvals(R[:j, :j])
     # (1 + η) / (1 − η) = (1 + η)² / sin², which does not cancel as η nears 1.
     return float(sigma[0] / sigma[-1]) * (1 + eta) / sine if sine else math.inf

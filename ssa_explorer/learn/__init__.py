@@ -1,0 +1,1 @@
+"""The small computations behind the lessons of the Learn page."""

@@ -1,0 +1,88 @@
+"""The small Arnoldi runs that the lessons look into."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+import ssa_core as ssa
+from ssa_explorer.matrices import gallery
+
+Array = NDArray[np.inexact]
+
+ROWS = 1024
+# Beyond this, rounding would blur the inequalities that the lessons show.
+COND_LIMIT = 1e10
+UNSKETCHED = ("full", "truncated")
+# Every method that projects against only k vectors.
+RULES = tuple(method for method in ssa.METHODS if method != "full")
+
+
+@dataclass(frozen=True)
+class Example:
+    """A run on a gallery matrix of about ROWS rows, from a random vector."""
+
+    family: str
+    method: str
+    k: int
+    m: int
+    sketch: str = "srht"
+    oversampling: float = 2
+    seed: int = 0
+
+    @property
+    def size(self) -> int:
+        return round(ROWS ** (1 / gallery.FAMILIES[self.family].dimensions))
+
+    @property
+    def s(self) -> int:
+        return round(self.oversampling * (self.m + 1))
+
+    def problem(self) -> tuple[sp.csr_array, Array, ssa.Sketch]:
+        """A, b and S."""
+        A = gallery.build(self.family, self.size)
+        n = A.shape[0]
+        return (
+            A,
+            ssa.random_vector(n, self.seed),
+            ssa.make_sketch(self.sketch, n, self.s, self.seed),
+        )
+
+    def link(self, *methods: str) -> dict[str, str]:
+        """The query that opens this run in Explore."""
+        query = {
+            "v": 1,
+            "matrix": gallery.name_of(self.family, self.size),
+            "methods": ",".join(dict.fromkeys(methods or [self.method])),
+            "sketch": self.sketch,
+            "k": self.k,
+            "s": self.s,
+            "m": self.m,
+            "seed": self.seed,
+        }
+        return {name: str(value) for name, value in query.items()}
+
+
+@dataclass(frozen=True)
+class Run:
+    """A basis cut where cond(V) passes COND_LIMIT. `cond[j − 1]` is cond(V_j)."""
+
+    V: Array
+    SV: Array
+    H: Array
+    cond: Array
+
+
+def run(example: Example) -> Run:
+    A, b, S = example.problem()
+    basis = ssa.arnoldi(A, b, example.m, method=example.method, k=example.k, sketch=S)
+    cond = ssa.condition_numbers(basis.V)
+    size = ssa.basis_size(cond, COND_LIMIT)
+    V = basis.V[:, :size]
+    return Run(V, S @ V, basis.H[:size, : size - 1], cond[:size])
+
+
+def condition_curves(example: Example, methods: tuple[str, ...]) -> dict[str, Array]:
+    """The exact cond(V_j) when each method builds its own basis, up to COND_LIMIT."""
+    return {method: run(replace(example, method=method)).cond for method in methods}

@@ -1,0 +1,1 @@
+"""The lessons of the Learn page: their text and their controls."""

@@ -1,0 +1,67 @@
+"""The list of lessons, and the address that names the one on show."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import streamlit as st
+
+from ssa_explorer.ui.learn import counterexamples, growth, selection, sketching
+from ssa_explorer.ui.text import plain
+
+
+@dataclass(frozen=True)
+class Lesson:
+    tab: str
+    title: str
+    show: Callable[[], None]
+
+
+# Teachers link to these keys, so they never change.
+LESSONS = {
+    "sketch": Lesson("Sketches", "What a sketch preserves", sketching.show_sketch),
+    "sgmres": Lesson("sGMRES", "GMRES without an orthogonal basis", sketching.show_sgmres),
+    "step": Lesson("One step", "One Arnoldi step at a time", selection.show_step),
+    "bounds": Lesson("Bounds", "How fast can the basis decay?", growth.show_bounds),
+    "worst-case": Lesson("Worst case", "Small overlaps add up", growth.show_worst_case),
+    "counterexamples": Lesson("Counterexamples", "Every rule can be fooled", counterexamples.show),
+    "lookahead": Lesson(
+        "Lookahead ★", "Selecting for the condition number", selection.show_lookahead
+    ),
+}
+
+# Columns wrap before a formula or a chart gets too narrow, and not only on a phone.
+_STYLE = """<style>
+.st-key-lesson [data-testid="stColumn"] { min-width: min(21rem, 100%); }
+.st-key-lesson .st-key-entries [data-testid="stColumn"] { min-width: 0; }
+.st-key-lesson .katex-display { overflow: auto hidden; margin: 0.5em 0; padding: 0.2em 0; }
+.st-key-explanation p, .st-key-explanation li { font-size: 1.06rem; }
+</style>"""
+
+
+def show_course() -> None:
+    names = list(LESSONS)
+    name = st.query_params.get("lesson", names[0])
+    if name not in LESSONS:
+        st.warning(plain(f"There is no lesson “{name[:40]}”, so here is the first."))
+        name = names[0]
+    if st.query_params.get("lesson") != name:
+        st.query_params["lesson"] = name
+    st.session_state["lesson_tab"] = name
+
+    st.html(_STYLE)
+    st.pills(
+        "Lesson", names, key="lesson_tab", required=True, label_visibility="collapsed",
+        format_func=lambda each: f"{names.index(each) + 1} · {LESSONS[each].tab}",
+        on_change=lambda: _open(st.session_state["lesson_tab"]),
+    )  # fmt: skip
+    st.header(LESSONS[name].title, anchor=False)
+    with st.container(key="lesson"):
+        LESSONS[name].show()
+    st.caption(
+        "“The paper” is S. Güttel and I. Simunec, *A sketch-and-select Arnoldi process*, "
+        "SIAM J. Sci. Comput. 46(4), 2024. A ★ marks what is this project's and not the paper's."
+    )
+
+
+def _open(name: str) -> None:
+    st.query_params["lesson"] = name

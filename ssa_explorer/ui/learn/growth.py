@@ -1,0 +1,122 @@
+"""The lessons on the bounds and on their worst case."""
+
+import streamlit as st
+
+from ssa_explorer.charts.learn import growth as figures
+from ssa_explorer.learn import growth
+from ssa_explorer.learn.example import UNSKETCHED, Example
+from ssa_explorer.ui.learn import parts
+
+_growth = parts.cached(growth.growth_of_run)
+_worst_case, _sharpness = parts.cached(growth.worst_case), parts.cached(growth.sharpness)
+_STEPS = 40
+
+_BOUNDS = r"""
+Add a unit vector $v$ to a basis $V$ of unit columns.
+
+**The η bound.** With $\eta$ the cosine of the angle between $v$ and the span of $V$,
+
+$$
+\operatorname{cond}([V, v]) \le \sqrt{\frac{1 + \eta}{1 - \eta}}\,\operatorname{cond}(V).
+$$
+
+**The theorem** needs only the overlap $\alpha = \|V^* v\|$ and the extreme singular values of $V$.
+Let
+
+$$
+\lambda_\pm(\sigma) = \frac{1 + \sigma^2 \pm \sqrt{(1 - \sigma^2)^2 + 4\alpha^2}}{2}.
+$$
+
+If $\alpha < \sigma_{\min}$, then
+
+$$
+\sigma_{\min}([V, v])^2 \ge \lambda_-(\sigma_{\min}),
+$$
+
+and, as its **corollary**,
+
+$$
+\operatorname{cond}([V, v])^2 \le \frac{\lambda_+(\sigma_{\max})}{\lambda_-(\sigma_{\min})}.
+$$
+
+So a rule should keep $\alpha$ small, and ever smaller as $\sigma_{\min}$ falls.
+"""
+
+_WORST_CASE = r"""
+The theorem cannot be improved. Let $u$ be the left singular vector of $\sigma_{\min}$, the
+direction in which $V$ is weakest, and $q$ a unit vector orthogonal to $V$. For $0 \le r < 1$,
+
+$$
+v = \sqrt{1 - r^2}\,q - r\,u
+$$
+
+has the overlap $\alpha = r\,\sigma_{\min}$ and attains the bound.
+
+Now add such a vector at every step. The hypothesis always holds, and the overlaps even tend to
+zero. Yet $\sigma_{\min}$ decays geometrically. For $r = 1/2$ the paper shows that, once
+$\sigma_{\min}^2 \le 1/2$,
+
+$$
+\sigma_{\min}(V_{j+1})^2 \le \tfrac{7}{8}\,\sigma_{\min}(V_j)^2.
+$$
+
+★ In fact the factor is at most $1 - r^2$ from the start, and tends to it.
+
+So small overlaps are no guarantee. Real runs are rarely this unlucky, and a good rule puts off
+the decay.
+"""
+
+
+def show_bounds() -> None:
+    to_try = (
+        "Raise k: the overlaps shrink and the theorem applies for longer. Once α passes the "
+        "smallest singular value, only the η bound is left."
+    )
+    with parts.beside(_BOUNDS, to_try):
+        with parts.controls():
+            k, family = parts.k("bounds", 4), parts.family("bounds", "helmholtz")
+            example = Example(family, parts.method("bounds"), k, _STEPS)
+        measured = _growth(example)
+        basis = "$V$" if example.method in UNSKETCHED else "the sketched basis $SV$"
+        cut = f" {parts.CUT_NOTE}" if len(measured.cond) < _STEPS else ""
+        st.markdown(
+            rf"The hypothesis $\alpha < \sigma_{{\min}}$ holds at **{measured.holds.sum()} of "
+            f"{len(measured.holds)}** steps, and fails in the shade. The bounds are applied to "
+            f"{basis}, whose columns this method scales to unit norm."
+        )
+        parts.charts(
+            (
+                figures.cond_bounds(measured, example.method),
+                f"Upper bounds, each from the basis one step earlier.{cut}",
+            ),
+            (
+                figures.sigma_bound(measured, example.method),
+                "The theorem's lower bound, and the overlap α of each new vector.",
+            ),
+        )
+        parts.explore_link(example)
+
+
+def show_worst_case() -> None:
+    to_try = (
+        "Move r. The worst vector slides along the theorem's curve, no random one falls below it, "
+        "and the decay steepens."
+    )
+    with parts.beside(_WORST_CASE, to_try):
+        ratio = st.slider(
+            "Overlap, r", 0.05, 0.95, growth.PAPER_RATIO, 0.05, width=350, **parts.kept("ratio")
+        )
+        worst = _worst_case(ratio)
+        sigma, before = worst.growth.sigma[-1], worst.growth.sigma_before[-1]
+        st.markdown(
+            rf"With {len(worst.growth.sigma) + 1} vectors, $\sigma_{{\min}} = "
+            rf"{parts.number(sigma)}$. The last step multiplied $\sigma_{{\min}}^2$ by "
+            f"${(sigma / before) ** 2:.4f}$, and $1 - r^2 = {1 - ratio**2:.4f}$."
+        )
+        parts.charts(
+            (
+                figures.sharpness(_sharpness(ratio), ratio),
+                "One step: many choices of v for the same basis of four vectors.",
+            ),
+            (figures.decay(worst), "The worst vector at every step, measured by an SVD."),
+        )

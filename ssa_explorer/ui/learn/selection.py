@@ -1,0 +1,146 @@
+"""The lessons on a single step and on the lookahead rule."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+import ssa_core as ssa
+from ssa_explorer.charts import style
+from ssa_explorer.charts.learn import selection as figures
+from ssa_explorer.charts.learn.parts import condition_curves
+from ssa_explorer.learn import example as examples
+from ssa_explorer.learn.example import RULES, Example
+from ssa_explorer.learn.step import Step, take_step
+from ssa_explorer.ui.learn import parts
+
+_run, _curves = parts.cached(examples.run), parts.cached(examples.condition_curves)
+_STEPS, _LOOKAHEAD_STEPS = 30, 80
+_RIVALS = ("truncated", "pinv", "greedy", "lookahead")
+
+_STEP = r"""
+Step $j$ of Arnoldi forms $w = Av_j$ and subtracts a multiple of each of the $j$ vectors so far.
+To save work, subtract only $k$ of them:
+
+$$
+v_{j+1} \propto w - \sum_{i \in I} h_i v_i, \quad |I| = k.
+$$
+
+The Krylov space is the same for any $I$ and $h$. Only $\operatorname{cond}(V)$ is at stake.
+
+**Truncated** Arnoldi takes the last $k$. **Sketch-and-select** Arnoldi first rehearses the full
+projection on the short sketches, where it is cheap. That gives two clues to which vectors matter,
+the least-squares fit and the inner products:
+
+$$
+c = (SV)^+ Sw, \quad g = (SV)^* Sw.
+$$
+
+They would agree if $SV$ were orthonormal. `pinv` keeps the $k$ largest entries of $c$, and
+`corr` those of $g$.
+"""
+
+_LOOKAHEAD = r"""
+★ *This rule is this project's own. It is not in the paper.*
+
+Write $SV = QR$. With unit columns, $\operatorname{cond}(SV)$ grows mainly through $R^{-1}$, which
+gains one column a step. Let $d = c - h$ be what a rule leaves of the full fit $c$, and $\rho$ the
+distance of $Sw$ from the span of $SV$. That column has the squared norm
+
+$$
+1 + \frac{\|d\|^2}{\rho^2} + \frac{\|Rd\|^2}{\rho^2}.
+$$
+
+`pinv` minimises only the first fraction, and `greedy` aims only at the second.
+
+The leftover also comes back: the next product with $A$ turns $d$ into about $Hd$. So `lookahead`
+picks $h$ to keep all three small, by one weighted least-squares problem in $d$, $Rd$ and a
+shifted, scaled $Hd$. The long vectors still get just $k$ updates.
+"""
+
+
+def show_step() -> None:
+    to_try = (
+        "Walk from step 1. The rules pick alike at first, then part ways as an old vector's "
+        "coefficient grows: truncated Arnoldi cannot reach back for it. On the symmetric "
+        "Laplacian the last two are all it takes, and a sketch only adds noise."
+    )
+    with parts.beside(_STEP, to_try):
+        with parts.controls():
+            j = _step_control("step", _STEPS, 12)
+            k = parts.k("step", 2)
+            example = Example(parts.family("step", "graph"), parts.method("step"), k, _STEPS)
+        step = _take_step(example, j, tuple(ssa.METHODS))
+        taken = step.outcomes[example.method]
+        st.markdown(
+            f"At step {step.j}, **{style.label(example.method)}** subtracts "
+            + ", ".join(f"$v_{{{i + 1}}}$" for i in taken.indices)
+            + f", and cond(V) goes from ${parts.number(step.cond, 4)}$ "
+            f"to ${parts.number(taken.cond, 4)}$.{_clipped(step, j)}"
+        )
+        curves = _curves(replace(example, method="full"), RULES)
+        parts.charts(
+            (
+                figures.picks(step),
+                "Each rule's choice from this one basis, and the cond(V) that it would give.",
+            ),
+            (
+                condition_curves(curves, step.j, example.method, figures.STEP_HEIGHT),
+                f"Each rule left to build its own basis. {parts.CUT_NOTE}",
+            ),
+        )
+        parts.explore_link(example, "truncated", example.method)
+    with st.expander("What each rule does"):
+        st.markdown(
+            "\n".join(
+                f"- **{style.label(name)}**: {method.description}"
+                for name, method in ssa.METHODS.items()
+            )
+        )
+
+
+def show_lookahead() -> None:
+    to_try = (
+        "Move the step: lookahead may pay a little more now in order to pay less later. "
+        "It is a heuristic, and does not always win: try the Laplacian, or another seed."
+    )
+    with parts.beside(_LOOKAHEAD, to_try):
+        with parts.controls():
+            j = _step_control("lookahead", _LOOKAHEAD_STEPS, 50)
+            k, family = parts.k("lookahead", 3), parts.family("lookahead", "convdiff3d")
+            seed = st.number_input("Seed", 0, 999, 0, width=130, **parts.kept("seed"))
+        example = Example(family, "lookahead", k, _LOOKAHEAD_STEPS, seed=seed)
+        curves, step = _curves(example, _RIVALS), _take_step(example, j, _RIVALS)
+        size = min(len(curves["pinv"]), len(curves["lookahead"]))
+        st.markdown(
+            f"With {size} vectors, cond(V) is ${parts.number(curves['pinv'][size - 1])}$ for "
+            f"**pinv** and ${parts.number(curves['lookahead'][size - 1])}$ for **lookahead**."
+            + _clipped(step, j)
+        )
+        parts.charts(
+            (
+                figures.inverse_terms(step),
+                "The two fractions, if each rule took this step from lookahead's basis.",
+            ),
+            (
+                condition_curves(curves, step.j, "lookahead"),
+                f"Each rule left to build its own basis. {parts.CUT_NOTE}",
+            ),
+        )
+        parts.explore_link(example, *_RIVALS)
+
+
+@parts.cached
+def _take_step(example: Example, j: int, methods: tuple[str, ...]) -> Step:
+    return take_step(example, _run(example), j, methods)
+
+
+def _step_control(lesson: str, last: int, default: int) -> int:
+    return st.number_input(
+        f"Step j, up to {last}", 1, last, default, width=parts.CONTROL_WIDTH,
+        **parts.kept(f"{lesson}_j"),
+    )  # fmt: skip
+
+
+def _clipped(step: Step, wanted: int) -> str:
+    note = f" This basis is too ill-conditioned to show beyond step {step.j}."
+    return note if step.j < wanted else ""

@@ -1,0 +1,129 @@
+"""The lessons on sketches and on sketched GMRES."""
+
+import streamlit as st
+
+from ssa_explorer.charts.learn import sketching as figures
+from ssa_explorer.learn import sketching
+from ssa_explorer.learn.example import ROWS, Example
+from ssa_explorer.ui.learn import parts
+
+_distortions, _bands = parts.cached(sketching.distortions), parts.cached(sketching.bands)
+_LOST = 1e-8
+_STEPS = 40
+
+_SKETCH = r"""
+GMRES spends most of a long run on inner products and updates of vectors with $N$ entries.
+A **sketch** is a random $s \times N$ matrix $S$, with $s \ll N$, that makes a short copy $Sx$
+of such a vector.
+
+$S$ must send most directions to zero. But fix a subspace of dimension $d < s$ first, say a
+Krylov space, and then draw $S$. Very likely *every* $x$ in it keeps roughly its length:
+
+$$
+\ell\,\|x\| \le \|Sx\| \le u\,\|x\|.
+$$
+
+For a Gaussian sketch, and for others that mix well,
+
+$$
+\ell \approx 1 - \sqrt{d/s}, \quad u \approx 1 + \sqrt{d/s}.
+$$
+
+$N$ does not appear: a million entries need no larger $s$ than a thousand. All that follows
+depends on one number, the **distortion** $\kappa = u/\ell$. At $s = 2d$ it is about 6 or less.
+
+The paper writes $\ell^2 = 1 - \varepsilon$ and $u^2 = 1 + \varepsilon$.
+"""
+
+_SGMRES = r"""
+GMRES minimises $\|b - AVy\|$, which is easy only because $V$ is orthonormal. **Sketched GMRES**
+takes any basis $V$ of the Krylov space and solves a problem with just $s$ rows:
+
+$$
+\min_y \|S(b - AVy)\|.
+$$
+
+After $m$ steps all residuals lie in one subspace, of dimension $d = m + 1$. There $S$ can
+misjudge which of two is shorter by the distortion $\kappa$ at most, so
+
+$$
+\|r_\text{GMRES}\| \le \|r_\text{sGMRES}\| \le \kappa\,\|r_\text{GMRES}\|.
+$$
+
+So we may skip most of the orthogonalisation. The catch is rounding: as
+$\operatorname{cond}(V)$ nears $10^{16}$, the basis no longer spans the space. The sketch lets
+us watch for that cheaply:
+
+$$
+\frac{1}{\kappa} \le \frac{\operatorname{cond}(V)}{\operatorname{cond}(SV)} \le \kappa.
+$$
+"""
+
+
+def show_sketch() -> None:
+    to_try = (
+        "Raise s: halving the error takes four times the rows. Then give countsketch the "
+        "coordinate axes: two that land in the same row can cancel, and ℓ drops to zero."
+    )
+    with parts.beside(_SKETCH, to_try):
+        with parts.controls():
+            index = sketching.OVERSAMPLINGS.index(parts.oversampling("sketch"))
+            dimension = st.slider(
+                "Dimension, d", 10, 40, 20, 10, width=parts.CONTROL_WIDTH, **parts.kept("dimension")
+            )
+            kind = parts.sketch("sketch")
+            subspace = st.selectbox(
+                "Subspace", ["Krylov space", "Coordinate axes"], width=parts.CONTROL_WIDTH,
+                **parts.kept("subspace"),
+            )  # fmt: skip
+        measured = _distortions(kind, dimension, subspace == "Coordinate axes")
+        least, greatest = measured.least[index, 0], measured.greatest[index, 0]
+        verdict = (
+            rf"and the distortion is $\kappa = {parts.number(greatest / least)}$"
+            if least > _LOST
+            else "so this sketch has lost a direction altogether"
+        )
+        st.markdown(
+            f"From {ROWS:,} entries to **{measured.sizes[index]}**: lengths change by a factor "
+            rf"between $\ell = {least:.2f}$ and $u = {greatest:.2f}$, {verdict}."
+        )
+        parts.charts(
+            (
+                figures.lengths(measured, index),
+                "One sketch. Random vectors of the subspace fare far better than the worst ones.",
+            ),
+            (
+                figures.distortion(measured, index),
+                f"The exact extremes for {sketching.DRAWS} sketches of each size.",
+            ),
+        )
+
+
+def show_sgmres() -> None:
+    to_try = (
+        "Lower s / d to 1.1 and both bands flare as the basis fills the sketch. Change the "
+        "method: cond(V) changes, but the residual does not, since the Krylov space is the same."
+    )
+    with parts.beside(_SGMRES, to_try):
+        with parts.controls():
+            oversampling, kind = parts.oversampling("sgmres"), parts.sketch("sgmres")
+            family, method = parts.family("sgmres", "helmholtz"), parts.method("sgmres")
+        example = Example(family, method, 5, _STEPS, kind, oversampling)
+        bands = _bands(example)
+        st.markdown(
+            rf"With $s = {example.s}$ the distortion reaches "
+            rf"$\kappa = {parts.number(bands.kappa[-1])}$. The sGMRES residual is at most "
+            f"${parts.number((bands.sgmres / bands.gmres).max())}$ times that of GMRES."
+        )
+        cut = f" {parts.CUT_NOTE}" if len(bands.cond) <= _STEPS else ""
+        parts.charts(
+            (
+                figures.residual_band(bands, method),
+                "True residuals. The band uses the κ measured on the space of each step.",
+            ),
+            (
+                figures.cond_band(bands, method),
+                f"The band around cond(SV) must hold cond(V). Here k = {example.k}.{cut}",
+            ),
+        )
+        parts.explore_link(example, "full", method)
