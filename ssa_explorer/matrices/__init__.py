@@ -1,32 +1,48 @@
-"""Matrices by name."""
+"""Matrices by name: `gallery/family:size`, the collection's `Group/name`, and `upload/<hash>`."""
 
-import contextlib
-from collections.abc import Callable
+from ssa_explorer.matrices.entries import PAPER_MATRICES, PAPER_SGMRES_MATRICES, Entry
+from ssa_explorer.matrices.filters import SEARCH_HELP, search
+from ssa_explorer.matrices.formats.common import AmbiguousFile
+from ssa_explorer.matrices.index import catalogue, has_catalogue
+from ssa_explorer.matrices.loading import (
+    download_bytes,
+    expected_size,
+    is_here,
+    known_facts,
+    load_named,
+    names_here,
+)
+from ssa_explorer.matrices.names import check_name
+from ssa_explorer.matrices.problem import MatrixFacts, Problem, facts_of
+from ssa_explorer.matrices.sources import load_matrix, name_for
+from ssa_explorer.matrices.transfer import export_matrix, install_matrix
+from ssa_explorer.matrices.uploads import MissingUpload, import_matrix, import_vector, load_vector
 
-from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import container, gallery, store
-from ssa_explorer.matrices.problem import MatrixFacts, Problem, canonical, facts_of
-
-__all__ = ["MatrixFacts", "Problem", "check_name", "facts_of", "known_facts", "load_named"]
-
-
-def check_name(text: str) -> str:
-    if parsed := gallery.parse(text):
-        return gallery.name_of(*parsed)
-    raise ExplorerError(f"No matrix is named {text!r}.")
-
-
-def known_facts(name: str) -> MatrixFacts | None:
-    return store.facts(check_name(name))
-
-
-def load_named(name: str, progress: Callable[[int, int | None], object] | None = None) -> Problem:
-    name = check_name(name)
-    if stored := store.load(name):
-        return container.problem_from(name, stored[0].title, stored[1])
-    parsed = gallery.parse(name)
-    assert parsed
-    problem = Problem(name, canonical(gallery.build(*parsed)))
-    with contextlib.suppress(OSError):
-        store.save(facts_of(problem), container.arrays_of(problem))
-    return problem
+__all__ = [
+    "PAPER_MATRICES",
+    "PAPER_SGMRES_MATRICES",
+    "SEARCH_HELP",
+    "AmbiguousFile",
+    "Entry",
+    "MatrixFacts",
+    "MissingUpload",
+    "Problem",
+    "catalogue",
+    "check_name",
+    "download_bytes",
+    "expected_size",
+    "export_matrix",
+    "facts_of",
+    "has_catalogue",
+    "import_matrix",
+    "import_vector",
+    "install_matrix",
+    "is_here",
+    "known_facts",
+    "load_matrix",
+    "load_named",
+    "load_vector",
+    "name_for",
+    "names_here",
+    "search",
+]

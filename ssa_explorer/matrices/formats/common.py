@@ -1,0 +1,61 @@
+"""What all readers share: their errors, their limits and what they return."""
+
+import mmap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ssa_explorer.disk import format_bytes
+from ssa_explorer.errors import ExplorerError
+
+MAX_N = 10**7
+MAX_ENTRIES = 10**8
+MAX_UNPACKED_BYTES = 2 * 10**9
+
+Data = bytes | mmap.mmap
+
+
+class BadFile(ExplorerError):
+    """Readers give the cause as a clause; the file's name is put before it at the end."""
+
+
+class AmbiguousFile(ExplorerError):
+    """Several variables fit. Read the file again with one of `choices` as `variable`."""
+
+    def __init__(self, message: str, choices: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.choices = tuple(choices)
+
+
+@dataclass
+class Contents:
+    """A file's numeric variables, each read on demand as a dense or a sparse array.
+
+    `main` is the one that the format itself marks as the matrix.
+    """
+
+    variables: dict[str, Callable[[], Any]]
+    main: str | None = None
+
+
+def check_size(rows: int, columns: int, entries: int) -> None:
+    if max(rows, columns) > MAX_N:
+        raise BadFile(f"its size is {rows:,} × {columns:,}, and the limit is N = {MAX_N:,}")
+    if entries > MAX_ENTRIES:
+        raise BadFile(f"it claims {entries:,} entries, and the limit is {MAX_ENTRIES:,}")
+
+
+def check_unpacked(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise BadFile(f"it unpacks to more than the limit of {format_bytes(MAX_UNPACKED_BYTES)}")
+
+
+def quoted(text: bytes | str, longest: int = 40) -> str:
+    """A short piece of a file, fit for a message."""
+    text = text.decode(errors="replace") if isinstance(text, bytes) else text
+    return repr(text if len(text) <= longest else text[: longest - 1] + "…")
+
+
+def printable(text: str, longest: int = 80) -> str:
+    text = "".join(letter if letter.isprintable() else "?" for letter in text)
+    return text if len(text) <= longest else text[: longest - 1] + "…"

@@ -1,0 +1,131 @@
+"""Matrix Market files, in every field and symmetry."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from ssa_explorer.matrices.formats import text
+from ssa_explorer.matrices.formats.assembly import MIRRORS, assemble, zero_based
+from ssa_explorer.matrices.formats.columns import Body
+from ssa_explorer.matrices.formats.common import BadFile, Data, check_size, quoted
+
+_BANNER = re.compile(rb"^[ \t]*%+[ \t]*matrix ?market", re.IGNORECASE | re.MULTILINE)
+_VALUES = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2, "pattern": 0}
+_COMMENTED_SIZE = re.compile(rb"[%#]+\s*\d+\s+\d+(\s+\d+)?")
+
+
+@dataclass(frozen=True)
+class _Header:
+    is_dense: bool
+    symmetry: str
+    shape: tuple[int, int]
+    entries: int
+    body: Body
+
+
+def recognises(data: Data) -> bool:
+    return bool(_BANNER.search(data[:4096]))
+
+
+def read(data: Data) -> sp.coo_array | np.ndarray:
+    header = _read_header(data)
+    body = header.body
+    columns = body.read()
+    _check_count(len(columns[0]), header)
+    values = _values(columns[body.indices :], body)
+    if header.is_dense:
+        assert values is not None
+        if header.symmetry == "general":
+            return values.reshape(header.shape, order="F")
+        j, i = np.triu_indices(header.shape[0], header.symmetry == "skew-symmetric")
+    else:
+        i = columns[0]
+        j = columns[1] if body.indices == 2 else np.ones_like(i)
+        zero_based(i, header.shape[0], "row", body.line_of)
+        zero_based(j, header.shape[1], "column", body.line_of)
+    return assemble(header.shape, i, j, values, header.symmetry, body.line_of)
+
+
+def _values(parts: list[np.ndarray], body: Body) -> np.ndarray | None:
+    if not parts:
+        return None
+    values = parts[0] if len(parts) == 1 else np.column_stack(parts).view(complex).ravel()
+    if not (finite := np.isfinite(values)).all():
+        raise text.not_finite(body.line_of(int(finite.argmin())))
+    return values
+
+
+def _check_count(found: int, header: _Header) -> None:
+    if found == header.entries:
+        return
+    body = header.body
+    _refuse_commented_size(body.data, body.first_line - 1)
+    if found < header.entries:
+        last = body.line_of(found - 1) if found else body.first_line - 1
+        raise BadFile(
+            f"it is cut short after line {last}, with {found:,} of {header.entries:,} entries"
+        )
+    raise BadFile(
+        f"its size line announces {header.entries:,} entries, "
+        f"but more follow from line {body.line_of(header.entries)}"
+    )
+
+
+def _refuse_commented_size(data: Data, size_line: int) -> None:
+    """Once the size line has proved wrong, look above it for the likely cause."""
+    for number, line, _ in text.lines(data):
+        if number >= size_line:
+            return
+        if _COMMENTED_SIZE.fullmatch(line.strip()):
+            raise BadFile(f"its size line (line {number}) is commented out")
+
+
+def _read_header(data: Data) -> _Header:
+    lines = text.lines(data)
+    number, banner = next((number, line) for number, line, _ in lines if _BANNER.match(line))
+    is_vector, is_dense, field, symmetry = _read_banner(banner, number)
+    indices = 0 if is_dense else 1 if is_vector else 2
+    wanted = ["rows"] + ["columns"] * (not is_vector) + ["entries"] * (not is_dense)
+    for number, line, end in lines:
+        line = text.tidy(line.partition(b"%")[0].partition(b"#")[0], number)
+        if not line:
+            continue
+        words = re.sub(rb",(?!\d{3}\b)|;", b" ", line).split()
+        words = words if len(words) > 1 else line.replace(b",", b" ").split()
+        if len(words) != len(wanted) or not all(re.fullmatch(rb"\+?\d{1,30}", w) for w in words):
+            _refuse_commented_size(data, number)
+            raise BadFile(
+                f"line {number} should give the numbers of {', '.join(wanted)}, not {quoted(line)}"
+            )
+        size = dict(zip(wanted, map(int, words), strict=True))
+        shape = size["rows"], size.get("columns", 1)
+        entries = size.get("entries", shape[0] * shape[1])
+        check_size(*shape, entries)
+        if is_dense and symmetry != "general":
+            diagonal = -shape[0] if symmetry == "skew-symmetric" else shape[0]
+            entries = (shape[0] ** 2 + diagonal) // 2
+        body = Body(data, end, number + 1, indices, _VALUES[field])
+        return _Header(is_dense, symmetry, shape, entries, body)
+    raise BadFile("it is cut short before its size line")
+
+
+def _read_banner(line: bytes, number: int) -> tuple[bool, bool, str, str]:
+    words = text.tidy(_BANNER.sub(b"", line), number).decode(errors="replace").lower().split()
+    expected = [
+        ("matrix", "vector"),
+        ("coordinate", "array"),
+        tuple(_VALUES),
+        ("general", *MIRRORS),
+    ]
+    for word, allowed in zip([*words, *[""] * 4], expected, strict=False):
+        if word not in allowed:
+            found = f"has {quoted(word)}" if word else "ends"
+            raise BadFile(f"line {number} {found} where one of {', '.join(allowed)} belongs")
+    if len(words) > 4:
+        raise BadFile(f"line {number} has the unknown qualifier {quoted(words[4])}")
+    kind, layout, field, symmetry = words
+    if (layout, field) == ("array", "pattern"):
+        raise BadFile(f"line {number} says array and pattern, which leaves no entries to read")
+    return kind == "vector", layout == "array", field, symmetry

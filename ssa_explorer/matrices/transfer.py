@@ -1,0 +1,36 @@
+"""Handing a matrix or an uploaded vector to a worker that has no disk in common with us."""
+
+import dataclasses
+
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.matrices import container, store, uploads
+from ssa_explorer.matrices.loading import load_named
+from ssa_explorer.matrices.names import check_name, is_group_and_name
+from ssa_explorer.matrices.problem import facts_of
+
+
+def export_matrix(name: str) -> bytes:
+    """Loads the matrix first if need be."""
+    name = check_name(name)
+    if name.startswith(store.UPLOAD_PREFIX):
+        facts, arrays = uploads.load(name)
+    else:
+        problem = load_named(name)
+        facts, arrays = facts_of(problem), container.arrays_of(problem)
+    return container.to_bytes(dataclasses.asdict(facts), arrays)
+
+
+def install_matrix(name: str, data: bytes) -> None:
+    """Keep what `export_matrix(name)` gave. Not for visitors: it trusts a collection name."""
+    # This machine's catalogue may be older than the sender's.
+    name = name if is_group_and_name(name) else check_name(name)
+    try:
+        facts, arrays = store.unpack(data, name)
+        is_upload = name.startswith(store.UPLOAD_PREFIX)
+        if is_upload and uploads.facts_from_content(facts.title, arrays) != facts:
+            raise container.Damaged
+        store.save(facts, arrays)
+    except container.Damaged:
+        raise ExplorerError(f"The copy of {name} is damaged, or is another matrix.") from None
+    except OSError:
+        raise ExplorerError(f"{name} cannot be kept, as the disk is full or read-only.") from None

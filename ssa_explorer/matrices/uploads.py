@@ -1,0 +1,119 @@
+"""Users' own matrices and vectors, named by their content and never evicted."""
+
+import hashlib
+import re
+
+import numpy as np
+
+from ssa_explorer import settings
+from ssa_explorer.disk import format_bytes
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.matrices import container, store
+from ssa_explorer.matrices.container import Arrays
+from ssa_explorer.matrices.formats import isolation
+from ssa_explorer.matrices.formats.common import printable
+from ssa_explorer.matrices.names import check_name
+from ssa_explorer.matrices.problem import MatrixFacts, Problem, digest_of, facts_of
+
+
+class MissingUpload(ExplorerError):
+    """The upload `name` is not on this server. Importing the same content restores it."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.name = name
+
+    def __str__(self) -> str:
+        return f"This server does not have {self.name}, so upload the same file here to go on."
+
+
+def import_matrix(data: bytes, filename: str, *, variable: str | None = None) -> str:
+    """Store a visitor's matrix and give its name, which is the same for any file format."""
+    filename = _admit(data, filename)
+    return keep_matrix(isolation.read_matrix(data, filename, variable), capped=True)
+
+
+def import_vector(data: bytes, filename: str, *, variable: str | None = None) -> str:
+    filename = _admit(data, filename)
+    b = isolation.read_vector(data, filename, variable)
+    return _keep(_vector_facts(b, filename), {"b": b}, capped=True)
+
+
+def load_vector(name: str) -> np.ndarray:
+    facts, arrays = load(check_name(name))
+    if "indptr" in arrays:
+        raise ExplorerError(f"{facts.title} is a matrix, not a vector.")
+    return arrays["b"]
+
+
+def load(name: str) -> tuple[MatrixFacts, Arrays]:
+    if not name.startswith(store.UPLOAD_PREFIX):
+        raise ExplorerError(f"{name} is not an uploaded file.")
+    if stored := store.load(name):
+        return stored
+    raise MissingUpload(name)
+
+
+def keep_matrix(problem: Problem, *, capped: bool) -> str:
+    return _keep(_matrix_facts(problem), container.arrays_of(problem), capped=capped)
+
+
+def facts_from_content(title: str, arrays: Arrays) -> MatrixFacts:
+    if "indptr" in arrays:
+        return _matrix_facts(container.problem_from("", title, arrays))
+    return _vector_facts(arrays["b"], title)
+
+
+def _matrix_facts(problem: Problem) -> MatrixFacts:
+    facts = facts_of(problem)
+    return MatrixFacts(**{**vars(facts), "name": _name(facts.digest, facts.b_digest)})
+
+
+def _vector_facts(b: np.ndarray, title: str) -> MatrixFacts:
+    digest, nnz = digest_of(b), int(np.count_nonzero(b))
+    return MatrixFacts(_name(None, digest), title, len(b), nnz, b.dtype.kind == "c", digest, digest)
+
+
+def _name(digest: str | None, b_digest: str | None) -> str:
+    content = f"{digest or ''}+{b_digest or ''}".encode()
+    return store.UPLOAD_PREFIX + hashlib.sha256(content).hexdigest()[:32]
+
+
+def shown_name(filename: str) -> str:
+    """The last part of a path from any system, fit to show."""
+    return printable(re.split(r"[/\\]", filename)[-1].strip()) or "The file"
+
+
+def _admit(data: bytes, filename: str) -> str:
+    filename, limit = shown_name(filename), settings.max_upload_bytes()
+    if not limit:
+        raise ExplorerError("Uploads are turned off on this server.")
+    if len(data) > limit:
+        raise ExplorerError(
+            f"{filename} has {format_bytes(len(data))}, "
+            f"and this server takes uploads of up to {format_bytes(limit)}."
+        )
+    return filename
+
+
+def _keep(facts: MatrixFacts, arrays: Arrays, *, capped: bool) -> str:
+    try:
+        with store.locked("uploads"):
+            if not store.load(facts.name):
+                if capped:
+                    _check_room(facts.name, sum(array.nbytes for array in arrays.values()))
+                store.save(facts, arrays)
+    except OSError:
+        raise ExplorerError(
+            f"{facts.title} was read but could not be kept, because the disk is full or read-only."
+        ) from None
+    return facts.name
+
+
+def _check_room(name: str, size: int) -> None:
+    used = sum(path.stat().st_size for path in store.path_of(name).parent.glob("*.npz"))
+    if used + size > (limit := settings.max_uploads_total_bytes()):
+        raise ExplorerError(
+            f"This server's {format_bytes(limit)} for uploads have no room for "
+            f"{format_bytes(size)} more, so ask its host to clear some."
+        )

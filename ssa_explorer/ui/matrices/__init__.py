@@ -1,0 +1,1 @@
+"""The parts of the Matrices page, and the upload controls that Explore shares."""
