@@ -4,4 +4,4 @@ import streamlit as st
 
 from ssa_explorer.ui import server
 
-app = st.App(server.SCRIPT)
+app = st.App(server.SCRIPT, **server.app_options())

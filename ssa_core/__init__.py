@@ -11,6 +11,7 @@ from ssa_core._methods import METHODS
 from ssa_core._select import select
 from ssa_core._sgmres import SgmresResult, sgmres
 from ssa_core._sketches import SKETCHES, Sketch, make_sketch, random_vector
+from ssa_core._solve import SolveResult, solve
 from ssa_core._stop import Stop
 from ssa_core._trace import Progress, Trace, trace
 
@@ -22,6 +23,7 @@ __all__ = [
     "Progress",
     "SgmresResult",
     "Sketch",
+    "SolveResult",
     "Stop",
     "Trace",
     "arnoldi",
@@ -33,5 +35,6 @@ __all__ = [
     "select",
     "sgmres",
     "singular_values",
+    "solve",
     "trace",
 ]

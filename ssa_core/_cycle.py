@@ -9,6 +9,9 @@ from ssa_core._arnoldi import ArnoldiProcess
 from ssa_core._stop import Stop
 from ssa_core._vectors import EPS, Array, norm
 
+# A cycle that can restart ends here, while its small problem still has some digits.
+RESTART_COND = 1e13
+
 
 class Cycle:
     """Minimises ‖S(b − A V y)‖ as the basis grows.
@@ -25,11 +28,19 @@ class Cycle:
         self._G = np.zeros((m + 1, m + 1), dtype, order="F")  # R H, and room for β R e₁
         self._null = np.zeros(m + 1, dtype)  # the unit row with null @ G = 0
         self._null[0] = 1
-        self._start = process._beta
+        self.first_estimate = process._beta
         if process._qr and process._qr.size:
-            self._start *= process._qr.R[0, 0].real
-        self.estimate = self._start
+            self.first_estimate *= process._qr.R[0, 0].real
+        self.estimate = self.first_estimate
         self._last_step_is_useless = False
+
+    @property
+    def expected_residual(self) -> float:
+        """The estimate without its bias: j coefficients also fit j of the sketch's s rows."""
+        S = self.process._S
+        if S is None or S.shape[0] >= S.shape[1]:
+            return self.estimate
+        return self.estimate * S.shape[0] / (S.shape[0] - self.steps)
 
     def step(self) -> bool:
         """Take one step and update `estimate`. Returns False once the cycle has ended."""
@@ -78,7 +89,7 @@ class Cycle:
         j = self.steps - self._last_step_is_useless
         augmented = self._G[: j + 1, : j + 1].copy(order="F")
         augmented[:, j] = 0
-        augmented[0, j] = self._start
+        augmented[0, j] = self.first_estimate
         (reduced,) = qr(augmented, overwrite_a=True, mode="r", check_finite=False)
         return reduced[:j, :j], reduced[:j, j]
 

@@ -14,13 +14,11 @@ from ssa_core import _arguments
 from ssa_core._arguments import Operator
 from ssa_core._arnoldi import DEFAULT_BUDGET, ArnoldiProcess, K, dtype_witness
 from ssa_core._conditioning import leading_conditions, triangular_factor
-from ssa_core._cycle import Cycle, ResidualCheck
+from ssa_core._cycle import RESTART_COND, Cycle, ResidualCheck
 from ssa_core._stop import Stop
 from ssa_core._stopwatch import PHASES
 from ssa_core._vectors import Array, norm
 
-# A restarted cycle ends here at the latest, while its small problem still has some digits.
-_RESTART_COND = 1e13
 
 
 @dataclass(frozen=True)
@@ -122,7 +120,7 @@ def trace(
             max_cond=budget if k == "auto" else math.inf, recurrence=recurrence,
         )  # fmt: skip
         cycle, note = Cycle(process), process.note
-        stop = recorder.follow(cycle, r, min(max_cond, _RESTART_COND) if restart else max_cond)
+        stop = recorder.follow(cycle, r, min(max_cond, RESTART_COND) if restart else max_cond)
         over_limit = stop is Stop.MAX_COND and recorder.progress.cond_estimate[-1] > max_cond
         if x is None or over_limit or stop not in (Stop.MAX_STEPS, Stop.MAX_COND):
             break

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from ssa_explorer.errors import ExplorerError
+from ssa_explorer.ui import session
 from ssa_explorer.ui.text import show_error
 
 st.set_page_config(page_title="Sketch-and-select Arnoldi", page_icon="📐", layout="wide")
@@ -17,6 +18,8 @@ page = st.navigation(
     ],
     position="top",
 )
+if page.title != "Explore":
+    session.watcher().look([])  # a run that nobody watches gives way
 try:
     page.run()
 except ExplorerError as error:

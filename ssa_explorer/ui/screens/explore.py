@@ -1,1 +1,12 @@
-"""The Explore page."""
+"""The Explore page: pick a matrix, watch the methods race, share the link."""
+
+from ssa_explorer.ui.explore import address, controls, details, header, live
+
+scene = address.arrive()
+views = live.look(scene)  # first, so that the workers start while the page is drawn
+controls.sidebar(scene)
+header.title_bar(scene, views)
+header.notices(scene, views)
+live.follow(views)
+header.remarks(views)
+details.show(views)

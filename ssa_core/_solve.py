@@ -1,0 +1,239 @@
+"""Restarted sGMRES that tunes itself. This solver is not from the paper."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssa_core import _arguments
+from ssa_core._arguments import Operator
+from ssa_core._arnoldi import ArnoldiProcess, K, method_and_k
+from ssa_core._cycle import RESTART_COND, Cycle, ResidualCheck
+from ssa_core._sketches import SKETCHES
+from ssa_core._stop import Stop
+from ssa_core._vectors import Array, norm
+
+_LONGEST_CYCLE = 300
+_KEPT_CORRECTIONS = 5
+# Besides the basis: the kept corrections and their images, x, r, the sketch and temporaries.
+_OTHER_VECTORS = 2 * _KEPT_CORRECTIONS + 20
+# One cycle cannot lower the true residual by more than this.
+_CYCLE_ACCURACY = 1e-14
+# A cycle that leaves more than this share of the residual was too weak.
+_WEAK = 0.5
+# Stagnation: this many cycles together leave more than this share.
+_PATIENCE, _STAGNANT = 4, 0.99
+
+
+@dataclass(frozen=True)
+class SolveResult:
+    """The best iterate found. `residual_norm` is its true ‖b − A x‖.
+
+    `residual_estimates[j − 1]` is the sketched residual norm after j steps. `residual_norms`
+    are true ones, taken at the start and after each cycle: after `residual_steps` steps.
+    """
+
+    x: Array
+    converged: bool
+    stop: Stop
+    steps: int
+    residual_norm: float
+    residual_estimates: Array
+    residual_norms: Array
+    residual_steps: np.ndarray
+
+
+def solve(
+    A: Any,
+    b: ArrayLike,
+    x0: ArrayLike | None = None,
+    *,
+    rtol: float = 1e-8,
+    atol: float = 0.0,
+    maxiter: int | None = None,
+    M: Any = None,
+    callback: Callable[[float], object] | None = None,
+    restart: int | None = None,
+    max_memory: float = 2e9,
+    method: str | None = None,
+    k: K = 5,
+    sketch: str = "srht",
+    seed: int = 0,
+) -> SolveResult:
+    """Solve A x = b until the true ‖b − A x‖ ≤ max(rtol ‖b‖, atol).
+
+    maxiter: the most steps, each one product by A (10 N by default, at least 1,000).
+        SciPy's `gmres` counts restart cycles instead.
+    M: an approximate inverse of A, applied on the right.
+    callback: called after each step with the estimated ‖b − A x‖ / ‖b‖.
+    restart: the most steps in a cycle (300 by default). A cycle ends sooner if its basis fails.
+    max_memory: the bytes that vectors of length N may take. It shortens the cycles.
+    method, k, sketch, seed: how the first cycle builds its basis; see `arnoldi`.
+    """
+    A, b = _arguments.linear_system(A, b, M, x0)
+    M = _arguments.preconditioner(M, A)
+    x = np.zeros_like(b) if x0 is None else _arguments.vector(x0, "x0", A)
+    target = max(
+        _arguments.at_least(rtol, "rtol", 0) * norm(b), _arguments.at_least(atol, "atol", 0)
+    )
+    maxiter = max(10 * A.n, 1000) if maxiter is None else _arguments.count(maxiter, "maxiter", 0)
+    plan = _Plan(A, restart, max_memory, method, k, sketch, seed)
+    iterate = _Iterate(A, b, x if b.any() else b)
+    estimates: list[float] = []
+    b_norm, norms, steps = norm(b), [iterate.norm], [0]
+
+    def record(estimate: float) -> None:
+        estimates.append(estimate)
+        if callback:
+            callback(estimate / b_norm)
+
+    stop = None if math.isfinite(iterate.norm) else Stop.NOT_FINITE
+    while not stop and iterate.norm > target and len(estimates) < maxiter:
+        cycle = Cycle(plan.process(A.after(M), iterate.r, maxiter - len(estimates)))
+        _run_cycle(cycle, iterate, M, target, record)
+        norms.append(iterate.norm)
+        steps.append(len(estimates))
+        is_weak = norms[-1] > _WEAK * norms[-2]
+        if plan.is_strongest and is_weak and cycle.stop is Stop.NOT_FINITE:
+            stop = Stop.NOT_FINITE
+        elif plan.is_strongest and _has_stagnated(norms) and len(estimates) < maxiter:
+            stop = Stop.STAGNATED
+        plan.adapt(cycle, is_weak)
+        del cycle  # so that two bases are never held at once
+    converged = iterate.norm <= target
+    return SolveResult(
+        iterate.x, converged, Stop.CONVERGED if converged else stop or Stop.MAX_STEPS,
+        len(estimates), iterate.norm, np.array(estimates), np.array(norms), np.array(steps),
+    )  # fmt: skip
+
+
+def _has_stagnated(norms: list[float]) -> bool:
+    # Plain GMRES would only repeat a cycle that changed nothing.
+    is_stuck = norms[-1] == norms[-2]
+    return is_stuck or (len(norms) > _PATIENCE and norms[-1] > _STAGNANT * norms[-1 - _PATIENCE])
+
+
+def _run_cycle(
+    cycle: Cycle,
+    iterate: "_Iterate",
+    M: Operator | None,
+    target: float,
+    record: Callable[[float], None],
+) -> None:
+    floor = _CYCLE_ACCURACY * iterate.norm
+    check = ResidualCheck(target)
+    while True:
+        if cycle.step():
+            record(cycle.expected_residual)
+        expected = cycle.expected_residual
+        if cycle.stop or expected <= floor or check.is_due(expected):
+            correction = cycle.correction()
+            if not np.isfinite(correction).all():
+                return
+            x, r = iterate.trial(M.apply(correction) if M else correction)
+            true = norm(r)
+            # Far above the estimate, rounding limits this cycle, and only a restart helps.
+            is_spent = cycle.stop or expected <= floor or not true <= 5 * expected
+            if check.passes(expected, true) or is_spent:
+                iterate.advance(x, r, target)
+                return
+
+
+class _Plan:
+    """How the next cycle builds its basis: cheaply at first, and more carefully when that fails."""
+
+    def __init__(
+        self,
+        A: Operator,
+        restart: int | None,
+        max_memory: float,
+        method: str | None,
+        k: K,
+        sketch: str,
+        seed: int,
+    ) -> None:
+        self._method, self._k = method_and_k(method, k)
+        self._sketch = _arguments.one_of(sketch, "sketch", SKETCHES)
+        self._seed = _arguments.count(seed, "seed", 0)
+        # A sketch of 2 m rows would not shorten such small vectors, so GMRES runs to the end.
+        is_small = A.n <= 2 * _LONGEST_CYCLE
+        default = A.n if is_small else _LONGEST_CYCLE
+        length = default if restart is None else _arguments.count(restart, "restart")
+        if is_small and restart is None and method is None and self._k:
+            self._method = "full"
+        vector_bytes = A.n * A.dtype.itemsize
+        affordable = (
+            _arguments.at_least(max_memory, "max_memory", 0) / vector_bytes - _OTHER_VECTORS
+        )
+        if affordable < 2:
+            needed = (_OTHER_VECTORS + 2) * vector_bytes
+            raise ValueError(
+                f"max_memory is too small for N = {A.n}; raise it to {needed} or more."
+            )
+        self._length = int(min(length, affordable, A.n))
+
+    @property
+    def is_strongest(self) -> bool:
+        return self._method == "full"
+
+    def process(self, A: Operator, r: Array, steps_left: int) -> ArnoldiProcess:
+        self._seed += 1
+        return ArnoldiProcess(
+            A, r, min(self._length, steps_left), method=self._method, k=self._k or "auto",
+            sketch=self._sketch, s=2 * (self._length + 1), seed=self._seed, max_cond=RESTART_COND,
+        )  # fmt: skip
+
+    def adapt(self, cycle: Cycle, is_weak: bool) -> None:
+        ended_early = cycle.stop is Stop.MAX_COND
+        if ended_early and self._k and 8 * self._k < self._length:
+            slow = cycle.estimate > 1e-2 * cycle.first_estimate
+            self._k *= 2 if slow or is_weak else 1
+        elif is_weak:
+            # The sketch's distortion now costs as much as the cycle gains.
+            self._method = "full"
+
+
+class _Iterate:
+    """The best x so far, with its true residual r.
+
+    A sketched minimiser can be worse than doing nothing. So each cycle's correction joins the
+    last few, and the true residual is minimised over them all, which also recovers some of what
+    a restart forgets.
+    """
+
+    def __init__(self, A: Operator, b: Array, x: Array) -> None:
+        self._A, self._b = A, b
+        self.x = x
+        self.r = b - A.apply(x) if x.any() else b
+        self.norm = norm(self.r)
+        self._kept: list[tuple[Array, Array]] = []  # d and A d, with the images orthonormal
+
+    def trial(self, correction: Array) -> tuple[Array, Array]:
+        with np.errstate(all="ignore"):
+            x = self.x + correction
+            return x, self._b - self._A.apply(x)
+
+    def advance(self, x: Array, r: Array, target: float) -> None:
+        candidates = [(x, r)]
+        if target < norm(r) < math.inf and self._keep(x - self.x, self.r - r):
+            weights = [np.vdot(image, self.r) for _, image in self._kept]
+            best = sum(weight * d for weight, (d, _) in zip(weights, self._kept, strict=True))
+            candidates.append(self.trial(np.asarray(best)))
+        for x, r in candidates:
+            if (length := norm(r)) < self.norm:
+                self.x, self.r, self.norm = x, r, length
+
+    def _keep(self, d: Array, image: Array) -> bool:
+        self._kept = self._kept[1 - _KEPT_CORRECTIONS :]
+        before = norm(image)
+        for earlier_d, earlier_image in self._kept:
+            overlap = np.vdot(earlier_image, image)
+            d -= overlap * earlier_d
+            image -= overlap * earlier_image
+        if (length := norm(image)) <= 1e-8 * before:
+            return False
+        self._kept.append((d / length, image / length))
+        return True

@@ -1,0 +1,94 @@
+"""`ssa-explorer run`: the Explore page's job, in a terminal."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from ssa_explorer import matrices
+from ssa_explorer.commands import terminal
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.runs import fields, link, report
+from ssa_explorer.runs.pool import shared_pool
+from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.watch import View, Watcher
+
+_SETTINGS = [name for name in fields.FIELDS if name != "matrix"]
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser("run", help="compare methods on one matrix", allow_abbrev=False)
+    parser.add_argument("matrix", help="a file, a gallery matrix, or Group/name from SuiteSparse")
+    terminal.add_setting_flags(parser, _SETTINGS)
+    parser.add_argument("--variable", help="the matrix to take from a file that holds several")
+    parser.add_argument("--json", action="store_true", help="print JSON, with the curves")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="write the curves as CSV")
+    parser.set_defaults(action=_run)
+
+
+def _run(options: argparse.Namespace) -> int:
+    query = terminal.given_settings(options, _SETTINGS)
+    _, problems = link.from_query(query)  # before a large file is read for nothing
+    if problems:
+        raise ExplorerError(" ".join(problems))
+    name = matrices.name_for(options.matrix, variable=options.variable)
+    view = finish(link.from_query(query | {"matrix": name})[0])
+    if view.refusal:
+        raise view.refusal
+    failures = report.failures(view)
+    if failures and not view.traces:
+        raise ExplorerError(" ".join(failures))
+    print(json.dumps(report.as_json(view), allow_nan=False) if options.json else _describe(view))
+    if options.out:
+        try:
+            options.out.write_text(report.curves_csv([view]), encoding="utf-8", newline="")
+        except OSError as error:
+            failures.append(f"{options.out} could not be written: {error.strerror}.")
+    if failures:
+        raise ExplorerError(" ".join(failures))
+    return 0
+
+
+def finish(run: Run) -> View:
+    """Wait for a run, with a progress bar if there is a terminal to show it."""
+    watcher = Watcher(shared_pool(), "terminal")
+    layout = "{percentage:3.0f}%|{bar:24}| {elapsed} {desc}"
+    with tqdm(total=1, bar_format=layout, leave=False, disable=None, file=sys.stderr) as bar:
+        while (view := watcher.look([run])[0]).is_active:
+            bar.desc, bar.n = report.activity(view)
+            bar.refresh()
+            watcher.pool.wait(0.1)
+    return view
+
+
+def _describe(view: View) -> str:
+    assert view.facts
+    rows = []
+    for method, trace in view.traces.items():
+        summary = report.summarise(trace, view.run.bound)
+        rows.append(
+            [
+                method,
+                summary.basis_size,
+                f"{summary.final_cond:.2e}",
+                f"{summary.best_residual:.2e}",
+                f"{summary.vector_updates:,} of {summary.full_arnoldi_updates:,}",
+                f"{summary.seconds:.3f}",
+                f"{report.STOP_LABELS[trace.stop]} ({summary.steps})",
+            ]
+        )
+    header = [
+        "method",
+        "basis size",
+        "final cond",
+        "best residual",
+        "updates",
+        "seconds",
+        "stopped",
+    ]
+    title = f"{view.facts.title}: N = {view.facts.n:,}, {view.facts.nnz:,} entries"
+    parts = [title, terminal.format_table(header, rows), *report.remarks(view)]
+    return "\n\n".join([*parts, f"In the explorer: {link.to_link(view.run)}"])

@@ -1,0 +1,42 @@
+"""`ssa-explorer`: serve the pages."""
+
+import argparse
+import math
+from typing import Any
+
+from ssa_explorer import settings
+
+
+def add_to(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="the address to listen on (%(default)s)"
+    )
+    parser.add_argument("--port", type=_port, help="the port (the first free one from 8501)")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--base-path", default="", metavar="PATH", help="serve under this path, behind a proxy"
+    )
+    parser.set_defaults(action=_serve)
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) < 2**16:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 1 to 65535")
+    return int(text)
+
+
+def _serve(options: argparse.Namespace) -> int:
+    from ssa_explorer.ui import server  # only this command needs Streamlit
+
+    config: dict[str, Any] = {
+        "server.address": options.host,
+        "server.maxUploadSize": max(math.ceil(settings.max_upload_bytes() / 1e6), 1),
+    }
+    if options.port:
+        config["server.port"] = options.port
+    if options.no_browser:
+        config["server.headless"] = True
+    if options.base_path:
+        config["server.baseUrlPath"] = options.base_path.strip("/")
+    server.serve(config)
+    return 0

@@ -1,0 +1,53 @@
+"""What the commands share: the flags of a run's settings, and a plain table."""
+
+import argparse
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from ssa_core import SKETCHES
+from ssa_explorer import matrices
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.runs import fields
+from ssa_explorer.runs.run import METHODS, PRECONDITIONERS, START_VECTORS
+
+_CHOICES = {
+    "methods": f"With commas, from {', '.join(METHODS)}.",
+    "sketch": f"One of {', '.join(SKETCHES)}.",
+    "k": 'With "auto", lookahead chooses it at each step.',
+    "b": f"One of {', '.join(START_VECTORS)}, or a file.",
+    "precond": f"One of {', '.join(PRECONDITIONERS)}.",
+}
+
+
+def add_setting_flags(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
+    for name in names:
+        kind: dict[str, Any] = (
+            {"action": "store_const", "const": "1"} if name == "recurrence" else {}
+        )
+        text = f"{fields.FIELDS[name].help} {_CHOICES.get(name, '')}"
+        parser.add_argument(f"--{name.replace('_', '-')}", help=text, **kind)
+
+
+def given_settings(options: argparse.Namespace, names: Iterable[str]) -> dict[str, str]:
+    """The flags that were given, as the text that a link would hold."""
+    given = {name: text for name in names if (text := getattr(options, name)) is not None}
+    if (b := given.get("b")) and b not in START_VECTORS and Path(b).is_file():
+        try:
+            given["b"] = matrices.import_vector(Path(b).read_bytes(), Path(b).name)
+        except OSError as error:
+            raise ExplorerError(f"{b} cannot be read: {error.strerror}.") from error
+    return given
+
+
+def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """The first and last columns are text; those between them align on the right."""
+    lines = [list(header), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.rjust(width) if 0 < place < len(line) - 1 else cell.ljust(width)
+            for place, (cell, width) in enumerate(zip(line, widths, strict=True))
+        ).rstrip()
+        for line in lines
+    )

@@ -1,0 +1,123 @@
+"""Estimates of a run's memory and time, made before it starts, and the refusals they lead to."""
+
+import bisect
+from dataclasses import replace
+from typing import NamedTuple
+
+from ssa_core import SKETCHES
+from ssa_explorer.disk import format_bytes
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.runs import machine
+from ssa_explorer.runs.jobs import Lane
+from ssa_explorer.runs.run import Run
+
+# The exact curves cost m³, and a result holds m² numbers. The paper needs 1,600.
+MAX_STEPS = 2000
+# A larger sketch takes far longer to apply than the matrix.
+MAX_SKETCH_BYTES = 10**9
+
+_INTERPRETER_BYTES = 100 * 10**6
+_QUICK_OPERATIONS = 2.5e9
+
+
+class Size(NamedTuple):
+    n: int
+    nnz: int
+    is_complex: bool
+
+
+class TooLarge(ExplorerError):
+    """A run that can never fit. `fitting` is the largest one like it that would, if any."""
+
+    def __init__(self, message: str, fitting: Run | None = None) -> None:
+        super().__init__(message)
+        self.fitting = fitting
+
+
+def loading_memory(size: Size | None) -> int:
+    if size is None:
+        return 5 * _INTERPRETER_BYTES
+    return _INTERPRETER_BYTES + 6 * _matrix_bytes(size, size.is_complex)
+
+
+def loading_lane(size: Size | None, download: int | None) -> Lane:
+    return Lane.QUICK if size and size.nnz < 10**6 and download == 0 else Lane.LONG
+
+
+def memory(run: Run, method: str, size: Size) -> int:
+    """The peak of one worker, in bytes."""
+    # A right-hand side that is not ours may be complex, which makes everything so.
+    is_complex = size.is_complex or run.b == "own" or run.b.startswith("upload/")
+    number = 16 if is_complex else 8
+    cycle, steps, s = _dimensions(run, size)
+    total = _INTERPRETER_BYTES + 2 * _matrix_bytes(size, is_complex)
+    total += number * (size.n * (int(1.25 * cycle) + 12) + 12 * cycle**2 + 5 * steps**2)
+    if method != "full":
+        total += _sketch_bytes(run, size) + 2 * number * s * (cycle + 1)
+    if run.precond == "ilu":
+        total += 25 * _matrix_bytes(size, size.is_complex)  # tenfold fill, and SuperLU's copies
+    return total
+
+
+def lane(run: Run, method: str, size: Size) -> Lane:
+    cycle, steps, s = _dimensions(run, size)
+    each_step = 2 * size.nnz + size.n * (20 + cycle * (0.9 if method == "full" else 0.3))
+    each_step += _sketch_bytes(run, size) / 8 + 3 * s * cycle + 5 * cycle**2
+    if method != "full":
+        each_step += min(run.k, cycle) * (size.n + cycle**2)
+    if run.precond == "ilu":
+        each_step += 20 * size.nnz + 4000 * size.nnz / steps
+    operations = steps * each_step * (2 if size.is_complex else 1)
+    return Lane.QUICK if operations < _QUICK_OPERATIONS else Lane.LONG
+
+
+def check_fits(run: Run, size: Size) -> None:
+    if not (reason := _obstacle(run, size)):
+        return
+    # An s that was set too high may be all that is wrong.
+    if fitting := _largest_fitting(run, size) or _largest_fitting(replace(run, s=0), size):
+        advice = f"The largest that fits is m = {fitting.m:,} with s = {fitting.s:,}."
+        raise TooLarge(f"{reason} {advice}", fitting)
+    raise TooLarge(f"{reason} No m fits: choose a smaller matrix, or no preconditioner.")
+
+
+def _largest_fitting(run: Run, size: Size) -> Run | None:
+    def shortened(m: int) -> Run:
+        shorter = run.with_steps(m)
+        return shorter if shorter.s > shorter.cycle_length else replace(shorter, s=0)
+
+    steps = range(1, min(run.m, MAX_STEPS) + 1)
+    m = bisect.bisect(steps, False, key=lambda m: bool(_obstacle(shortened(m), size)))
+    return shortened(m) if m else None
+
+
+def _obstacle(run: Run, size: Size) -> str:
+    needed = max(memory(run, method, size) for method in run.methods)
+    if needed > (budget := machine.memory_budget()):
+        return (
+            f"With m = {run.m:,} and s = {run.s:,} this run needs an estimated "
+            f"{format_bytes(needed)} of memory, and runs here may use {format_bytes(budget)}."
+        )
+    if _dimensions(run, size)[1] > MAX_STEPS:
+        return f"m = {run.m:,} is more than the {MAX_STEPS:,} steps that the explorer measures."
+    if run.methods != ("full",) and _sketch_bytes(run, size) > MAX_SKETCH_BYTES:
+        return (
+            f"A {run.sketch} sketch of {run.s:,} × {size.n:,} takes an estimated "
+            f"{format_bytes(_sketch_bytes(run, size))} of memory, and a sketch may take "
+            f"{format_bytes(MAX_SKETCH_BYTES)}; srht needs almost none."
+        )
+    return ""
+
+
+def _dimensions(run: Run, size: Size) -> tuple[int, int, int]:
+    """The longest cycle, all the steps and the sketch's rows, as N limits them."""
+    cycle = min(run.cycle_length, size.n)
+    return cycle, run.m if run.restart else cycle, min(run.s, size.n)
+
+
+def _sketch_bytes(run: Run, size: Size) -> int:
+    return SKETCHES[run.sketch].bytes_needed(size.n, run.s) if run.s < size.n else 0
+
+
+def _matrix_bytes(size: Size, is_complex: bool) -> int:
+    return (20 if is_complex else 12) * size.nnz + 4 * size.n

@@ -1,0 +1,255 @@
+"""The queue: who wants which job, and which job gets a worker and memory next."""
+
+import atexit
+import functools
+import logging
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable
+
+from ssa_explorer import settings
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.runs import machine
+from ssa_explorer.runs.jobs import Job, Lane, State
+from ssa_explorer.runs.messages import Message
+from ssa_explorer.runs.worker_handle import WorkerHandle
+
+_TICK_SECONDS = 0.25
+# A cancelled worker stops at its next step. One that is inside a factorisation is killed.
+_CANCEL_SECONDS = 0.5
+# On an otherwise idle server an unwatched job goes on for a while, in case of a reload.
+_UNWATCHED_SECONDS = 20
+_SPARE_WORKER_SECONDS = 60
+
+KILLED = "The worker process was killed, perhaps for lack of memory."
+
+
+class Pool:
+    """Watchers say what they want with `want`, and read the state of the jobs they get back."""
+
+    def __init__(self) -> None:
+        self.slots = settings.workers() or machine.cores()
+        self.is_present: Callable[[str], bool] = lambda watcher: True
+        self._jobs: dict[str, Job] = {}  # in order of arrival
+        self._workers: list[WorkerHandle] = []
+        lock = threading.RLock()
+        self._changed, self._job_ended = threading.Condition(lock), threading.Condition(lock)
+        self._closed = False
+        threading.Thread(target=self._supervise, daemon=True).start()
+
+    def want(self, watcher: str, jobs: Iterable[Job]) -> dict[str, Job]:
+        """Replace all that this watcher wants. Work that someone already wants is shared."""
+        wanted = {job.key: job for job in jobs}
+        with self._changed:
+            self._check_queue_length(watcher, wanted)
+            for key, job in wanted.items():
+                shared = wanted[key] = self._jobs.setdefault(key, job)
+                shared.watchers.add(watcher)
+                if shared.state is State.WAITING:
+                    shared.lane = min(shared.lane, job.lane)
+            self._unwatch(watcher, keep=wanted)
+            self._schedule()
+        return wanted
+
+    def cancel(self, watcher: str) -> None:
+        """Stop this watcher's jobs now, except those that others want too."""
+        with self._changed:
+            for job in self._unwatch(watcher):
+                job.unwatched_since -= _UNWATCHED_SECONDS
+            self._schedule()
+
+    def retry(self, watcher: str) -> None:
+        with self._changed:
+            for job in self._jobs.values():
+                if job.state is State.FAILED and watcher in job.watchers:
+                    job.state, job.error, job.progress = State.WAITING, "", {}
+            self._schedule()
+
+    def place(self, job: Job) -> int:
+        """1 for the watcher who is served next in this job's lane, 2 for the one after, ..."""
+        with self._changed:
+            ahead = set()
+            for other in self._in_state(State.WAITING):
+                if other is job:
+                    break
+                if other.lane is job.lane and not other.watchers & job.watchers:
+                    ahead.add(min(other.watchers))
+            return len(ahead) + 1
+
+    def watchers(self) -> int:
+        """How many are waiting for something."""
+        with self._changed:
+            active = self._in_state(State.WAITING) + self._in_state(State.RUNNING)
+            return len(set().union(*(job.watchers for job in active)))
+
+    def wait(self, seconds: float) -> None:
+        """Sleep, but no longer than until the next job is done."""
+        with self._job_ended:
+            self._job_ended.wait(seconds)
+
+    def warm_up(self) -> None:
+        """Start the quick lane's workers, so that the first visitor need not wait for them."""
+        with self._changed:
+            running = sum(worker.lane is Lane.QUICK for worker in self._workers)
+            for _ in range(min(self.slots, 4) - running):
+                self._workers.append(WorkerHandle(Lane.QUICK, self._on_message))
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            for worker in list(self._workers):
+                self._discard(worker)
+            self._changed.notify_all()
+
+    def _in_state(self, state: State) -> list[Job]:
+        return [job for job in self._jobs.values() if job.state is state]
+
+    def _check_queue_length(self, watcher: str, wanted: dict[str, Job]) -> None:
+        is_admitted = any(watcher in job.watchers for job in self._jobs.values())
+        if is_admitted or wanted.keys() <= self._jobs.keys():
+            return
+        waiting = {min(job.watchers) for job in self._in_state(State.WAITING)}
+        if waiting and len(waiting) >= settings.max_queue():
+            raise ExplorerError(
+                f"The server is busy: {len(waiting)} runs are waiting. Try again in a moment."
+            )
+
+    def _unwatch(self, watcher: str, keep: Iterable[str] = ()) -> list[Job]:
+        left = [job for job in self._jobs.values() if watcher in job.watchers]
+        left = [job for job in left if job.key not in keep]
+        for job in left:
+            job.watchers.remove(watcher)
+            job.unwatched_since = time.monotonic()
+        return left
+
+    def _schedule(self) -> None:
+        self._jobs = {
+            key: job
+            for key, job in self._jobs.items()
+            if job.watchers or job.state is State.RUNNING
+        }
+        if self._closed:
+            return
+        active = self._in_state(State.WAITING) + self._in_state(State.RUNNING)
+        is_needed = any(job.watchers for job in active)
+        expired = time.monotonic() - (0 if is_needed else _UNWATCHED_SECONDS)
+        for worker in self._workers:
+            if worker.job and not worker.job.watchers and worker.job.unwatched_since <= expired:
+                worker.cancel()
+        is_blocked = False
+        for lane in Lane:
+            # Nothing slower may take the memory that a waiting job needs.
+            is_blocked = is_blocked or not self._fill(lane)
+        self._changed.notify_all()
+
+    def _fill(self, lane: Lane) -> bool:
+        """Start waiting jobs in a lane. Returns False if the next one lacks memory."""
+        while waiting := [job for job in self._in_state(State.WAITING) if job.lane is lane]:
+            busy = [(worker, worker.job) for worker in self._workers if worker.job]
+            if sum(worker.lane is lane for worker, _ in busy) >= self.slots:
+                break
+            shares = Counter(watcher for _, job in busy for watcher in job.watchers)
+            waiting.sort(key=lambda job: min(shares[watcher] for watcher in job.watchers))
+            free = machine.memory_budget() - sum(job.memory for _, job in busy)
+            if busy and waiting[0].memory > free:
+                for worker, _ in busy:
+                    if lane is not Lane.STUDY and worker.lane is Lane.STUDY:
+                        worker.cancel()  # the study takes it up again afterwards
+                return False
+            self._start(waiting[0])
+        return True
+
+    def _start(self, job: Job) -> None:
+        idle = [worker for worker in self._workers if worker.lane is job.lane and not worker.job]
+        if not idle:
+            try:
+                idle.append(WorkerHandle(job.lane, self._on_message))
+            except OSError as error:
+                job.state, job.error = State.FAILED, f"No worker could start ({error.strerror})."
+                return
+            self._workers += idle
+        job.state = State.RUNNING
+        max(idle, key=lambda worker: worker.since).start(job)
+
+    def _discard(self, worker: WorkerHandle, error: str = "") -> None:
+        """Kill a worker. Its job fails with the error, or waits again if there is none."""
+        worker.kill()
+        self._workers.remove(worker)
+        if job := worker.leave_job():
+            job.state, job.error, job.progress = State.FAILED if error else State.WAITING, error, {}
+
+    def _on_message(self, worker: WorkerHandle, message: Message | None, data: bytes) -> None:
+        with self._changed:
+            if worker not in self._workers:
+                return
+            if message is None:
+                self._discard(worker, KILLED)
+                self._schedule()
+                return
+            if worker.job and "progress" in message:
+                worker.job.progress = message["progress"]
+                return
+            job = worker.leave_job()
+            assert job
+            if "done" not in message:
+                job.error, job.progress = message.get("error", ""), {}
+                job.state = State.FAILED if job.error else State.WAITING
+            self._schedule()
+        if "done" in message:
+            self._finish(job, message["done"], data)
+
+    def _finish(self, job: Job, reply: Message, data: bytes) -> None:
+        state = State.DONE
+        try:  # outside the lock, because it writes to the disk
+            job.result = job.finish(reply, data)
+        except Exception:
+            logging.getLogger(__name__).exception("A result could not be taken over")
+            state, job.error = State.FAILED, "The result was unreadable; the server's log says why."
+        with self._changed:
+            job.state = state
+            self._job_ended.notify_all()
+            self._schedule()
+
+    def _supervise(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._closed or self._jobs or self._spare_workers())
+                if self._closed:
+                    return
+                for watcher in set().union(*(job.watchers for job in self._jobs.values())):
+                    if not self.is_present(watcher):
+                        self._unwatch(watcher)
+                self._enforce_time_limits()
+                self._schedule()
+            time.sleep(_TICK_SECONDS)
+
+    def _spare_workers(self) -> list[WorkerHandle]:
+        return [w for w in self._workers if not w.job and w.lane is not Lane.QUICK]
+
+    def _enforce_time_limits(self) -> None:
+        now, limit = time.monotonic(), settings.max_seconds()
+        for worker in list(self._workers):
+            if worker.cancelled_at is not None and now - worker.cancelled_at > _CANCEL_SECONDS:
+                self._discard(worker)
+            elif worker.job and limit and now - worker.since > limit:
+                self._discard(worker, f"It was stopped at the time limit of {limit:,} s. Lower m.")
+        for worker in self._spare_workers():
+            if now - worker.since > _SPARE_WORKER_SECONDS:
+                self._discard(worker)
+
+
+_creating = threading.Lock()
+
+
+def shared_pool() -> Pool:
+    """The one pool of this process."""
+    with _creating:
+        return _create()
+
+
+@functools.cache
+def _create() -> Pool:
+    pool = Pool()
+    atexit.register(pool.close)
+    return pool

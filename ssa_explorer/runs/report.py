@@ -1,0 +1,171 @@
+"""A run's results as a table, as CSV and as JSON."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from ssa_core import Stop, Trace, basis_size
+from ssa_explorer.disk import format_bytes
+from ssa_explorer.runs import link
+from ssa_explorer.runs.jobs import State
+from ssa_explorer.runs.watch import View
+
+STOP_LABELS = {
+    Stop.MAX_STEPS: "reached m",
+    Stop.CONVERGED: "met the tolerance",
+    Stop.MAX_COND: "passed the cond limit",
+    Stop.INVARIANT_SUBSPACE: "invariant subspace",
+    Stop.SKETCH_LOST_VECTOR: "the sketch lost a vector",
+    Stop.NOT_FINITE: "overflow",
+}
+CURVES = ("cond", "cond_estimate", "residual", "residual_estimate", "updates")
+_FLAT_RESIDUAL = 0.1
+
+
+@dataclass(frozen=True)
+class Summary:
+    steps: int
+    basis_size: int
+    final_cond: float
+    best_residual: float
+    vector_updates: int
+    full_arnoldi_updates: int
+    seconds: float
+    stop: str
+
+
+def summarise(trace: Trace, bound: float) -> Summary:
+    """With restarts, the basis size is that of the best cycle."""
+    cycles = np.split(trace.cond, trace.restarts)
+    return Summary(
+        steps=trace.steps,
+        basis_size=max(basis_size(cond, bound) for cond in cycles),
+        final_cond=float(trace.cond[-1]) if trace.steps else math.nan,
+        best_residual=float(trace.residual.min()) if trace.steps else 1.0,
+        vector_updates=int(trace.updates.sum()),
+        full_arnoldi_updates=sum(len(cond) * (len(cond) + 1) // 2 for cond in cycles),
+        seconds=float(sum(seconds[-1:].sum() for seconds in trace.seconds.values())),
+        stop=trace.stop.value,
+    )
+
+
+def activity(view: View) -> tuple[str, float]:
+    """What an unfinished run is doing, and the fraction of that which is done."""
+    active = [status for status in view.statuses if status.is_active]
+    if all(status.state is State.WAITING for status in active):
+        place = min((status.place for status in active), default=1)
+        return f"Waiting for a worker: place {place} in the queue.", view.fraction_done
+    if view.loading:
+        done, total = (view.loading.progress.get(name) for name in ("downloaded", "total"))
+        if done is None or done == total:
+            return "Loading the matrix…", 0.0
+        amount = format_bytes(done) + (f" of {format_bytes(total)}" if total else "")
+        return f"Downloading {view.run.matrix}: {amount}", min(done / total, 1) if total else 0.0
+    running = [
+        f"{name} ({'exact curves' if status.steps >= view.run.m else f'step {status.steps}'})"
+        for name, status in view.methods.items()
+        if status.state is State.RUNNING
+    ]
+    return f"Computing {', '.join(running)}…", view.fraction_done
+
+
+def failures(view: View) -> list[str]:
+    """One sentence for each cause, with the methods it struck unless that is all of them."""
+    if view.loading:
+        return [view.loading.error] if view.loading.error else []
+    struck: dict[str, list[str]] = {}
+    for name, status in view.methods.items():
+        if status.error:
+            struck.setdefault(status.error, []).append(name)
+    return [
+        error if len(names) == len(view.run.methods) else f"{', '.join(names)}: {error}"
+        for error, names in struck.items()
+    ]
+
+
+def remarks(view: View) -> list[str]:
+    """What a reader should know about the finished methods, each said once."""
+    traces, run = view.traces, view.run
+    found = [trace.note for trace in traces.values()]
+    for stop in (Stop.INVARIANT_SUBSPACE, Stop.SKETCH_LOST_VECTOR, Stop.NOT_FINITE):
+        if names := [name for name, trace in traces.items() if trace.stop is stop]:
+            found.append(f"{', '.join(names)}: {stop.message}")
+    found += [status.warning for status in view.methods.values()]
+    if is_flat(view):
+        remedies = {"none": "a preconditioner (ILU is the stronger)", "jacobi": "ILU"}
+        options = [remedies.get(run.precond), "a larger m", None if run.restart else "restarts"]
+        found.append(
+            "No residual fell by even one digit, which is common on hard matrices. "
+            f"Try {' or '.join(filter(None, options))}."
+        )
+    return [text for text in dict.fromkeys(found) if text]
+
+
+def is_flat(view: View) -> bool:
+    long_enough = [trace for trace in view.traces.values() if trace.steps >= 20]
+    best = min((trace.residual.min() for trace in view.traces.values() if trace.steps), default=0)
+    return bool(long_enough) and not view.is_active and best > _FLAT_RESIDUAL
+
+
+def curves_csv(views: Sequence[View]) -> str:
+    """One row for each run, method and step. The link says which run a row belongs to."""
+    return to_csv(
+        ["matrix", "method", "m", *CURVES, "link"],
+        (
+            [view.facts.title if view.facts else "", method, step, *values, address]
+            for view, address in ((view, link.to_link(view.run)) for view in views)
+            for method, trace in view.traces.items()
+            for step, values in enumerate(
+                zip(*(getattr(trace, name).tolist() for name in CURVES), strict=True), start=1
+            )
+        ),
+    )
+
+
+def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\r\n")
+    writer.writerow(header)
+    writer.writerows(map(_cell, row) for row in rows)
+    return output.getvalue()
+
+
+def as_json(view: View) -> dict[str, Any]:
+    methods: dict[str, Any] = {}
+    for method, status in view.methods.items():
+        if trace := status.trace:
+            curves = {name: getattr(trace, name).tolist() for name in (*CURVES, "restarts")}
+            summary = asdict(summarise(trace, view.run.bound))
+            methods[method] = summary | {"cached": status.was_stored} | curves
+        else:
+            methods[method] = {"error": status.error}
+    facts = view.facts
+    return _finite(
+        {
+            "link": link.to_link(view.run),
+            "run": asdict(view.run),
+            "matrix": facts and {"name": facts.name, "n": facts.n, "nnz": facts.nnz},
+            "methods": methods,
+            "remarks": remarks(view),
+        }
+    )
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if is_formula else value
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity or NaN, so they become null."""
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

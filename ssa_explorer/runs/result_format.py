@@ -1,0 +1,77 @@
+"""One method's results as the bytes of a NumPy .npz file, with nothing pickled.
+
+Version 1 holds `about` (JSON: format, stop, note, diagnostic_seconds), the curves, `seconds`
+(one row a phase), `restarts`, the nonzeros of H, and the upper triangle of R by rows.
+"""
+
+import io
+import json
+
+import numpy as np
+
+from ssa_core import Stop, Trace
+
+VERSION = 1
+
+_CURVES = ("cond", "cond_estimate", "residual", "residual_estimate", "updates")
+_PHASES = ("product", "sketch", "selection", "update")
+
+
+class UnreadableResult(Exception):
+    """The bytes are damaged, or from a later release."""
+
+
+def encode(trace: Trace) -> bytes:
+    about = {
+        "format": VERSION,
+        "stop": trace.stop.value,
+        "note": trace.note,
+        "diagnostic_seconds": trace.diagnostic_seconds,
+    }
+    filled = np.flatnonzero(trace.H)
+    buffer = io.BytesIO()
+    np.savez(
+        buffer,
+        allow_pickle=False,
+        about=np.array(json.dumps(about)),
+        seconds=np.array([trace.seconds[phase] for phase in _PHASES]),
+        restarts=trace.restarts,
+        H_places=filled.astype(np.int32),
+        H_values=trace.H.flat[filled],
+        R=trace.R[_upper(trace.steps)],
+        **{name: getattr(trace, name) for name in _CURVES},
+    )
+    return buffer.getvalue()
+
+
+def decode(data: bytes) -> Trace:
+    try:
+        with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+            return _from_arrays(dict(archive))
+    except Exception as error:  # zipfile and NumPy raise a dozen kinds for damaged bytes
+        raise UnreadableResult(str(error)) from error
+
+
+def _from_arrays(arrays: dict[str, np.ndarray]) -> Trace:
+    about = json.loads(str(arrays["about"]))
+    if about["format"] != VERSION:
+        raise ValueError(f"format {about['format']} is not known")
+    steps = len(arrays["cond"])
+    H = np.zeros((steps + 1, steps), arrays["H_values"].dtype)
+    H.flat[arrays["H_places"]] = arrays["H_values"]
+    R = np.zeros((steps, steps), arrays["R"].dtype)
+    R[_upper(steps)] = arrays["R"]
+    return Trace(
+        seconds=dict(zip(_PHASES, arrays["seconds"], strict=True)),
+        diagnostic_seconds=float(about["diagnostic_seconds"]),
+        restarts=arrays["restarts"],
+        H=H,
+        R=R,
+        stop=Stop(about["stop"]),
+        note=str(about["note"]),
+        **{name: arrays[name].reshape(steps) for name in _CURVES},
+    )
+
+
+def _upper(size: int) -> np.ndarray:
+    return ~np.tri(size, k=-1, dtype=bool)

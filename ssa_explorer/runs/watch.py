@@ -1,0 +1,179 @@
+"""Asking for a run: what is stored is read, what is missing is queued, and nothing waits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ssa_core import Trace
+from ssa_explorer import cache, matrices
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.matrices import MatrixFacts
+from ssa_explorer.runs import cost, link, store
+from ssa_explorer.runs.compute import NO_OWN_B
+from ssa_explorer.runs.jobs import Job, Lane, State
+from ssa_explorer.runs.messages import Message
+from ssa_explorer.runs.pool import Pool
+from ssa_explorer.runs.run import Run
+
+
+@dataclass(frozen=True)
+class Status:
+    """How far one method, or the loading of the matrix, has come."""
+
+    state: State
+    trace: Trace | None = None
+    progress: Message = field(default_factory=dict)
+    place: int = 0  # in the queue, while it waits
+    error: str = ""
+    warning: str = ""
+    was_stored: bool = False
+
+    @property
+    def is_active(self) -> bool:
+        return self.state in (State.WAITING, State.RUNNING)
+
+    @property
+    def steps(self) -> int:
+        return self.trace.steps if self.trace else len(self.progress.get("cond_estimate", ()))
+
+
+@dataclass
+class View:
+    """A run at one moment. `refusal` means that it cannot start as it is."""
+
+    run: Run
+    facts: MatrixFacts | None = None
+    loading: Status | None = None
+    methods: dict[str, Status] = field(default_factory=dict)
+    refusal: ExplorerError | None = None
+
+    @property
+    def statuses(self) -> list[Status]:
+        return [self.loading] if self.loading else list(self.methods.values())
+
+    @property
+    def is_active(self) -> bool:
+        return any(status.is_active for status in self.statuses)
+
+    @property
+    def traces(self) -> dict[str, Trace]:
+        return {name: status.trace for name, status in self.methods.items() if status.trace}
+
+    @property
+    def fraction_done(self) -> float:
+        # The exact curves follow the last step, and take about as long as the steps.
+        parts = [0.7 * s.steps / self.run.m if s.is_active else 1 for s in self.methods.values()]
+        return sum(parts) / len(self.run.methods)
+
+
+class Watcher:
+    """One visitor, terminal or study. Call `look` again until no view is active."""
+
+    def __init__(self, pool: Pool, name: str, lane: Lane | None = None) -> None:
+        self.pool, self.name, self._lane = pool, name, lane
+        # What the workers returned, so that it outlives a full disk or an eviction.
+        self._facts: dict[str, MatrixFacts] = {}
+        self._finished: dict[str, Status] = {}
+        self._awaited: set[str] = set()
+
+    def look(self, runs: Sequence[Run], submit: bool = True) -> list[View]:
+        """The state of these runs. Whatever else this watcher wanted is given up."""
+        views = [View(run) for run in runs]
+        missing: list[tuple[View, str | None, Job]] = []
+        finished: dict[str, Status] = {}
+        for view in views:
+            try:
+                missing += self._read_stored(view, finished)
+            except ExplorerError as error:
+                view.refusal = error
+        try:
+            jobs = self.pool.want(self.name, [job for *_, job in missing if submit])
+        except ExplorerError as error:
+            jobs = {}
+            for view, *_ in missing:
+                view.refusal = error
+        self._finished, self._awaited, has_new_facts = finished, set(jobs), False
+        for view, method, wanted in missing:
+            if not (job := jobs.get(wanted.key)):
+                continue
+            status = self._status(job, is_method=method is not None)
+            if method is not None:
+                view.methods[method] = status
+                if status.trace:
+                    finished[job.key] = status
+            elif status.state is State.DONE:
+                self._facts[view.run.matrix], has_new_facts = job.result, True
+            else:
+                view.loading = status
+        for view in views:
+            view.methods = {m: view.methods[m] for m in view.run.methods if m in view.methods}
+        return self.look(runs, submit) if has_new_facts else views
+
+    def cancel(self) -> None:
+        self.pool.cancel(self.name)
+
+    def retry(self) -> None:
+        self.pool.retry(self.name)
+
+    def _read_stored(
+        self, view: View, finished: dict[str, Status]
+    ) -> list[tuple[View, str | None, Job]]:
+        """Fill the view with what is known, and return the jobs for the rest."""
+        run = view.run
+        facts = view.facts = self._facts.get(run.matrix) or matrices.known_facts(run.matrix)
+        if facts is None:
+            return [(view, None, self._loading_job(run))]
+        self._facts[run.matrix] = facts
+        missing = {}
+        for method in run.methods:
+            key = run.result_key(method, facts)
+            if key in self._finished:
+                view.methods[method] = finished[key] = self._finished[key]
+            elif trace := store.load(key):
+                status = Status(State.DONE, trace, was_stored=key not in self._awaited)
+                view.methods[method] = finished[key] = status
+            else:
+                missing[method] = key
+        if not missing:
+            return []
+        size = cost.Size(facts.n, facts.nnz, facts.is_complex)
+        check_run(run, size)
+        if run.b == "own" and facts.b_digest is None:
+            raise ExplorerError(NO_OWN_B)
+        return [
+            (view, name, self._method_job(run, name, key, size)) for name, key in missing.items()
+        ]
+
+    def _loading_job(self, run: Run) -> Job:
+        expected = matrices.expected_size(run.matrix)
+        size = cost.Size(*expected) if expected else None
+        if size:
+            check_run(run, size)
+
+        def finish(facts: Message, _: bytes) -> MatrixFacts:
+            cache.keep_within_cap()
+            return MatrixFacts(**facts)
+
+        lane = self._lane or cost.loading_lane(size, matrices.download_bytes(run.matrix))
+        return Job(run.matrix, {"matrix": run.matrix}, lane, cost.loading_memory(size), finish)
+
+    def _method_job(self, run: Run, method: str, key: str, size: cost.Size) -> Job:
+        return Job(
+            key,
+            {"run": link.to_query(replace(run, methods=(method,))), "method": method},
+            self._lane or cost.lane(run, method, size),
+            cost.memory(run, method, size),
+            lambda _, data: store.save(key, data),
+        )
+
+    def _status(self, job: Job, is_method: bool) -> Status:
+        state = job.state
+        if state is State.DONE and is_method:
+            return Status(state, trace=job.result[0], warning=job.result[1])
+        place = self.pool.place(job) if state is State.WAITING else 0
+        return Status(state, progress=job.progress, place=place, error=job.error)
+
+
+def check_run(run: Run, size: cost.Size) -> None:
+    """Refuse a run that could only fail."""
+    cost.check_fits(run, size)
+    run.check_sketch_size(size.n)

@@ -1,0 +1,145 @@
+"""A worker process: takes one job at a time from its standard input, and ends when that closes."""
+
+import contextlib
+import dataclasses
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from typing import IO
+
+import psutil
+
+import ssa_core as ssa
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.matrices import Problem, facts_of, known_facts, load_named
+from ssa_explorer.runs import compute, link, messages, result_format
+from ssa_explorer.runs.messages import Message
+
+_REPORT_SECONDS = 0.1
+_KEEP_MATRIX_SECONDS = 10
+
+
+class _Cancelled(BaseException):
+    """Not an Exception, so that nothing on the way takes it for a failure and retries."""
+
+
+class _Worker:
+    def __init__(self, replies: IO[bytes]) -> None:
+        self._replies = replies
+        self._jobs: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self._cancelled = threading.Event()
+        self._next_report = 0.0
+        # A run's methods follow each other, so the last matrix is likely to be the next.
+        self._held: tuple[str, Problem] | None = None
+        self._preconditioners: dict[str, compute.Preconditioner] = {}
+
+    def listen(self, requests: IO[bytes]) -> None:
+        while received := messages.receive(requests):
+            if received[0].get("cancel"):
+                self._cancelled.set()
+            else:
+                self._cancelled.clear()
+                self._jobs.put(received[0])
+        # The server has gone, however it ended. Nobody is left to want the current job.
+        for child in psutil.Process().children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                child.kill()
+        os._exit(0)
+
+    def serve(self) -> None:
+        while True:
+            try:
+                job = self._jobs.get(timeout=_KEEP_MATRIX_SECONDS if self._held else None)
+            except queue.Empty:
+                self._held, self._preconditioners = None, {}
+            else:
+                messages.send(self._replies, *self._outcome(job))
+
+    def _outcome(self, job: Message) -> tuple[Message, bytes]:
+        self._next_report = time.monotonic() + _REPORT_SECONDS / 2
+        try:
+            return self._compute(job) if "method" in job else self._prepare(job["matrix"])
+        except _Cancelled:
+            return {"cancelled": True}, b""
+        except ExplorerError as error:
+            return {"error": str(error)}, b""
+        except MemoryError:
+            return {"error": "The machine ran out of memory. Lower m, or try again later."}, b""
+        except Exception:
+            traceback.print_exc()
+            return {"error": "The computation failed unexpectedly; the server's log says why."}, b""
+
+    def _prepare(self, name: str) -> tuple[Message, bytes]:
+        problem = self._load(name)
+        return {"done": dataclasses.asdict(known_facts(name) or facts_of(problem))}, b""
+
+    def _compute(self, job: Message) -> tuple[Message, bytes]:
+        run, _ = link.from_query(job["run"])
+        problem = self._load(job["run"]["matrix"])
+        if run.precond not in self._preconditioners:
+            self._preconditioners[run.precond] = compute.preconditioner(run.precond, problem.A)
+        M = self._preconditioners[run.precond]
+        trace = compute.compute(run, job["method"], problem, M, self._report_step)
+        return {"done": {}}, result_format.encode(trace)
+
+    def _load(self, name: str) -> Problem:
+        if not self._held or self._held[0] != name:
+            self._held, self._preconditioners = None, {}
+            self._held = name, load_named(name, self._report_download)
+        return self._held[1]
+
+    def _report_download(self, done: int, total: int | None) -> None:
+        if self._report_is_due():
+            self._report({"downloaded": done, "total": total}, time.monotonic())
+
+    def _report_step(self, progress: ssa.Progress) -> None:
+        if self._report_is_due():
+            started = time.monotonic()
+            report = {
+                "cond_estimate": progress.cond_estimate,
+                "residual_estimate": progress.residual_estimate,
+                "restarts": progress.restarts,
+                "singular_values": progress.singular_values().tolist(),
+            }
+            self._report(report, started)
+
+    def _report_is_due(self) -> bool:
+        if self._cancelled.is_set():
+            raise _Cancelled
+        return time.monotonic() >= self._next_report
+
+    def _report(self, progress: Message, started: float) -> None:
+        messages.send(self._replies, {"progress": progress})
+        now = time.monotonic()
+        # Long runs report less often, so that watching costs at most a tenth of the time.
+        self._next_report = now + max(_REPORT_SECONDS, 10 * (now - started))
+
+
+def main(niceness: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the server acts
+    # The pipes get private descriptors, so that a stray print or a child cannot disturb them.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    with contextlib.suppress(psutil.Error, OSError):
+        if sys.platform == "win32":
+            low = (
+                psutil.IDLE_PRIORITY_CLASS if niceness > 15 else psutil.BELOW_NORMAL_PRIORITY_CLASS
+            )
+            psutil.Process().nice(low)
+        else:
+            os.nice(niceness)
+    worker = _Worker(replies)
+    threading.Thread(target=worker.listen, args=(requests,), daemon=True).start()
+    try:
+        worker.serve()
+    except BrokenPipeError:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

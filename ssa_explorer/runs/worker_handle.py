@@ -1,0 +1,84 @@
+"""The server's end of one worker process."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import psutil
+
+from ssa_explorer.runs import messages
+from ssa_explorer.runs.jobs import Job, Lane
+from ssa_explorer.runs.messages import Message
+
+# There is a worker for each core, so each keeps to one thread.
+ONE_THREAD = {
+    f"{library}_THREADS": "1"
+    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "VECLIB_MAXIMUM")
+}
+_PACKAGE_ROOT = str(Path(__file__).resolve().parents[2])
+
+
+class WorkerHandle:
+    """Calls `on_message(handle, message, data)` from its own thread; None means that it died.
+
+    It is a plain subprocess: multiprocessing would import Streamlit's `__main__` again, and its
+    pools can neither cancel one job nor survive the death of one worker.
+    """
+
+    def __init__(
+        self, lane: Lane, on_message: Callable[["WorkerHandle", Message | None, bytes], None]
+    ) -> None:
+        self.lane = lane
+        self.job: Job | None = None
+        self.since = time.monotonic()  # when it last took or left a job
+        self.cancelled_at: float | None = None
+        environment = os.environ | ONE_THREAD
+        if Path(_PACKAGE_ROOT, "app.py").is_file():  # a checkout, which need not be installed
+            paths = filter(None, [_PACKAGE_ROOT, os.environ.get("PYTHONPATH")])
+            environment["PYTHONPATH"] = os.pathsep.join(paths)
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "ssa_explorer.runs.worker", str(lane.value)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+        )
+        self.pid = self._process.pid
+        threading.Thread(target=self._read, args=(on_message,), daemon=True).start()
+
+    def start(self, job: Job) -> None:
+        self.job, self.since, self.cancelled_at = job, time.monotonic(), None
+        self._send(job.request)
+
+    def leave_job(self) -> Job | None:
+        job, self.job, self.since, self.cancelled_at = self.job, None, time.monotonic(), None
+        return job
+
+    def cancel(self) -> None:
+        if self.cancelled_at is None:
+            self.cancelled_at = time.monotonic()
+            self._send({"cancel": True})
+
+    def kill(self) -> None:
+        with contextlib.suppress(psutil.Error):
+            for child in psutil.Process(self.pid).children(recursive=True):
+                child.kill()
+        self._process.kill()
+
+    def _send(self, message: Message) -> None:
+        assert self._process.stdin
+        with contextlib.suppress(OSError, ValueError):  # its death reaches us through _read
+            messages.send(self._process.stdin, message)
+
+    def _read(self, on_message: Callable[["WorkerHandle", Message | None, bytes], None]) -> None:
+        assert self._process.stdout
+        try:
+            with contextlib.suppress(OSError), self._process:
+                while received := messages.receive(self._process.stdout):
+                    on_message(self, *received)
+        finally:
+            on_message(self, None, b"")

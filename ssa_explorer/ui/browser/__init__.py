@@ -1,0 +1,58 @@
+"""The parts that run in the browser: a panel of live charts, and a button that copies the link."""
+
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from ssa_explorer.charts.panel import Chart, LegendEntry
+from ssa_explorer.ui.server import PLOTLY_FILE
+
+
+def _component(name: str) -> Callable[..., Any]:
+    script, styles = (
+        Path(__file__).with_name(f"{name}.{kind}").read_text(encoding="utf-8")
+        for kind in ("js", "css")
+    )
+    # Plotly puts its styles in the document, where a shadow root would not see them.
+    return st.components.v2.component(f"ssa_{name}", js=script, css=styles, isolate_styles=False)
+
+
+_panel, _copy_link = _component("panel"), _component("copy_link")
+
+
+def chart_panel(
+    charts: Sequence[Chart],
+    legend: Sequence[LegendEntry] = (),
+    *,
+    key: str,
+    height: str = "300px",
+    revision: str = "",
+    status: str | None = None,
+    progress: float | None = None,
+    clickable: bool = False,
+) -> Any:
+    """Draw charts side by side under one legend, or update them in place.
+
+    Unlike `st.plotly_chart`, it keeps hidden traces, and zooms until `revision` changes.
+    If `clickable`, it returns the `customdata` of a point in the rerun that its click causes.
+    """
+    content = {
+        "plotly": PLOTLY_FILE,
+        "charts": [vars(chart) for chart in charts],
+        "legend": [vars(entry) for entry in legend],
+        "height": height,
+        "revision": revision,
+        "status": status,
+        "progress": progress,
+        "clickable": clickable,
+    }
+    data = {"json": json.dumps(content, separators=(",", ":"), allow_nan=False, default=float)}
+    return _panel(data=data, key=key, on_clicked_change=lambda: None).clicked
+
+
+def copy_link_button(key: str) -> None:
+    """Copies the browser's own address, which is right behind a proxy too."""
+    _copy_link(key=key, width="content")
