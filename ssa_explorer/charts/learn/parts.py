@@ -1,5 +1,6 @@
 """What the lessons' figures share."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,12 +22,24 @@ def figure(
 ) -> go.Figure:
     """Large type for a lecture room, and no dragging, so that a finger scrolls the page."""
     axis = {"tickfont": _FONT, "title_font": _FONT, "fixedrange": True, "automargin": True}
+    if y.get("type") == "log":
+        y = y | _log_ticks(np.concatenate([trace.y for trace in traces]))
     result = go.Figure(traces, {"xaxis": x, "yaxis": y, "height": height, **layout})
     legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"}
     result.update_layout(
         margin={"l": 0, "r": 8, "t": 8, "b": 0}, legend={**legend, "font": _FONT}, dragmode=False
     )
     return result.update_xaxes(**axis).update_yaxes(**axis)
+
+
+def _log_ticks(values: np.ndarray) -> dict[str, Any]:
+    """Left alone, Plotly labels every digit of a short logarithmic axis, and the labels collide."""
+    low, high = np.log10([np.nanmin(values), np.nanmax(values)])
+    if high - low < 0.01:  # an orthonormal basis: do not magnify its rounding errors
+        return {"range": [low - 0.35, high + 0.35], "dtick": "D2", "tickformat": "~g"}
+    if high - low < 2.5:
+        return {"dtick": "D2" if high - low > 0.7 else None, "tickformat": "~g"}
+    return {"dtick": math.ceil((high - low) / 7)}
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:

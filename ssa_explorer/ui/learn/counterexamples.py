@@ -24,8 +24,8 @@ _COND, _ORTHOGONALITY = list(MEASURES)[:2]
 _SIDE = range(len(COLUMNS))
 
 _TEXT = r"""
-Which $k$ columns should $w$ be projected against? To be sure, one must try all $\binom{j}{k}$
-subsets. The rules read a clue instead, $V^+ w$ or $V^* w$, and both clues can mislead.
+Which $k$ columns should $w$ be projected against? The sure way is to try every subset, and there
+are far too many. The rules read a clue instead, $V^+ w$ or $V^* w$, and both clues can mislead.
 
 Here $V$ has three columns, each scaled to unit norm, and there is no sketch. Project, normalise
 the result to $v$, and measure the new basis
@@ -48,7 +48,7 @@ $v_3$ wins.
 def show() -> None:
     if _key("measure") not in st.session_state:
         _load(FIRST, _COND)
-    to_try = "In example 1, lower the last entry of w or raise the first, until the rules agree."
+    to_try = "In example 1, raise the first entry of w. Which rule finds the best column first?"
     with parts.beside(_TEXT, to_try):
         inputs, results = st.columns(2, gap="medium")
         with inputs:
@@ -115,8 +115,8 @@ def _show_rules(comparison: Comparison) -> None:
         rows.setdefault(row, []).append(style.label(method))
     lines = [" | ".join([", ".join(methods), *row]) for row, methods in rows.items()]
     st.markdown("\n".join(["Rule | Picks | Score | Best?", "-- | -- | -- | --", *lines]))
-    note = "A rule that keeps its own coefficients, as pinv does, can score unlike its subset."
+    note = "A rule is scored with its own coefficients, so pinv can differ from the bar above."
     if comparison.left_out:
         names = ", ".join(map(style.label, comparison.left_out))
-        note += f" Left out for want of earlier Arnoldi steps: {names}."
+        note += f" Left out, since it takes earlier Arnoldi steps to choose: {names}."
     st.caption(plain(note))

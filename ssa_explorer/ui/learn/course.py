@@ -33,7 +33,8 @@ LESSONS = {
 _STYLE = """<style>
 .st-key-lesson [data-testid="stColumn"] { min-width: min(21rem, 100%); }
 .st-key-lesson .st-key-entries [data-testid="stColumn"] { min-width: 0; }
-.st-key-lesson .katex-display { overflow: auto hidden; margin: 0.5em 0; padding: 0.2em 0; }
+.st-key-lesson .katex-display { overflow: auto hidden; margin: 0 0 0.6em; padding: 0.2em 0; }
+.st-key-lesson .katex { font-size: 1.1em; }
 .st-key-explanation p, .st-key-explanation li { font-size: 1.06rem; }
 </style>"""
 
@@ -54,7 +55,7 @@ def show_course() -> None:
         format_func=lambda each: f"{names.index(each) + 1} · {LESSONS[each].tab}",
         on_change=lambda: _open(st.session_state["lesson_tab"]),
     )  # fmt: skip
-    st.header(LESSONS[name].title, anchor=False)
+    st.subheader(LESSONS[name].title, anchor=False)
     with st.container(key="lesson"):
         LESSONS[name].show()
     st.caption(

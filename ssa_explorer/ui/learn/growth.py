@@ -20,8 +20,8 @@ $$
 \operatorname{cond}([V, v]) \le \sqrt{\frac{1 + \eta}{1 - \eta}}\,\operatorname{cond}(V).
 $$
 
-**The theorem** needs only the overlap $\alpha = \|V^* v\|$ and the extreme singular values of $V$.
-Let
+**The theorem** needs only the overlap $\alpha = \|V^* v\|$ and the extreme singular values of $V$,
+$\sigma_{\min}$ and $\sigma_{\max}$. Let
 
 $$
 \lambda_\pm(\sigma) = \frac{1 + \sigma^2 \pm \sqrt{(1 - \sigma^2)^2 + 4\alpha^2}}{2}.
@@ -43,11 +43,11 @@ So a rule should keep $\alpha$ small, and ever smaller as $\sigma_{\min}$ falls.
 """
 
 _WORST_CASE = r"""
-The theorem cannot be improved. Let $u$ be the left singular vector of $\sigma_{\min}$, the
+The theorem cannot be improved. Let $p$ be the left singular vector of $\sigma_{\min}$, the
 direction in which $V$ is weakest, and $q$ a unit vector orthogonal to $V$. For $0 \le r < 1$,
 
 $$
-v = \sqrt{1 - r^2}\,q - r\,u
+v = \sqrt{1 - r^2}\,q - r\,p
 $$
 
 has the overlap $\alpha = r\,\sigma_{\min}$ and attains the bound.
@@ -62,8 +62,7 @@ $$
 
 ★ In fact the factor is at most $1 - r^2$ from the start, and tends to it.
 
-So small overlaps are no guarantee. Real runs are rarely this unlucky, and a good rule puts off
-the decay.
+So small overlaps are no guarantee. What a good rule can do is put the decay off.
 """
 
 

@@ -31,12 +31,9 @@ def kept(key: str) -> dict[str, Any]:
 def beside(explanation: str, to_try: str) -> DeltaGenerator:
     """Write the text, and return the column beside it."""
     text, work = st.columns([1, 2], gap="medium")
-    with text.container(key="explanation"):
-        st.markdown(explanation)
-    with work:
-        above = st.container()
-        st.info(f"**Try it.** {to_try}")
-    return above
+    text.container(key="explanation").markdown(explanation)
+    text.info(f"**Try it.** {to_try}")
+    return work
 
 
 def controls() -> DeltaGenerator:

@@ -35,26 +35,26 @@ $$
 c = (SV)^+ Sw, \quad g = (SV)^* Sw.
 $$
 
-They would agree if $SV$ were orthonormal. `pinv` keeps the $k$ largest entries of $c$, and
-`corr` those of $g$.
+They would agree if $SV$ were orthonormal. The rule **pinv** keeps the $k$ largest entries of $c$,
+and **corr** those of $g$.
 """
 
 _LOOKAHEAD = r"""
 ★ *This rule is this project's own. It is not in the paper.*
 
 Write $SV = QR$. With unit columns, $\operatorname{cond}(SV)$ grows mainly through $R^{-1}$, which
-gains one column a step. Let $d = c - h$ be what a rule leaves of the full fit $c$, and $\rho$ the
-distance of $Sw$ from the span of $SV$. That column has the squared norm
+gains one column a step. Let $d = c - h$ be what a rule leaves of the full fit $c = (SV)^+ Sw$,
+and $\rho$ the distance of $Sw$ from the span of $SV$. The new column has the squared norm
 
 $$
 1 + \frac{\|d\|^2}{\rho^2} + \frac{\|Rd\|^2}{\rho^2}.
 $$
 
-`pinv` minimises only the first fraction, and `greedy` aims only at the second.
+**pinv** minimises only the first fraction, and **greedy** aims only at the second.
 
-The leftover also comes back: the next product with $A$ turns $d$ into about $Hd$. So `lookahead`
-picks $h$ to keep all three small, by one weighted least-squares problem in $d$, $Rd$ and a
-shifted, scaled $Hd$. The long vectors still get just $k$ updates.
+The leftover also comes back: the next product with $A$ turns $d$ into about $Hd$, where $H$ is
+the Hessenberg matrix so far. So **lookahead** picks $h$ to keep $d$, $Rd$ and that echo small
+together. All this is done on small matrices: the long vectors still get just $k$ updates.
 """
 
 
@@ -66,7 +66,10 @@ def show_step() -> None:
     )
     with parts.beside(_STEP, to_try):
         with parts.controls():
-            j = _step_control("step", _STEPS, 12)
+            j = st.number_input(
+                f"Step j, up to {_STEPS}", 1, _STEPS, 12, width=parts.CONTROL_WIDTH,
+                **parts.kept("step_j"),
+            )  # fmt: skip
             k = parts.k("step", 2)
             example = Example(parts.family("step", "graph"), parts.method("step"), k, _STEPS)
         step = _take_step(example, j, tuple(ssa.METHODS))
@@ -105,7 +108,10 @@ def show_lookahead() -> None:
     )
     with parts.beside(_LOOKAHEAD, to_try):
         with parts.controls():
-            j = _step_control("lookahead", _LOOKAHEAD_STEPS, 50)
+            j = st.slider(
+                "Step j", 1, _LOOKAHEAD_STEPS, 50, width=parts.CONTROL_WIDTH,
+                **parts.kept("lookahead_j"),
+            )  # fmt: skip
             k, family = parts.k("lookahead", 3), parts.family("lookahead", "convdiff3d")
             seed = st.number_input("Seed", 0, 999, 0, width=130, **parts.kept("seed"))
         example = Example(family, "lookahead", k, _LOOKAHEAD_STEPS, seed=seed)
@@ -132,13 +138,6 @@ def show_lookahead() -> None:
 @parts.cached
 def _take_step(example: Example, j: int, methods: tuple[str, ...]) -> Step:
     return take_step(example, _run(example), j, methods)
-
-
-def _step_control(lesson: str, last: int, default: int) -> int:
-    return st.number_input(
-        f"Step j, up to {last}", 1, last, default, width=parts.CONTROL_WIDTH,
-        **parts.kept(f"{lesson}_j"),
-    )  # fmt: skip
 
 
 def _clipped(step: Step, wanted: int) -> str:

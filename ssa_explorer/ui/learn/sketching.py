@@ -30,9 +30,9 @@ $$
 $$
 
 $N$ does not appear: a million entries need no larger $s$ than a thousand. All that follows
-depends on one number, the **distortion** $\kappa = u/\ell$. At $s = 2d$ it is about 6 or less.
+depends on one number, the **distortion** $\kappa = u/\ell$. At $s = 2d$ it is typically 4 to 6.
 
-The paper writes $\ell^2 = 1 - \varepsilon$ and $u^2 = 1 + \varepsilon$.
+The paper's $\varepsilon$-embedding has $\ell^2 = 1 - \varepsilon$ and $u^2 = 1 + \varepsilon$.
 """
 
 _SGMRES = r"""
@@ -62,7 +62,7 @@ $$
 
 def show_sketch() -> None:
     to_try = (
-        "Raise s: halving the error takes four times the rows. Then give countsketch the "
+        "Raise s: halving the spread takes four times the rows. Then give countsketch the "
         "coordinate axes: two that land in the same row can cancel, and ℓ drops to zero."
     )
     with parts.beside(_SKETCH, to_try):
@@ -90,7 +90,7 @@ def show_sketch() -> None:
         parts.charts(
             (
                 figures.lengths(measured, index),
-                "One sketch. Random vectors of the subspace fare far better than the worst ones.",
+                "One sketch. Random vectors of the subspace do much better than the worst.",
             ),
             (
                 figures.distortion(measured, index),
@@ -112,7 +112,7 @@ def show_sgmres() -> None:
         bands = _bands(example)
         st.markdown(
             rf"With $s = {example.s}$ the distortion reaches "
-            rf"$\kappa = {parts.number(bands.kappa[-1])}$. The sGMRES residual is at most "
+            rf"$\kappa = {parts.number(bands.kappa[-1])}$. The sGMRES residual stays within "
             f"${parts.number((bands.sgmres / bands.gmres).max())}$ times that of GMRES."
         )
         cut = f" {parts.CUT_NOTE}" if len(bands.cond) <= _STEPS else ""
