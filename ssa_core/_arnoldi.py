@@ -89,6 +89,8 @@ class ArnoldiProcess:
             self._estimate = CondEstimate(self._qr, m + 1)
         self.note: str = getattr(self._S, "note", "")
         self._beta = self._append(b, self._sketch(b), norm(b), np.empty(0, dtype))
+        if self.stop is Stop.NOT_FINITE:
+            raise ValueError("The sketch of b holds NaN or infinity; check the sketch, or scale b.")
 
     @property
     def V(self) -> Array:

@@ -20,7 +20,6 @@ from ssa_core._stopwatch import PHASES
 from ssa_core._vectors import Array, norm
 
 
-
 @dataclass(frozen=True)
 class Trace:
     """What `trace` measured. Entry j − 1 of a curve belongs to step j; residuals are over ‖b‖.

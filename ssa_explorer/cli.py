@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ssa_explorer.commands import cache, run, serve
+from ssa_explorer.commands import cache, run, serve, study
 from ssa_explorer.errors import ExplorerError
 
 _INTERRUPTED = 130
@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=version)
     serve.add_to(parser)
     commands = parser.add_subparsers(title="commands")
-    for command in (run, cache):
+    for command in (run, study, cache):
         command.add_to(commands)
     options = parser.parse_args(arguments)
     for stream in (sys.stdout, sys.stderr):

@@ -16,7 +16,7 @@ from ssa_explorer.runs.run import METHODS
 from ssa_explorer.runs.watch import Status
 
 # An axis grows in a few large jumps, so that it does not tremble while curves arrive.
-_AXIS_DECADES = (1, 2, 4, 8, 13, 18)
+_AXIS_DECADES = (1, 2, 4, 7, 10, 13, 18)
 _NOISE_DECADES = math.log10(style.NOISE_LEVEL)
 
 

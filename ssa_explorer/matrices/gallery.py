@@ -107,7 +107,7 @@ FAMILIES = {
         _convection_diffusion_3d, 3, 22, 128, 19,
     ),
     "helmholtz": Family(
-        "Helmholtz (complex)",
+        "Complex Helmholtz",
         "A damped, indefinite wave problem on a square, at ten points a wavelength.",
         _helmholtz, 2, 80, 2000, 5, is_complex=True,
     ),
@@ -122,7 +122,7 @@ FAMILIES = {
         _directed_graph, 1, 10_000, 4_000_000, 5,
     ),
     "laplacian": Family(
-        "Laplacian (symmetric)",
+        "Symmetric Laplacian",
         "The five-point Laplacian on a square. Truncated Arnoldi with k = 2 is Lanczos here.",
         _laplacian, 2, 100, 2000, 5,
     ),

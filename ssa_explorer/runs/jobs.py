@@ -28,6 +28,7 @@ class Job:
     """Jobs with one key are the same work. `finish` turns the worker's reply into `result`."""
 
     key: str
+    title: str
     request: Message
     lane: Lane
     memory: int

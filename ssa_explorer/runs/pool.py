@@ -22,6 +22,8 @@ _CANCEL_SECONDS = 0.5
 _UNWATCHED_SECONDS = 20
 _SPARE_WORKER_SECONDS = 60
 
+_log = logging.getLogger(__name__)
+
 KILLED = "The worker process was killed, perhaps for lack of memory."
 
 
@@ -137,10 +139,9 @@ class Pool:
         for worker in self._workers:
             if worker.job and not worker.job.watchers and worker.job.unwatched_since <= expired:
                 worker.cancel()
-        is_blocked = False
         for lane in Lane:
-            # Nothing slower may take the memory that a waiting job needs.
-            is_blocked = is_blocked or not self._fill(lane)
+            if not self._fill(lane):
+                break  # nothing slower may take the memory that a waiting job needs
         self._changed.notify_all()
 
     def _fill(self, lane: Lane) -> bool:
@@ -170,6 +171,7 @@ class Pool:
                 return
             self._workers += idle
         job.state = State.RUNNING
+        _log.info("Starting %s", job.title)
         max(idle, key=lambda worker: worker.since).start(job)
 
     def _discard(self, worker: WorkerHandle, error: str = "") -> None:
@@ -204,7 +206,7 @@ class Pool:
         try:  # outside the lock, because it writes to the disk
             job.result = job.finish(reply, data)
         except Exception:
-            logging.getLogger(__name__).exception("A result could not be taken over")
+            _log.exception("A result could not be taken over")
             state, job.error = State.FAILED, "The result was unreadable; the server's log says why."
         with self._changed:
             job.state = state

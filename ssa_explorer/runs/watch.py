@@ -154,11 +154,13 @@ class Watcher:
             return MatrixFacts(**facts)
 
         lane = self._lane or cost.loading_lane(size, matrices.download_bytes(run.matrix))
-        return Job(run.matrix, {"matrix": run.matrix}, lane, cost.loading_memory(size), finish)
+        title, request = f"to load {run.matrix}", {"matrix": run.matrix}
+        return Job(run.matrix, title, request, lane, cost.loading_memory(size), finish)
 
     def _method_job(self, run: Run, method: str, key: str, size: cost.Size) -> Job:
         return Job(
             key,
+            f"{method} on {run.matrix}, m = {run.m}",
             {"run": link.to_query(replace(run, methods=(method,))), "method": method},
             self._lane or cost.lane(run, method, size),
             cost.memory(run, method, size),

@@ -7,7 +7,14 @@ from ssa_explorer.ui import session
 from ssa_explorer.ui.text import show_error
 
 st.set_page_config(page_title="Sketch-and-select Arnoldi", page_icon="📐", layout="wide")
-st.html("<style>.stMainBlockContainer { padding: 4.2rem 1.6rem 3rem; }</style>")
+st.html(
+    """<style>
+    .stMainBlockContainer { padding: 4.2rem 1.6rem 3rem; }
+    [data-testid="stSidebarContent"] { padding-inline: 0.5rem; }
+    [data-testid="stSidebarHeader"] { margin-bottom: 0; }
+    [data-testid="stSidebarUserContent"] { padding-bottom: 1rem; }
+    </style>"""
+)
 
 page = st.navigation(
     [

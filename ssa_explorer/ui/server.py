@@ -5,6 +5,7 @@ import functools
 import gzip
 import importlib.metadata
 import importlib.resources
+import logging
 import threading
 import tomllib
 from collections.abc import AsyncIterator
@@ -60,6 +61,7 @@ def _flatten(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 @contextlib.asynccontextmanager
 async def _lifespan(_: st.App) -> AsyncIterator[None]:
     threadpool_limits(1)  # the cores belong to the workers
+    _log_to_terminal()
     pool = shared_pool()
     pool.is_present = _is_present
     pool.warm_up()
@@ -68,6 +70,13 @@ async def _lifespan(_: st.App) -> AsyncIterator[None]:
         yield
     finally:
         pool.close()
+
+
+def _log_to_terminal() -> None:
+    handler, log = logging.StreamHandler(), logging.getLogger("ssa_explorer")
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
 
 
 def _is_present(watcher: str) -> bool:

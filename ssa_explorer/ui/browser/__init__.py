@@ -55,4 +55,5 @@ def chart_panel(
 
 def copy_link_button(key: str) -> None:
     """Copies the browser's own address, which is right behind a proxy too."""
-    _copy_link(key=key, width="content")
+    # The data only makes the script run again when the address changes.
+    _copy_link(data={"query": str(st.query_params.to_dict())}, key=key, width="content")

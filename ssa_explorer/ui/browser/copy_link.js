@@ -14,7 +14,15 @@ async function copy(text) {
   }
 }
 
+// Streamlit escapes "/", "," and ":" in the address, which is valid but hard to read.
+function tidyAddress() {
+  const tidy = location.href.replace(/%2F|%2C|%3A/g, decodeURIComponent);
+  if (tidy !== location.href) history.replaceState(history.state, "", tidy);
+  return tidy;
+}
+
 export default function ({ parentElement }) {
+  tidyAddress();
   if (parentElement.querySelector(".ssa-copy")) return;
   const button = parentElement.appendChild(document.createElement("button"));
   button.className = "ssa-copy";
@@ -22,7 +30,7 @@ export default function ({ parentElement }) {
   button.title = "The address holds every setting, so the link shows exactly this.";
   button.setAttribute("aria-live", "polite");
   button.onclick = async () => {
-    const link = location.href.replace(/%2F|%2C|%3A/g, decodeURIComponent);
+    const link = tidyAddress();
     if (!(await copy(link))) return prompt("Copy this link:", link);
     button.textContent = "Copied ✓";
     setTimeout(() => (button.textContent = "Copy link"), 2000);

@@ -1,0 +1,152 @@
+"""`ssa-explorer study`: the Studies page's job, in a terminal."""
+
+import argparse
+import contextlib
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from ssa_explorer import matrices
+from ssa_explorer.charts import style
+from ssa_explorer.commands import terminal
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.runs import fields
+from ssa_explorer.studies import cluster, link, profiles, results, sweeps
+from ssa_explorer.studies.execution import Execution, LocalWorkers, Workers
+from ssa_explorer.studies.results import Case
+from ssa_explorer.studies.study import KINDS, SWEEP, Study
+
+_LISTS = " --k, --s, --sketch and --seed take lists, such as 2,5,10 or 0-9."
+
+
+def add_to(commands: Any) -> None:
+    study = commands.add_parser("study", help="compare methods over many matrices or settings")
+    kinds = study.add_subparsers(title="kinds", dest="kind", required=True)
+    for name, kind in KINDS.items():
+        about = kind.description + (_LISTS if name == SWEEP else "")
+        parser = kinds.add_parser(name, help=about, description=about, allow_abbrev=False)
+        parser.add_argument(
+            "matrices",
+            nargs="*",
+            metavar="MATRIX",
+            help="a file, a gallery matrix, Group/name from SuiteSparse, or one of the sets "
+            + ", ".join(link.MATRIX_SETS),
+        )
+        parser.add_argument(
+            "--filter", metavar="TEXT", help='add the catalogue\'s matches, as in "group=HB n<5000"'
+        )
+        terminal.add_setting_flags(parser, kind.settings)
+        parser.add_argument("--out", type=Path, metavar="FILE", help="write the table as CSV")
+        parser.add_argument(
+            "--dry-run", action="store_true", help="say what is cached and what would be downloaded"
+        )
+        parser.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask cluster")
+        parser.set_defaults(action=_study)
+
+
+def _study(options: argparse.Namespace) -> int:
+    query = {"kind": options.kind} | terminal.given_settings(options, KINDS[options.kind].settings)
+    _read(query)  # mistakes come to light before files are read and hours are spent
+    if options.out:
+        _check_writable(options.out)
+    names, unusable = _matrices(options)
+    study = _read(query | {"matrices": ",".join(names)})
+    execution = Execution(study)
+    for _ in execution.read_stored():
+        pass
+    plan = f"{execution.ended:,} of {execution.total:,} results are cached. {execution.download()}"
+    cases = [Case(study.runs()[0], text).failed(reason) for text, reason in unusable.items()]
+    if options.dry_run:
+        print(plan)
+        _report_failures(cases)
+        return 0
+    print(plan, file=sys.stderr)
+    _compute(execution, options.scheduler)
+    cases = [*execution.cases, *cases]
+    if options.out:
+        _write(options.out, results.to_csv(cases))
+    _report_failures(cases)
+    if all(case.has_failed for case in cases):
+        raise ExplorerError("The study has no results, because every run failed.")
+    print(_describe(study, cases))
+    return 0
+
+
+def _read(query: dict[str, str]) -> Study:
+    study, problems = link.from_query(query)
+    if problems:
+        raise ExplorerError(" ".join(problems))
+    return study
+
+
+def _matrices(options: argparse.Namespace) -> tuple[list[str], dict[str, str]]:
+    """The names, and the reason for each argument that gave none."""
+    names: list[str] = []
+    unusable = {}
+    for text in options.matrices:
+        try:
+            is_set = text in link.MATRIX_SETS and not Path(text).is_file()
+            names += link.MATRIX_SETS[text] if is_set else [matrices.name_for(text)]
+        except ExplorerError as error:
+            unusable[text] = str(error)
+    if options.filter is not None:
+        if not (found := matrices.search(options.filter, fetch=True)):
+            raise ExplorerError(f"No usable matrix matches {fields.quoted(options.filter)}.")
+        names += [entry.name for entry in found]
+    if not names:
+        reasons = " ".join(f"{text}: {reason}" for text, reason in unusable.items())
+        raise ExplorerError(reasons or "Name at least one matrix, or give --filter.")
+    return list(dict.fromkeys(names)), unusable
+
+
+def _compute(execution: Execution, scheduler: str | None) -> None:
+    with contextlib.ExitStack() as stack:
+        workers: Workers
+        if scheduler is None:
+            workers = LocalWorkers("terminal")
+        else:
+            workers = stack.enter_context(cluster.connect(scheduler))
+            if not workers.threads:
+                print("The cluster has no workers yet. Waiting for one.", file=sys.stderr)
+        layout = "{n}/{total}|{bar:24}| {elapsed} {desc}"
+        bar = stack.enter_context(
+            tqdm(total=execution.total, bar_format=layout, leave=False, disable=None)
+        )
+        for _ in execution.compute(workers):
+            bar.desc, bar.n = execution.activity, execution.ended
+            bar.refresh()
+    if execution.warning:
+        print(execution.warning, file=sys.stderr)
+
+
+def _check_writable(path: Path) -> None:
+    if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112 (Path's can raise)
+        raise ExplorerError(f"{path} cannot be written: it must be a file in an existing folder.")
+
+
+def _write(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8", errors="replace", newline="")
+    except OSError as error:
+        raise ExplorerError(
+            f"{path} could not be written: {error.strerror}. The results are in the cache."
+        ) from None
+
+
+def _report_failures(cases: list[Case]) -> None:
+    for what, reason in results.failures(cases):
+        print(f"Failed: {what}: {reason}", file=sys.stderr)
+
+
+def _describe(study: Study, cases: list[Case]) -> str:
+    if study.kind == SWEEP:
+        title, (header, rows) = cases[0].title, sweeps.spread_table(cases)
+    else:
+        title = f"Matrices in the profile: {len(profiles.counted(cases))} of {len(cases)}"
+        header, rows = profiles.ranking_table(study, cases)
+    table = terminal.format_table(header, [[style.label(method), *rest] for method, *rest in rows])
+    note = ["★ marks this project's own methods, which are not in the paper."] * ("★" in table)
+    return "\n\n".join([title, table, *note, f"In the explorer: {link.to_link(study)}"])

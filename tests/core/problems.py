@@ -1,0 +1,44 @@
+"""Small seeded problems."""
+
+import numpy as np
+import scipy.sparse as sp
+
+import ssa_core as ssa
+from ssa_explorer import load_matrix
+
+SKETCHED = [name for name in ssa.METHODS if name not in ("full", "truncated")]
+
+
+def random_system(n=300, seed=0, is_complex=False, shift=3.0):
+    """A sparse nonsymmetric matrix whose spectrum lies in a disc around `shift`."""
+    random = np.random.default_rng(seed)
+
+    def normal(size):
+        return random.standard_normal(size) + (
+            1j * random.standard_normal(size) if is_complex else 0
+        )
+
+    A = sp.random_array(
+        (n, n),
+        density=min(4 / n, 1),
+        rng=random,
+        data_sampler=normal,
+        dtype=complex if is_complex else float,
+    )
+    return sp.csr_array(A / (1.5 if is_complex else 1) + shift * sp.eye_array(n)), normal(n)
+
+
+def ill_conditioning_system():
+    """Truncated Arnoldi's basis turns singular here long before GMRES converges."""
+    A = load_matrix("gallery/helmholtz:50").A
+    return A, ssa.random_vector(A.shape[0])
+
+
+def cyclic_shift(n):
+    return sp.csr_array(np.roll(np.eye(n), 1, axis=0))
+
+
+def relation_error(A, basis):
+    """‖A V − V H‖ relative to the sizes of its terms."""
+    V, H = basis.V, basis.H
+    return np.linalg.norm(A @ V[:, : basis.steps] - V @ H) / (np.linalg.norm(V) * np.linalg.norm(H))

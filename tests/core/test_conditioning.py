@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+import scipy.linalg
+
+import ssa_core as ssa
+from tests.core.problems import random_system
+
+
+def one_svd_each(V):
+    return np.array([np.linalg.cond(V[:, :j]) for j in range(1, V.shape[1] + 1)])
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("method", ["full", "truncated", "pinv", "greedy"])
+def test_condition_numbers_equal_those_of_an_svd(method, is_complex):
+    V = ssa.arnoldi(*random_system(1100, is_complex=is_complex, shift=1), 110, method=method).V
+    expected = one_svd_each(V)
+    errors = np.abs(ssa.condition_numbers(V) / expected - 1)
+    assert (errors < 1e-8 + 1e-15 * expected).all()
+
+
+def test_clustered_singular_values():
+    # The bidiagonal matrix of ones has the singular values 2 cos(i π / (2 j + 1)).
+    j = np.arange(1, 301)
+    expected = np.cos(np.pi / (2 * j + 1)) / np.cos(j * np.pi / (2 * j + 1))
+    V = np.eye(300) + np.eye(300, k=1)
+    np.testing.assert_allclose(ssa.condition_numbers(V), expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1, 1e200])
+def test_values_far_past_the_reach_of_a_gram_matrix(scale):
+    Q = np.linalg.qr(np.random.default_rng(0).standard_normal((2500, 50)))[0]
+    sigma = np.logspace(0, -14, 50)
+    np.testing.assert_allclose(ssa.condition_numbers(Q * sigma * scale), 1 / sigma, rtol=1e-8)
+
+
+def test_dependent_and_surplus_columns_are_infinite():
+    assert ssa.condition_numbers(np.eye(3)[:, [0, 1, 0, 2]]).tolist() == [1, 1, np.inf, np.inf]
+    assert ssa.condition_numbers([[1, 2]]).tolist() == [1, np.inf]
+    assert ssa.condition_numbers(np.zeros((3, 1))).tolist() == [np.inf]
+    assert ssa.condition_numbers(np.zeros((3, 0))).size == 0
+
+
+def test_singular_values_equal_scipys_and_leave_v_alone():
+    V = np.asfortranarray(np.random.default_rng(0).standard_normal((900, 12)))
+    given = V.copy()
+    np.testing.assert_allclose(ssa.singular_values(V), scipy.linalg.svdvals(given))
+    assert np.array_equal(V, given)
+
+
+def test_basis_size_counts_columns():
+    assert ssa.basis_size([1, 10, 1e12, 2e12, 5]) == 3
+    assert ssa.basis_size([1, 10], bound=10) == 2
+    assert ssa.basis_size([1, np.nan]) == 1
+
+
+@pytest.mark.parametrize(("V", "message"), [(np.ones(3), "2-D"), ([[np.nan]], "NaN")])
+def test_bad_arguments(V, message):
+    with pytest.raises(ValueError, match=message):
+        ssa.condition_numbers(V)

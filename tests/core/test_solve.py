@@ -1,0 +1,185 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, spilu, spsolve
+
+import ssa_core as ssa
+from ssa_core import Stop
+from ssa_explorer import load_matrix
+from tests.core.problems import cyclic_shift, random_system
+
+pytestmark = pytest.mark.filterwarnings("error")
+# Small systems are solved by plain GMRES, so each case also runs at a size that is sketched.
+both_sizes = pytest.mark.parametrize("n", [30, 1500])
+
+
+def residual(A, b, result):
+    return np.linalg.norm(b - A @ result.x)
+
+
+@both_sizes
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("convert", [sp.csr_array, aslinearoperator])
+def test_it_agrees_with_a_direct_solver(n, is_complex, convert):
+    A, b = random_system(n, is_complex=is_complex)
+    result = ssa.solve(convert(A), b, rtol=1e-11)
+    assert (result.converged, result.stop) == (True, Stop.CONVERGED)
+    assert result.residual_norm == pytest.approx(residual(A, b, result), rel=1e-3)
+    np.testing.assert_allclose(result.x, spsolve(A, b), atol=1e-8)
+
+
+@pytest.mark.parametrize("name", ["convdiff2d:60", "helmholtz:40", "grcar:2000", "graph:2000"])
+@pytest.mark.parametrize(
+    "options", [{}, {"restart": 20}, {"k": "auto"}, {"method": "corr", "k": 1}]
+)
+def test_it_finishes_where_one_cycle_need_not(name, options):
+    A = load_matrix(f"gallery/{name}").A
+    b = ssa.random_vector(A.shape[0])
+    result = ssa.solve(A, b, **options)
+    assert residual(A, b, result) <= 1e-8 * np.linalg.norm(b)
+    assert (np.diff(result.residual_norms) <= 0).all()
+    assert result.residual_steps[-1] == result.steps == len(result.residual_estimates)
+
+
+@both_sizes
+def test_b_zero_returns_zero(n):
+    A, x0 = random_system(n)
+    result = ssa.solve(A, np.zeros(n), x0)
+    assert result.converged
+    assert not result.x.any()
+
+
+@both_sizes
+@pytest.mark.parametrize("rtol", [1e-8, 0])
+def test_an_exact_x0_is_returned(n, rtol):
+    A, x0 = random_system(n)
+    result = ssa.solve(A, A @ x0, x0, rtol=rtol)
+    assert (result.converged, result.steps) == (True, 0)
+    assert np.array_equal(result.x, x0)
+
+
+@both_sizes
+def test_twice_the_identity_with_complex_b_takes_one_step(n):
+    _, b = random_system(n, is_complex=True)
+    result = ssa.solve(2 * sp.eye_array(n), b)
+    assert (result.converged, result.steps) == (True, 1)
+    np.testing.assert_allclose(result.x, b / 2)
+
+
+@both_sizes
+def test_integers(n):
+    A = sp.diags_array([1, 4, -2], offsets=[-1, 0, 1], shape=(n, n), dtype=int)
+    x = np.arange(n) % 7
+    np.testing.assert_allclose(ssa.solve(A, A @ x).x, x, atol=1e-6)
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "pinv"}, {"method": "truncated"}])
+def test_the_cyclic_shift_converges(options):
+    result = ssa.solve(cyclic_shift(25), np.eye(25)[0], **options)
+    assert result.converged
+    np.testing.assert_allclose(result.x, np.eye(25)[-1], atol=1e-12)
+
+
+def test_sparse_vectors_that_a_cheap_sketch_loses():
+    A = sp.block_diag([cyclic_shift(200), sp.eye_array(1000)])
+    assert ssa.solve(A, np.eye(1200)[0]).converged
+
+
+def test_stagnation_is_reported_long_before_maxiter():
+    result = ssa.solve(cyclic_shift(1000), np.eye(1000)[0], restart=20)
+    assert (result.converged, result.stop) == (False, Stop.STAGNATED)
+    assert result.steps < 200
+    assert result.residual_norm <= 1
+
+
+@both_sizes
+def test_an_inconsistent_system_fails_with_a_finite_least_squares_residual(n):
+    A, b = sp.diags_array(np.append(0, np.linspace(1, 3, n - 1))), np.ones(n)
+    result = ssa.solve(A, b)
+    assert (result.converged, result.stop) == (False, Stop.STAGNATED)
+    assert np.isfinite(result.x).all()
+    assert residual(A, b, result) == pytest.approx(1, rel=1e-3)
+
+
+@both_sizes
+def test_an_unreachable_tolerance_ends_at_rounding_level(n):
+    A, b = random_system(n)
+    result = ssa.solve(A, b, rtol=0)
+    assert result.stop is Stop.STAGNATED
+    assert residual(A, b, result) < 1e-15 * np.linalg.norm(b)
+
+
+@both_sizes
+def test_a_callback_changes_nothing(n):
+    A, b = random_system(n)
+    seen = []
+    watched = ssa.solve(A, b, restart=12, callback=seen.append)
+    assert np.array_equal(watched.x, ssa.solve(A, b, restart=12).x)
+    np.testing.assert_allclose(seen, watched.residual_estimates / np.linalg.norm(b))
+
+
+@both_sizes
+@pytest.mark.parametrize("phase", [1, 1j])
+def test_a_preconditioned_residual_is_that_of_the_original_system(n, phase):
+    A, b = random_system(n)
+    factors = spilu(A.tocsc(), drop_tol=0.1)
+    M = LinearOperator(A.shape, lambda x: 1e-9 * factors.solve(x), dtype=float)
+    result = ssa.solve(A, phase * b, M=M, rtol=1e-6)
+    assert result.residual_norm == pytest.approx(residual(A, phase * b, result))
+    assert result.residual_norm <= 1e-6 * np.linalg.norm(b)
+    assert result.steps < ssa.solve(A, b, rtol=1e-6).steps
+
+
+@pytest.mark.parametrize("maxiter", [0, 1, 17])
+def test_maxiter_counts_steps(maxiter):
+    A, b = random_system(1500)
+    result = ssa.solve(A, b, maxiter=maxiter, restart=10)
+    assert (result.stop, result.steps) == (Stop.MAX_STEPS, maxiter)
+    assert residual(A, b, result) <= np.linalg.norm(b)
+
+
+def test_atol_alone_can_stop_it():
+    A, b = random_system(1500)
+    assert 1e-3 < residual(A, b, ssa.solve(A, b, rtol=0, atol=1e-2)) <= 1e-2
+
+
+@pytest.mark.parametrize("scale", [1e-150, 1e150])
+def test_extreme_scales(scale):
+    A, b = random_system(1500)
+    np.testing.assert_allclose(
+        ssa.solve(A / scale, b * scale).x / scale**2, spsolve(A, b), atol=1e-5
+    )
+
+
+def test_it_keeps_within_max_memory():
+    A = load_matrix("gallery/convdiff2d:200").A
+    b, limit = ssa.random_vector(A.shape[0]), 20e6
+    tracemalloc.start()
+    result = ssa.solve(A, b, max_memory=limit, maxiter=300)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert len(result.residual_norms) > 7
+    assert peak <= limit
+
+
+def test_an_operator_that_returns_nan():
+    result = ssa.solve(LinearOperator((900, 900), lambda x: x * np.nan, dtype=float), np.ones(900))
+    assert result.stop is Stop.NOT_FINITE
+    assert np.isfinite(result.x).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"x0": np.ones(3)}, "x0 must be a vector of length 30"),
+        ({"M": np.eye(3)}, "M has 3 rows"),
+        ({"rtol": -1}, "rtol must be"),
+        ({"restart": 0}, "restart must be"),
+        ({"max_memory": 100}, "raise it to"),
+    ],
+)
+def test_bad_arguments(options, message):
+    with pytest.raises(ValueError, match=message):
+        ssa.solve(*random_system(30), **options)

@@ -1,0 +1,12 @@
+import pytest
+
+from ssa_explorer.runs.pool import Pool
+
+
+@pytest.fixture
+def pool(cache, monkeypatch):
+    """Real workers, one a lane, over an empty cache."""
+    monkeypatch.setenv("SSA_WORKERS", "1")
+    pool = Pool()
+    yield pool
+    pool.close()

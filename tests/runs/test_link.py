@@ -1,0 +1,90 @@
+import math
+from dataclasses import fields as dataclass_fields
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ssa_core import SKETCHES
+from ssa_explorer.runs import link
+from ssa_explorer.runs.fields import FIELDS
+from ssa_explorer.runs.link import Scene
+from ssa_explorer.runs.run import METHODS, PRECONDITIONERS, START_VECTORS, Run
+
+runs = st.builds(
+    Run,
+    matrix=st.sampled_from(["gallery/grcar:50", "FEMLAB/poisson3Da", "upload/" + "a1" * 16]),
+    methods=st.lists(st.sampled_from(list(METHODS)), min_size=1, unique=True).map(tuple),
+    sketch=st.sampled_from(list(SKETCHES)),
+    k=st.integers(1, 10**12),
+    s=st.integers(0, 10**12),
+    m=st.integers(1, 10**12),
+    seed=st.integers(0, 10**12),
+    b=st.sampled_from([*START_VECTORS, "upload/" + "0f" * 16]),
+    bound=st.floats(100, 1e16),
+    max_cond=st.floats(1, math.inf),
+    rtol=st.floats(0, 0.99),
+    precond=st.sampled_from(list(PRECONDITIONERS)),
+    restart=st.integers(0, 5000),
+    recurrence=st.booleans(),
+)
+
+
+def read(address):
+    return link.scene_from_query(dict(parse_qsl(urlsplit(address).query, keep_blank_values=True)))
+
+
+def test_every_setting_is_in_the_link():
+    assert list(FIELDS) == [field.name for field in dataclass_fields(Run)]
+
+
+@given(run=runs, pinned=st.none() | runs, at=st.integers(0, 300), gmres=st.booleans())
+def test_a_scene_survives_its_link(run, pinned, at, gmres):
+    scene = Scene(run, at if at < run.m else 0, gmres, pinned)
+    assert read("/?" + urlencode(link.scene_to_query(scene))) == (scene, [])
+    assert read(link.to_link(run)) == (Scene(run), [])
+
+
+names = st.sampled_from([*FIELDS, "v", "at", "gmres", "pin", "pin.k", "pin.matrix", "pin.", ""])
+texts = st.text() | st.from_regex(r"\A[-+0-9.eainf/:,]{0,16}\Z") | st.just("9" * 5000)
+
+
+@settings(max_examples=300)
+@given(query=st.dictionaries(names | st.text(), texts, max_size=4))
+def test_any_link_gives_a_scene_that_can_be_linked_again(query):
+    scene, problems = link.scene_from_query(query)
+    assert all(len(problem) < 700 for problem in problems)
+    assert link.scene_from_query(link.scene_to_query(scene)) == (scene, [])
+
+
+def test_the_short_form():
+    scene, problems = read(
+        "/?v=1&matrix=FEMLAB/poisson3Da&methods=truncated,pinv&sketch=srht&k=5&s=200&m=100&seed=0"
+    )
+    assert (scene.run, problems) == (Run("FEMLAB/poisson3Da", ("truncated", "pinv"), m=100), [])
+    assert scene.run.s_follows_m
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        *("k=0", "k=2.5", "m=-3", "m=", "s=many", "seed=١٢", "sketch=srth", "methods=pinv,qr"),
+        *("methods=,", "b=e2", "bound=nan", "rtol=2", "precond=amg", "at=0", "v=2", "colour=red"),
+        *("matrix=gallery/nope", "matrix=/etc/passwd", "matrix=../a/b", "b=/etc/passwd"),
+        "matrix=http://127.0.0.1:9/a.mtx",
+    ],
+)
+def test_a_bad_value_is_named_and_the_rest_is_kept(bad):
+    scene, (problem,) = read(f"/?restart=30&{bad}")
+    assert bad.split("=")[0] in problem
+    assert scene == Scene(Run(restart=30))
+
+
+def test_a_typed_exponent_with_a_plus_sign():
+    assert read("/?bound=1e+8")[0].run.bound == 1e8
+
+
+def test_k_auto_turns_lookahead_automatic():
+    assert read("/?methods=pinv,lookahead&k=auto")[0].run.methods == ("pinv", "lookahead-auto")
+    assert "needs lookahead" in read("/?methods=pinv&k=auto")[1][0]

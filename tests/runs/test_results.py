@@ -1,0 +1,153 @@
+"""The cache key, the stored format, the exports, and what release 1 left with its users."""
+
+import csv
+import io
+import json
+import shutil
+from dataclasses import asdict, replace
+from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import ssa_core as ssa
+from ssa_explorer import ExplorerError, matrices
+from ssa_explorer.runs import compute, link, report, result_format, store
+from ssa_explorer.runs.jobs import State
+from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.script import python_script
+from ssa_explorer.runs.watch import Status, View
+
+VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1"
+RUN = Run("gallery/helmholtz:12", ("full", "truncated", "pinv", "lookahead-auto"), m=20)
+
+
+def computed(run):
+    problem = matrices.load_named(run.matrix)
+    M = compute.preconditioner(run.precond, problem.A)
+    statuses = {m: Status(State.DONE, compute.compute(run, m, problem, M)) for m in run.methods}
+    return View(run, matrices.facts_of(problem), methods=statuses)
+
+
+@pytest.mark.parametrize(
+    ("change", "touched"),
+    [
+        ({"methods": ("sp",)}, ""),
+        ({"k": 2}, "truncated pinv"),
+        ({"bound": 1e3}, "lookahead-auto"),
+        ({"recurrence": True}, "pinv lookahead-auto"),
+        *(({name: value}, "truncated pinv lookahead-auto") for name, value in
+          [("sketch", "dct"), ("s", 50), ("max_cond", 3.0)]),
+        *(({name: value}, " ".join(RUN.methods)) for name, value in
+          [("m", 21), ("seed", 1), ("b", "e1"), ("rtol", 0.1), ("precond", "ilu"), ("restart", 9)]),
+    ],
+)  # fmt: skip
+def test_a_key_changes_with_what_matters_to_its_method(change, touched):
+    facts, other = matrices.facts_of(matrices.load_named(RUN.matrix)), replace(RUN, **change)
+    changed = [m for m in RUN.methods if RUN.result_key(m, facts) != other.result_key(m, facts)]
+    assert changed == touched.split()
+
+
+def test_a_key_follows_the_matrixs_content_and_not_its_name():
+    facts = matrices.facts_of(matrices.load_named(RUN.matrix))
+    key = RUN.result_key("pinv", facts)
+    assert replace(RUN, matrix="A/b").result_key("pinv", replace(facts, name="A/b")) == key
+    assert RUN.result_key("pinv", replace(facts, digest="0")) != key
+
+
+@pytest.mark.parametrize("run", [RUN, replace(RUN, matrix="gallery/grcar:9", restart=4)])
+def test_a_result_survives_its_format(run):
+    for trace in computed(run).traces.values():
+        np.testing.assert_equal(
+            asdict(result_format.decode(result_format.encode(trace))), asdict(trace)
+        )
+
+
+def test_damage_anywhere_never_gives_other_numbers():
+    trace = computed(RUN).traces["pinv"]
+    data, refused = result_format.encode(trace), 0
+    for place in range(0, len(data), 53):
+        for damaged in (data[:place], data[:place] + bytes([data[place] ^ 4]) + data[place + 1 :]):
+            try:
+                np.testing.assert_equal(asdict(result_format.decode(damaged)), asdict(trace))
+            except result_format.UnreadableResult:
+                refused += 1
+    assert refused > len(data) // 53
+
+
+def test_version_1_links_keep_their_meaning():
+    for address, meaning in json.loads((VERSION_1 / "links.json").read_text()).items():
+        scene, problems = link.scene_from_query(dict(parse_qsl(urlsplit(address).query)))
+        assert not problems
+        assert link.scene_to_query(scene).items() >= meaning.items()
+
+
+def test_a_version_1_result_is_found_and_equals_a_fresh_one(cache):
+    shutil.copytree(VERSION_1 / "results", cache / "results")
+    view = computed(Run("gallery/grcar:60", ("pinv",), k=2, m=12, restart=8))
+    stored, fresh = store.load(view.run.result_key("pinv", view.facts)), view.traces["pinv"]
+    for name in (*report.CURVES, "H", "restarts"):
+        np.testing.assert_allclose(
+            getattr(stored, name),
+            getattr(fresh, name),
+            rtol=0.02 if name == "cond_estimate" else 1e-9,
+        )
+    np.testing.assert_allclose(stored.singular_values(8), fresh.singular_values(8))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{}, {"b": "e1-perturbed", "precond": "jacobi", "restart": 7}, {"b": "ones", "precond": "ilu"},
+     {"b": "e1", "sketch": "dct", "rtol": 1e-2, "max_cond": 1e9, "recurrence": True}],
+)  # fmt: skip
+def test_the_script_repeats_the_run(change, capsys):
+    run, namespace = replace(RUN, **change), {}
+    exec(python_script(run), namespace)
+    for method, trace in computed(run).traces.items():
+        assert np.array_equal(namespace["traces"][method].residual, trace.residual)
+    assert capsys.readouterr().out.count("basis size") == len(run.methods)
+
+
+def test_the_script_of_uploaded_files_runs_and_holds_none_of_their_text(cache):
+    hostile = '"); import os #\n.mtx'
+    text = b"%%MatrixMarket matrix array real general\n2 2\n2\n1\n0\n3\n"
+    b = matrices.import_vector(b"1\n2\n", hostile)
+    run = Run(matrices.import_matrix(text, hostile), ("pinv",), m=2, b=b)
+    script, namespace = python_script(run), {}
+    assert "import os" not in script
+    exec(script, namespace)
+    assert namespace["b"].tolist() == [1, 2]
+
+
+def test_the_csv_holds_every_digit_and_no_formula():
+    view = computed(RUN)
+    view.facts = replace(view.facts, title='=HYPERLINK("x"),\n1')
+    rows = list(csv.DictReader(io.StringIO(report.curves_csv([view]))))
+    assert {row["matrix"] for row in rows} == {'\'=HYPERLINK("x"),\n1'}
+    residuals = [float(row["residual"]) for row in rows if row["method"] == "pinv"]
+    assert residuals == view.traces["pinv"].residual.tolist()
+
+
+def test_a_flat_residual_brings_advice():
+    flat = computed(Run("gallery/laplacian:150", ("pinv",), m=20, b="ones"))
+    assert "preconditioner" in " ".join(report.remarks(flat))
+    assert not report.remarks(computed(RUN))
+
+
+def test_preconditioners_that_cannot_exist_say_why():
+    A = sp.csr_array(np.diag([1.0, 0, 2, 0]))
+    with pytest.raises(ExplorerError, match="zero in 2 of the rows, first in row 2"):
+        compute.preconditioner("jacobi", A)
+    with pytest.raises(ExplorerError, match="factorisation failed"):
+        compute.preconditioner("ilu", A)
+
+
+def test_ilu_speeds_convergence_up():
+    plain, preconditioned = (computed(replace(RUN, m=4, precond=kind)) for kind in ("none", "ilu"))
+    assert preconditioned.traces["pinv"].residual[-1] < 1e-6 < plain.traces["pinv"].residual[-1]
+
+
+def test_every_way_for_a_run_to_end_has_a_label():
+    assert set(report.STOP_LABELS) == set(ssa.Stop) - {ssa.Stop.STAGNATED}

@@ -1,0 +1,65 @@
+import csv
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse as sp
+from scipy.sparse.linalg import gmres
+
+from tests.browser import ROOT
+
+
+def command(*arguments):
+    return subprocess.run(
+        [sys.executable, "-m", "ssa_explorer.cli", *map(str, arguments)],
+        cwd=ROOT, capture_output=True, text=True, check=False,
+    )  # fmt: skip
+
+
+def test_a_file_with_its_own_b_gives_scipys_residual(cache, tmp_path):
+    A, b = sp.diags_array([1.0, 3, -2], offsets=[-1, 0, 2], shape=(80, 80)), np.arange(80.0)
+    scipy.io.mmwrite(tmp_path / "my matrix.mtx", A)
+    np.savetxt(tmp_path / "b.txt", b)
+    arguments = ["run", tmp_path / "my matrix.mtx", "--b", tmp_path / "b.txt", "--m", 9, "--json"]
+    first = json.loads(command(*arguments, "--methods", "full").stdout)["methods"]["full"]
+    x, _ = gmres(A, b, rtol=0, restart=9, maxiter=1)
+    assert first["residual"][-1] == pytest.approx(np.linalg.norm(b - A @ x) / np.linalg.norm(b))
+    second = json.loads(command(*arguments, "--methods", "full,lookahead", "--k", "auto").stdout)
+    cached = {name: result["cached"] for name, result in second["methods"].items()}
+    assert (first["cached"], cached) == (False, {"full": True, "lookahead-auto": False})
+
+
+def test_the_table_the_csv_and_the_cache_command(cache, tmp_path):
+    done = command("run", "grcar:300", "--methods", "sp", "--m", 20, "--out", tmp_path / "c.csv")
+    assert "basis size" in done.stdout
+    assert "/?v=1&matrix=gallery/grcar:300&methods=sp&" in done.stdout
+    assert len(list(csv.DictReader((tmp_path / "c.csv").read_text().splitlines()))) == 20
+
+    (cache / "uploads").mkdir(exist_ok=True)
+    (cache / "uploads" / "precious").write_text("x")
+    assert ["results", "1"] in [line.split()[:2] for line in command("cache").stdout.splitlines()]
+    command("cache", "clear")
+    assert not list((cache / "results").iterdir())
+    assert (cache / "uploads" / "precious").exists()
+    command("cache", "clear", "uploads")
+    assert not (cache / "uploads" / "precious").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["grcar", "--k", "0"], "k = '0'"),
+        (["grcar", "--s", "50"], "s = 50 must be larger than m = 200"),
+        (["grcar:50", "--b", "own"], "without a right-hand side"),
+        (["missing.mtx"], "missing.mtx"),
+        (["Norris/torso3"], "torso3"),
+    ],
+)
+def test_a_mistake_gets_one_message_and_a_failing_status(cache, arguments, message):
+    done = command("run", *arguments)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr

@@ -1,0 +1,78 @@
+"""A real server on loopback, under load and under faults."""
+
+import os
+import signal
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from ssa_explorer.runs import result_format
+from tests.browser import serving, wait_until
+from tests.crowd import computations, visit, visit_together
+
+SMALL = "v=1&matrix=gallery/grcar:2000&methods=truncated,pinv&m=40&gmres=0"
+ENDLESS = "v=1&matrix=gallery/laplacian:300&methods=full&m=2000"
+COMMAND = [sys.executable, "-m", "ssa_explorer.cli", "--no-browser", "--port"]
+
+
+def is_stepping(status):
+    return "(step " in status and "(step 0)" not in status
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_thirty_visitors(cache):
+    with serving(cache, COMMAND, SSA_WORKERS="2") as server:
+        visits = visit_together(server, [SMALL] * 30)
+        assert len(computations(server)) == 2
+        curves = visits[0].panel["charts"][0]["figure"]["data"]
+        assert [len(curve["y"]) for curve in curves] == [40, 40]
+        assert all(one.panel["charts"] == visits[0].panel["charts"] for one in visits)
+
+        with ThreadPoolExecutor() as threads:
+            visits = []
+            large = threads.submit(visit, server, ENDLESS, until=lambda _: visits)
+            wait_until(lambda: len(computations(server)) == 3)
+            visits += visit_together(server, [f"{SMALL}&seed={seed + 1}" for seed in range(30)])
+        assert large.result().statuses[-1].startswith("Computing"), "it held up nobody"
+        assert len(computations(server)) == 3 + 60
+        places = {status for one in visits for status in one.statuses if "place" in status}
+        assert len(places) > 1
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
+def test_stopping_the_server_in_mid_run(cache, name):
+    with serving(cache, COMMAND) as server:
+        visit(server, SMALL)
+        visit(server, ENDLESS, until=is_stepping)
+        workers = psutil.Process(server.process.pid).children(recursive=True)
+        assert workers
+        # Ctrl-C goes to every process of the terminal, and kill -9 to the server alone.
+        for process in [server.process, *(workers if name == "SIGINT" else [])]:
+            process.send_signal(getattr(signal, name))
+        status = server.process.wait(60)
+        wait_until(lambda: all(map(is_gone, workers)), 15)
+        assert "Traceback" not in server.log.read_text()
+        assert name == "SIGKILL" or status in (0, 130)
+    stored = [result_format.decode(path.read_bytes()) for path in (cache / "results").iterdir()]
+    assert [trace.steps for trace in stored] == [40, 40]
+
+
+def test_two_servers_share_a_cache_and_listen_on_loopback_only(cache):
+    with serving(cache) as first, serving(cache, COMMAND) as second:
+        with ThreadPoolExecutor() as threads:
+            at_once = list(threads.map(visit, [first, second], [SMALL] * 2))
+        assert at_once[0].panel["charts"] == at_once[1].panel["charts"]
+        visit(first, f"{SMALL}&k=2")
+        assert "already in the cache" in visit(second, f"{SMALL}&k=2").statuses[0]
+        for server in (first, second):
+            sockets = psutil.Process(server.process.pid).net_connections()
+            assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}

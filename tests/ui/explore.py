@@ -1,0 +1,63 @@
+"""Reading and working the Explore page in a browser."""
+
+from urllib.parse import parse_qsl, urlsplit
+
+from playwright.sync_api import expect
+
+SMALL = "/?v=1&matrix=gallery/helmholtz:30&methods=truncated,pinv&k=5&m=60"
+# Long enough to watch: full Arnoldi takes many seconds here.
+SLOW = "/?v=1&matrix=gallery/laplacian:300&methods=truncated,full&m=2000"
+
+
+def plot(page, chart):
+    return page.locator(f'[data-chart="{chart}"] .ssa-plot')
+
+
+def curves(page, chart):
+    """Each named curve's values, as Plotly holds them."""
+    script = "e => (e.data ?? []).filter(t => t.name).map(t => [t.name, t.y])"
+    return dict(plot(page, chart).evaluate(script))
+
+
+def wait_for_curves(page, chart, condition):
+    for _ in range(1200):
+        if condition(found := curves(page, chart)):
+            return found
+        page.wait_for_timeout(100)
+    raise AssertionError(f"the curves never got there: {list(found)}")
+
+
+def wait_until_drawn(page, points):
+    """Wait for the run to end and for exact curves of this length."""
+    expect(page.locator(".ssa-status").first).to_contain_text("Done")
+    for chart in ("residual", "cond"):
+        found = wait_for_curves(
+            page,
+            chart,
+            lambda found: (
+                found and all(len(y) == points and "estimate" not in n for n, y in found.items())
+            ),
+        )
+    return found
+
+
+def address(page):
+    return dict(parse_qsl(urlsplit(page.url).query))
+
+
+def enter(page, label, text):
+    field = page.locator(f'input[aria-label="{label}"]')
+    field.fill(str(text))
+    field.press("Enter")
+
+
+def drag_zoom(page, chart):
+    box = plot(page, chart).locator(".nsewdrag").bounding_box()
+    page.mouse.move(box["x"] + 0.1 * box["width"], box["y"] + 0.2 * box["height"])
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 0.8 * box["height"], steps=4)
+    page.mouse.up()
+
+
+def ranges(page, chart):
+    return plot(page, chart).evaluate("e => [e.layout.xaxis.range, e.layout.yaxis.range]")

@@ -1,0 +1,206 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import psutil
+import scipy.io
+import scipy.sparse as sp
+from playwright.sync_api import expect
+
+import ssa_core as ssa
+from ssa_explorer import load_matrix
+from tests.browser import PHONE, serving, wait_until
+from tests.crowd import computations
+from tests.ui.explore import (
+    SLOW,
+    SMALL,
+    address,
+    curves,
+    drag_zoom,
+    enter,
+    plot,
+    ranges,
+    wait_for_curves,
+    wait_until_drawn,
+)  # fmt: skip
+
+CHARTS = ("cond", "spectrum", "residual")
+
+
+def test_the_first_screen_shows_the_papers_effect_above_the_fold(server, visit):
+    page = visit(server.url)
+    cond = wait_until_drawn(page, 200)
+    assert cond["truncated"][-1] > 1e15 > 1e12 > cond["pinv"][-1] > cond["lookahead ★"][-1]
+    boxes = [plot(page, chart).bounding_box() for chart in CHARTS]
+    assert len({round(box["y"]) for box in boxes}) == 1
+    assert boxes[0]["y"] + boxes[0]["height"] < 800
+    expect(plot(page, "cond")).to_contain_text("rounding noise")
+    assert "/?v=1&matrix=gallery/helmholtz:80&methods=full,truncated," in page.url
+    assert address(page).items() >= {"sketch": "srht", "k": "5", "s": "400", "seed": "0"}.items()
+
+
+def test_the_charts_stack_on_a_phone(server, visit):
+    page = visit(server.url + SMALL, viewport=PHONE, color_scheme="dark")
+    wait_until_drawn(page, 60)
+    boxes = [plot(page, chart).bounding_box() for chart in CHARTS]
+    assert boxes[0]["y"] < boxes[1]["y"] < boxes[2]["y"]
+    assert all(box["width"] > 300 and box["x"] + box["width"] <= PHONE["width"] for box in boxes)
+
+
+def test_curves_grow_while_a_zoom_and_a_hidden_trace_stay(server, visit):
+    page, name = visit(server.url + SLOW), "full (GMRES) (estimate)"
+    wait_for_curves(page, "residual", lambda found: found.get(name))
+    whole = ranges(page, "residual")
+    drag_zoom(page, "residual")
+    expect(page.get_by_role("button", name="Reset zoom")).to_be_visible()
+    zoomed = ranges(page, "residual")
+    assert zoomed[0][1] < whole[0][1]
+    page.locator(".ssa-legend").get_by_role("button", name="truncated").click()
+
+    for _ in range(2):
+        points = len(curves(page, "residual")[name])
+        wait_for_curves(page, "residual", lambda found, points=points: len(found[name]) > points)
+    assert ranges(page, "residual") == zoomed
+    for chart in CHARTS:
+        assert plot(page, chart).evaluate("e => e.data.map(t => t.visible)") == [False, True]
+
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator(".ssa-status")).to_contain_text("Cancelled")
+    assert curves(page, "residual")[name]
+    page.get_by_role("button", name="Reset zoom").click()
+    wait_until(lambda: ranges(page, "residual")[0] == whole[0])
+
+
+def test_a_link_is_the_same_run_after_a_restart_and_computes_nothing(cache, visit):
+    with serving(cache) as first:
+        page = visit(first.url + SMALL, permissions=["clipboard-read", "clipboard-write"])
+        wait_until_drawn(page, 60)
+        enter(page, "Seed", 3)
+        page.wait_for_url(re.compile("seed=3"))
+        enter(page, "m", 50)
+        shown = wait_until_drawn(page, 50)
+        page.get_by_role("button", name="Copy link").click()
+        expect(page.get_by_role("button", name="Copied")).to_be_visible()
+        copied = page.evaluate("navigator.clipboard.readText()").removeprefix(first.url)
+    assert "&s=100&m=50&seed=3&" in copied
+    A = load_matrix("gallery/helmholtz:30").A
+    V = ssa.arnoldi(A, ssa.random_vector(900, seed=3), 50, s=100, seed=3).V
+    np.testing.assert_allclose(shown["pinv"][-1], np.linalg.cond(V[:, :50]), rtol=1e-5)
+
+    with serving(cache) as second:
+        page = visit(second.url + copied)
+        assert wait_until_drawn(page, 50) == shown
+        assert "full (GMRES)" in curves(page, "residual")
+        assert not computations(second)
+        page.get_by_role("button", name="omp", exact=True).click()
+        wait_for_curves(page, "cond", lambda found: len(found.get("omp", [])) == 50)
+        assert computations(second) == ["omp on gallery/helmholtz:30, m = 50"]
+
+
+def test_the_slider_the_pin_and_the_details(server, visit):
+    page = visit(server.url + SMALL)
+    before = wait_until_drawn(page, 60)
+    page.get_by_role("slider").press("ArrowLeft")
+    spectrum = wait_for_curves(page, "spectrum", lambda found: len(found["pinv"]) == 59)["pinv"]
+    np.testing.assert_allclose(spectrum[0] / spectrum[-1], before["pinv"][58], rtol=1e-5)
+    for chart in ("cond", "residual"):
+        wait_until(
+            lambda chart=chart: plot(page, chart).evaluate("e => e.layout.shapes[0].x0") == 59
+        )
+
+    page.get_by_role("button", name="Pin").click()
+    page.wait_for_url(re.compile("at=59.*pin=1"))
+    enter(page, "k", 2)
+    page.wait_for_url(re.compile(r"pin\.k=5"))
+    page = visit(page.url)
+    both = wait_until_drawn(page, 60)
+    assert both["pinv, pinned k = 5"] == before["pinv"] != both["pinv"]
+
+    assert len(wait_for_curves(page, "pattern-pinv", bool)["pinv"]) == 2 * 60 - 1
+    page.get_by_role("tab", name="k at each step").click()
+    assert wait_for_curves(page, "updates", bool)["pinv"] == [1] + [2] * 59
+    page.get_by_role("tab", name="Cost").click()
+    assert list(wait_for_curves(page, "cost-pinv", bool)) == [
+        "product",
+        "sketch",
+        "selection",
+        "update",
+    ]
+
+    page.get_by_role("link", name="Learn").click()
+    page.wait_for_url(re.compile("/learn"))
+    page.get_by_role("link", name="Explore", exact=True).click()
+    assert wait_until_drawn(page, 60) == both
+
+
+def test_downloads(server, visit):
+    page = visit(server.url + SMALL)
+    wait_until_drawn(page, 60)
+
+    def fetch(button):
+        with page.expect_download() as download:
+            button.click()
+        return Path(download.value.path()).read_bytes()
+
+    chart = page.locator('[data-chart="cond"]')
+    assert b"truncated" in fetch(chart.get_by_role("button", name="SVG")), "it has its legend"
+    assert fetch(chart.get_by_role("button", name="PNG")).startswith(b"\x89PNG")
+    page.get_by_role("button", name=re.compile("Download")).first.click()
+    assert fetch(page.get_by_role("button", name="Curves as CSV")).count(b"\n") == 1 + 3 * 60
+    assert b"gallery/helmholtz:30" in fetch(page.get_by_role("button", name="Python script"))
+
+
+def test_bad_values_are_named_as_plain_text(server, visit):
+    hostile = "**b** <i>i</i> [a](//x.y) :red[r] $x$ :smile:"
+    page = visit(f"{server.url}{SMALL}&sketch={hostile}")
+    alert = page.get_by_role("alert").first
+    expect(alert).to_contain_text("sketch = ")
+    assert hostile in alert.inner_text().replace("\u2060", "")
+    assert not alert.locator("a, strong, i, .katex").count()
+    wait_until_drawn(page, 60)
+
+    enter(page, "s", 20)
+    expect(page.get_by_role("alert")).to_contain_text("s = 20 must be larger than m = 60")
+    page.goto(f"{server.url}/?v=1&matrix=gallery/grcar:5000&methods=pinv&m=1000000")
+    expect(page.get_by_role("alert")).to_contain_text("The largest that fits is m = 2,000")
+    page.goto(f"{server.url}/?v=1&matrix=Norris/torso3")
+    expect(page.get_by_role("alert")).to_contain_text("torso3")
+    expect(page.get_by_role("button", name="Try again")).to_be_visible()
+
+
+def test_a_flat_residual_suggests_a_preconditioner_and_restarts_are_marked(server, visit):
+    page = visit(
+        f"{server.url}/?v=1&matrix=gallery/laplacian:60&methods=pinv&b=ones&m=24&restart=10"
+    )
+    wait_until_drawn(page, 24)
+    assert plot(page, "residual").evaluate("e => e.data[1].x") == [10, 20]
+    page.get_by_role("button", name="Precondition with ILU").click()
+    wait_for_curves(page, "residual", lambda found: min(found["pinv"], default=1) < 1e-8)
+
+
+def test_an_upload_and_its_link_on_another_server(server, visit, tmp_path, cache):
+    file = tmp_path / "<b>**mine**.mat".translate(str.maketrans("<>*", "[]_"))
+    scipy.io.savemat(
+        file, {"A": sp.diags_array([1.0, 3, -2], offsets=[-1, 0, 5], shape=(400, 400))}
+    )
+    page = visit(server.url + SMALL)
+    page.get_by_text("Your own files").click()
+    page.locator("input[type=file]").first.set_input_files(file)
+    expect(page.get_by_role("heading", level=1)).to_have_text(re.compile(re.escape(file.stem)))
+    shown = wait_until_drawn(page, 60)
+    with serving(cache) as other:
+        page = visit(page.url.replace(server.url, other.url))
+        expect(page.get_by_role("alert")).to_be_visible()
+        page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(file)
+        assert wait_until_drawn(page, 60) == shown
+
+
+def test_a_killed_worker_gets_a_message_and_a_retry(cache, visit):
+    with serving(cache) as server:
+        page = visit(f"{server.url}{SLOW}&methods=full")
+        wait_for_curves(page, "residual", lambda found: any(found.values()))
+        for worker in psutil.Process(server.process.pid).children():
+            worker.kill()
+        expect(page.get_by_role("alert")).to_contain_text("was killed")
+        page.get_by_role("button", name="Try again").click()
+        expect(page.locator(".ssa-status")).to_contain_text("Computing full")
