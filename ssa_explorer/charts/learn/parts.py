@@ -26,9 +26,8 @@ def figure(
         y = y | _log_ticks(np.concatenate([trace.y for trace in traces]))
     result = go.Figure(traces, {"xaxis": x, "yaxis": y, "height": height, **layout})
     legend = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"}
-    result.update_layout(
-        margin={"l": 0, "r": 8, "t": 8, "b": 0}, legend={**legend, "font": _FONT}, dragmode=False
-    )
+    legend["font"] = _FONT if len(traces) < 6 else {"size": 11}  # two columns fit a phone
+    result.update_layout(margin={"l": 0, "r": 8, "t": 8, "b": 0}, legend=legend, dragmode=False)
     return result.update_xaxes(**axis).update_yaxes(**axis)
 
 

@@ -80,7 +80,7 @@ def subsets(comparison: counterexamples.Comparison, measure: str) -> go.Figure:
         y=[counterexamples.name(I) for I in scores], x=list(scores.values()), orientation="h",
         text=[f"{score:#.4g}{' best' if I in best else ''}" for I, score in scores.items()],
         marker_color=[parts.SECOND if I in best else parts.BAND for I in scores],
-        textfont_size=15, hoverinfo="skip", cliponaxis=False,
+        textfont_size=15, textposition="outside", hoverinfo="skip", cliponaxis=False,
     )  # fmt: skip
-    x = parts.axis(measure, exponentformat="power")
+    x = parts.axis(measure, exponentformat="power", range=[0, 1.4 * max(scores.values())])
     return parts.figure([bars], x, parts.axis("against", autorange="reversed"), 170)

@@ -23,7 +23,9 @@ LESSONS = {
     "step": Lesson("One step", "One Arnoldi step at a time", selection.show_step),
     "bounds": Lesson("Bounds", "How fast can the basis decay?", growth.show_bounds),
     "worst-case": Lesson("Worst case", "Small overlaps add up", growth.show_worst_case),
-    "counterexamples": Lesson("Counterexamples", "Every rule can be fooled", counterexamples.show),
+    "counterexamples": Lesson(
+        "Counterexamples", "When the rules choose wrongly", counterexamples.show
+    ),
     "lookahead": Lesson(
         "Lookahead ★", "Selecting for the condition number", selection.show_lookahead
     ),

@@ -78,9 +78,10 @@ def show_bounds() -> None:
         measured = _growth(example)
         basis = "$V$" if example.method in UNSKETCHED else "the sketched basis $SV$"
         cut = f" {parts.CUT_NOTE}" if len(measured.cond) < _STEPS else ""
+        shade = "" if measured.holds.all() else ", and fails in the shade"
         st.markdown(
             rf"The hypothesis $\alpha < \sigma_{{\min}}$ holds at **{measured.holds.sum()} of "
-            f"{len(measured.holds)}** steps, and fails in the shade. The bounds are applied to "
+            f"{len(measured.holds)}** steps{shade}. The bounds are applied to "
             f"{basis}, whose columns this method scales to unit norm."
         )
         parts.charts(

@@ -15,7 +15,7 @@ from ssa_explorer.matrices import gallery
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-CONTROL_WIDTH = 165
+CONTROL_WIDTH = 162  # two fit side by side on a phone
 CUT_NOTE = f"A curve ends early where cond(V) passes {COND_LIMIT:.0e}.".replace("e+", "e")
 
 

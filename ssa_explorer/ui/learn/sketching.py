@@ -51,8 +51,8 @@ $$
 $$
 
 So we may skip most of the orthogonalisation. The catch is rounding: as
-$\operatorname{cond}(V)$ nears $10^{16}$, the basis no longer spans the space. The sketch lets
-us watch for that cheaply:
+$\operatorname{cond}(V)$ nears $10^{16}$, the basis loses directions, and sGMRES may stall. The
+sketch lets us watch for that cheaply:
 
 $$
 \frac{1}{\kappa} \le \frac{\operatorname{cond}(V)}{\operatorname{cond}(SV)} \le \kappa.
