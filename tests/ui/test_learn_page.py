@@ -3,6 +3,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import expect
 
+from ssa_explorer.matrices.gallery import FAMILIES
 from ssa_explorer.ui.learn.course import LESSONS
 from tests.browser import PHONE
 
@@ -68,7 +69,7 @@ def test_every_lesson_answers_its_controls(server, visit):
     assert query.items() >= {"matrix": "gallery/graph:1024", "methods": "truncated"}.items()
 
     open_lesson(page, "bounds")
-    choose(page, "Matrix", "Laplacian (symmetric)")
+    choose(page, "Matrix", FAMILIES["laplacian"].title)
     choose(page, "Basis built by", "truncated")
     shows(page, "holds at 40 of 40 steps")  # Lanczos: the basis is orthonormal
 
