@@ -149,4 +149,5 @@ def _describe(study: Study, cases: list[Case]) -> str:
         header, rows = profiles.ranking_table(study, cases)
     table = terminal.format_table(header, [[style.label(method), *rest] for method, *rest in rows])
     note = ["★ marks this project's own methods, which are not in the paper."] * ("★" in table)
-    return "\n\n".join([title, table, *note, f"In the explorer: {link.to_link(study)}"])
+    notes = [*note, *results.remarks(cases)]
+    return "\n\n".join([title, table, *notes, f"In the explorer: {link.to_link(study)}"])

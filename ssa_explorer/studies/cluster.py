@@ -1,0 +1,159 @@
+"""A study's workers on a Dask cluster that shares no disk with this machine."""
+
+import contextlib
+import importlib.metadata
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from ssa_explorer import cache, matrices
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.matrices import MatrixFacts
+from ssa_explorer.runs import compute, fields, link, result_format, store
+from ssa_explorer.runs.jobs import State
+from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.watch import Status, View
+from ssa_explorer.studies.execution import POLL_SECONDS
+
+_CONNECT_SECONDS = 10
+_RELEASE = importlib.metadata.version("ssa-explorer")
+
+
+@contextlib.contextmanager
+def connect(address: str) -> Iterator["ClusterWorkers"]:
+    try:
+        import distributed
+    except ImportError:
+        raise ExplorerError(
+            'A scheduler needs Dask. Install it with: pip install "ssa-explorer[dask]"'
+        ) from None
+    try:
+        if not address.strip():  # Dask would start a cluster of its own
+            raise ValueError(address)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise ExplorerError(
+            f"No Dask scheduler answered at {fields.quoted(address)}. Check that it is running, "
+            "and give its address as tcp://HOST:PORT."
+        ) from None
+    with client:
+        try:
+            yield ClusterWorkers(client)
+        except (OSError, distributed.client.ClosedClientError):
+            raise _lost() from None
+
+
+def _lost() -> ExplorerError:
+    return ExplorerError(
+        "The Dask scheduler went away. Finished results are kept, so the same command goes on."
+    )
+
+
+class ClusterWorkers:
+    """Matrices are read or downloaded here and sent there; results come back into our store."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._files: dict[str, tuple[MatrixFacts, Any]] = {}
+        self._tasks: dict[str, Any] = {}
+        self._task_ended = threading.Event()
+
+    @property
+    def threads(self) -> int:
+        return sum(self._client.nthreads().values())
+
+    @property
+    def slots(self) -> int:
+        return max(self.threads, 1)
+
+    def look(self, runs: Sequence[Run]) -> list[View]:
+        if self._client.status != "running":
+            raise _lost()
+        self._task_ended.clear()
+        views, statuses = [View(run) for run in runs], dict[str, Status]()
+        for view in views:
+            try:
+                files = {name: self._file(name) for name in _inputs(view.run)}
+            except ExplorerError as error:
+                view.refusal = error
+                continue
+            view.facts = files[view.run.matrix][0]
+            for method in view.run.methods:
+                key = view.run.result_key(method, view.facts)
+                if key not in statuses:
+                    statuses[key] = self._status(key, replace(view.run, methods=(method,)))
+                view.methods[method] = statuses[key]
+        # Dask frees whatever we no longer hold.
+        self._tasks = {key: self._tasks[key] for key, one in statuses.items() if one.is_active}
+        needed = {name for run in runs for name in _inputs(run)}
+        self._files = {name: file for name, file in self._files.items() if name in needed}
+        return views
+
+    def wait(self) -> None:
+        self._task_ended.wait(POLL_SECONDS)
+
+    def cancel(self) -> None:
+        self._tasks, self._files = {}, {}
+
+    def _file(self, name: str) -> tuple[MatrixFacts, Any]:
+        if name not in self._files:
+            data = matrices.export_matrix(name)
+            facts = matrices.known_facts(name) or matrices.facts_of(matrices.load_named(name))
+            cache.keep_within_cap()
+            # A task, not scattered data: that would be lost with the one worker that held it.
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._files[name] = facts, self._client.submit(bytes, data, pure=False)
+        return self._files[name]
+
+    def _status(self, key: str, run: Run) -> Status:
+        if key not in self._tasks:
+            if trace := store.load(key):
+                return Status(State.DONE, trace)
+            files = [[self._files[n][0].name, self._files[n][1]] for n in _inputs(run)]
+            self._tasks[key] = self._client.submit(
+                _compute, _RELEASE, link.to_query(run), files, pure=False
+            )
+            self._tasks[key].add_done_callback(lambda _: self._task_ended.set())
+        task = self._tasks[key]
+        if task.status == "cancelled":
+            raise _lost()
+        if task.status == "error":
+            return Status(State.FAILED, error=_reason(task.exception()))
+        if task.status != "finished":
+            return Status(State.RUNNING)
+        trace, warning = store.save(key, task.result())
+        return Status(State.DONE, trace, warning=warning)
+
+
+def _inputs(run: Run) -> list[str]:
+    return [run.matrix, run.b] if run.b.startswith("upload/") else [run.matrix]
+
+
+def _reason(error: BaseException) -> str:
+    if isinstance(error, ExplorerError):
+        return str(error)
+    if isinstance(error, MemoryError) or type(error).__name__ == "KilledWorker":
+        return "It ran out of memory, or every worker that tried it was killed."
+    return (
+        f"The cluster could not run it ({type(error).__name__}: {error}). "
+        f"The scheduler and each worker need ssa-explorer {_RELEASE}."
+    )
+
+
+def _compute(release: str, query: dict[str, str], files: list[list[Any]]) -> bytes:
+    """The task that a Dask worker runs. The first file is the matrix."""
+    if release != _RELEASE:
+        raise ExplorerError(f"A worker has ssa-explorer {_RELEASE}, and this machine {release}.")
+    threadpool_limits(1)  # for good: other threads of the worker may be computing too
+    for name, data in files:
+        matrices.install_matrix(name, data)
+    run, _ = link.from_query(query)
+    problem = matrices.load_named(files[0][0])
+    cache.keep_within_cap()
+    M = compute.preconditioner(run.precond, problem.A)
+    return result_format.encode(compute.compute(run, run.methods[0], problem, M))

@@ -1,0 +1,178 @@
+"""Carrying out a study: what is stored is read, and the rest goes to workers a little at a time."""
+
+import contextlib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from ssa_explorer import matrices
+from ssa_explorer.disk import format_bytes
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.matrices import MatrixFacts
+from ssa_explorer.runs import report, store
+from ssa_explorer.runs.jobs import Lane
+from ssa_explorer.runs.pool import shared_pool
+from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.watch import View, Watcher
+from ssa_explorer.studies.results import Case, Outcome
+from ssa_explorer.studies.study import SAME_STEPS, Study
+
+POLL_SECONDS = 0.2
+
+
+class Workers(Protocol):
+    """Where a study's methods are computed. Their results must reach the local store."""
+
+    @property
+    def slots(self) -> int:
+        """How many methods can compute at once."""
+
+    def look(self, runs: Sequence[Run]) -> list[View]:
+        """The state of these runs, after starting whatever they lack."""
+
+    def wait(self) -> None:
+        """Sleep briefly, but no longer than until a method ends."""
+
+    def cancel(self) -> None: ...
+
+
+class LocalWorkers:
+    """This machine's workers, in the lane that gives way to Explore."""
+
+    def __init__(self, name: str) -> None:
+        self._watcher = Watcher(shared_pool(), name, Lane.STUDY)
+        self.slots = self._watcher.pool.slots
+
+    def look(self, runs: Sequence[Run]) -> list[View]:
+        return self._watcher.look(runs)
+
+    def wait(self) -> None:
+        self._watcher.pool.wait(POLL_SECONDS)
+
+    def cancel(self) -> None:
+        self._watcher.cancel()
+
+
+@dataclass(frozen=True)
+class Download:
+    """What a study would fetch. `unknown` counts the matrices that add nothing to `size`."""
+
+    matrices: int = 0
+    size: int = 0
+    unknown: int = 0
+
+    @classmethod
+    def of(cls, names: Iterable[str]) -> "Download":
+        sizes = []
+        for name in set(names):
+            with contextlib.suppress(ExplorerError):  # no such matrix: it fails when its turn comes
+                if not name.startswith("upload/") and (size := matrices.download_bytes(name)) != 0:
+                    sizes.append(size)
+        return cls(len(sizes), sum(filter(None, sizes)), sizes.count(None))
+
+    def __str__(self) -> str:
+        if not self.matrices:
+            return "Nothing to download."
+        parts = [f"an estimated {format_bytes(self.size)}"] * bool(self.size)
+        parts += [f"{self.unknown} of unknown size"] * bool(self.unknown)
+        noun = "matrix" if self.matrices == 1 else "matrices"
+        return f"{self.matrices} {noun} to download: {', and '.join(parts)}."
+
+
+class Execution:
+    """One thread drives it by iterating; any other may read it meanwhile."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.activity, self.warning = study, "", ""
+        self._cases = [Case(run, run.matrix, study.kind == SAME_STEPS) for run in study.runs()]
+
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        return tuple(self._cases)
+
+    @property
+    def total(self) -> int:
+        return len(self._cases) * len(self.study.methods)
+
+    @property
+    def ended(self) -> int:
+        return sum(len(case.outcomes) for case in self._cases)
+
+    def download(self) -> Download:
+        return Download.of(case.run.matrix for case in self._cases if not case.is_complete)
+
+    def forget_failures(self) -> None:
+        for place, case in enumerate(self._cases):
+            kept = {method: one for method, one in case.outcomes.items() if not one.error}
+            self._cases[place] = replace(case, outcomes=kept)
+
+    def read_stored(self) -> Iterator[None]:
+        """Take what the cache holds, and start nothing. Yields after each run."""
+        for place, case in enumerate(self._cases):
+            with contextlib.suppress(ExplorerError):
+                if not case.is_complete and (facts := matrices.known_facts(case.run.matrix)):
+                    self._cases[place] = _with_stored(_titled(case, facts), facts)
+            yield
+
+    def compute(self, workers: Workers) -> Iterator[None]:
+        """Compute the rest. Yields several times a second; closing it cancels the work."""
+        waiting = [place for place, case in enumerate(self._cases) if not case.is_complete]
+        flying: dict[int, Run] = {}
+        try:
+            while waiting or flying:
+                # Enough to keep every worker busy, and so only a few matrices at a time.
+                while waiting and sum(len(r.methods) for r in flying.values()) < 2 * workers.slots:
+                    flying |= self._next_runs([waiting.pop(0)])
+                views = workers.look(list(flying.values()))
+                for place, view in zip(flying, views, strict=True):
+                    self._record(place, view)
+                before, flying = flying, self._next_runs(flying)
+                self.activity = _activity(views)
+                yield
+                if flying == before:
+                    workers.wait()
+        finally:
+            workers.cancel()
+
+    def _next_runs(self, places: Iterable[int]) -> dict[int, Run]:
+        return {place: run for place in places if (run := self._cases[place].next_run)}
+
+    def _record(self, place: int, view: View) -> None:
+        outcomes = {}
+        if error := str(view.refusal or (view.loading.error if view.loading else "")):
+            outcomes = dict.fromkeys(view.run.methods, Outcome(error=error))
+        for method, status in view.methods.items():
+            self.warning = status.warning or self.warning
+            if status.trace:
+                outcomes[method] = Outcome.of(status.trace, view.run.bound)
+            elif status.error:
+                outcomes[method] = Outcome(error=status.error)
+        self._cases[place] = _titled(self._cases[place], view.facts).given(outcomes)
+
+
+def _titled(case: Case, facts: MatrixFacts | None) -> Case:
+    """A file goes by its own name, and any other matrix by the name that loads it."""
+    if not facts:
+        return case
+    return replace(case, title=facts.title if facts.name.startswith("upload/") else facts.name)
+
+
+def _with_stored(case: Case, facts: MatrixFacts) -> Case:
+    while run := case.next_run:
+        found = {
+            method: Outcome.of(trace, run.bound)
+            for method in run.methods
+            if (trace := store.load(run.result_key(method, facts)))
+        }
+        case = case.given(found)
+        if len(found) < len(run.methods):
+            break
+    return case
+
+
+def _activity(views: Sequence[View]) -> str:
+    for view in views:
+        if view.is_active:
+            text = report.activity(view)[0]
+            return f"{view.facts.title}: {text}" if view.facts else text
+    return ""

@@ -1,0 +1,130 @@
+"""What a study keeps of each run, and its table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from ssa_core import Stop, Trace
+from ssa_explorer.runs import link, report
+from ssa_explorer.runs.run import Run
+
+_SETTINGS = ("k", "s", "sketch", "seed", "m")
+_MEASURED = ("basis_size", "residual", "steps", "final_cond", "vector_updates", "stop")
+COLUMNS = ("matrix", "method", *_MEASURED, *_SETTINGS, "error", "link")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One method's few numbers. There is no time among them, so that every machine agrees."""
+
+    basis_size: int = 0
+    residual: float = 1.0  # the true one, at the last step
+    steps: int = 0
+    final_cond: float = 1.0
+    vector_updates: int = 0
+    stop: str = ""
+    error: str = ""
+
+    @classmethod
+    def of(cls, trace: Trace, bound: float) -> "Outcome":
+        summary = report.summarise(trace, bound)
+        return cls(
+            basis_size=summary.basis_size,
+            residual=float(trace.residual[-1]) if trace.steps else 1.0,
+            steps=summary.steps,
+            final_cond=summary.final_cond,
+            vector_updates=summary.vector_updates,
+            stop=summary.stop,
+        )
+
+
+@dataclass(frozen=True)
+class Case:
+    """One run of a study. If it `follows_gmres`, GMRES goes first and sets m for the others."""
+
+    run: Run
+    title: str
+    follows_gmres: bool = False
+    outcomes: Mapping[str, Outcome] = field(default_factory=dict)
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.outcomes) == len(self.run.methods)
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether the matrix failed as a whole, which says nothing about any method."""
+        return self.is_complete and all(outcome.error for outcome in self.outcomes.values())
+
+    @property
+    def shown_run(self) -> Run:
+        """The run to open in Explore, all of which is in the cache once the case is complete."""
+        if not self.follows_gmres:
+            return self.run
+        gmres = self.outcomes.get("full")
+        others = tuple(method for method in self.run.methods if method != "full")
+        if not (gmres and gmres.steps and others):
+            return replace(self.run, methods=("full",))
+        return replace(self.run, methods=others, m=gmres.steps, rtol=0.0)
+
+    @property
+    def next_run(self) -> Run | None:
+        """The methods that have no outcome yet and can start."""
+        run = self.shown_run
+        methods = tuple(method for method in run.methods if method not in self.outcomes)
+        return replace(run, methods=methods) if methods else None
+
+    def run_of(self, method: str) -> Run:
+        return replace(self.run if method == "full" else self.shown_run, methods=(method,))
+
+    def given(self, outcomes: Mapping[str, Outcome]) -> "Case":
+        gmres = outcomes.get("full")
+        if self.follows_gmres and gmres and not gmres.steps:
+            return self.failed(gmres.error or "GMRES could not take a step.")
+        return replace(self, outcomes={**self.outcomes, **outcomes})
+
+    def failed(self, reason: str) -> "Case":
+        return replace(self, outcomes=dict.fromkeys(self.run.methods, Outcome(error=reason)))
+
+
+def failures(cases: Sequence[Case]) -> list[tuple[str, str]]:
+    """What failed and why, each said once. Methods are named unless all of them failed."""
+    found = []
+    for case in cases:
+        struck: dict[str, list[str]] = {}
+        for method in case.run.methods:
+            if (outcome := case.outcomes.get(method)) and outcome.error:
+                struck.setdefault(outcome.error, []).append(method)
+        for error, methods in struck.items():
+            is_all = len(methods) == len(case.run.methods)
+            found.append((case.title if is_all else f"{case.title} ({', '.join(methods)})", error))
+    return list(dict.fromkeys(found))
+
+
+def remarks(cases: Sequence[Case]) -> list[str]:
+    """Where something other than the bound on cond(V) cut a basis short."""
+    found = []
+    for stop in (Stop.INVARIANT_SUBSPACE, Stop.SKETCH_LOST_VECTOR):
+        cut = dict.fromkeys(
+            f"{case.title} ({method})"
+            for case in cases
+            for method, one in case.outcomes.items()
+            if one.stop == stop.value and one.basis_size == one.steps < case.run_of(method).m
+        )
+        if names := sorted(cut):
+            more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+            found.append(f"Ended early: {', '.join(names[:5])}{more}. {stop.message}")
+    return found
+
+
+def to_csv(cases: Sequence[Case]) -> str:
+    """One row for each run and method that has ended. A failure has a reason and no numbers."""
+    rows = []
+    for case in cases:
+        for method in case.run.methods:
+            if outcome := case.outcomes.get(method):
+                run = case.run_of(method)
+                measured = ["" if outcome.error else getattr(outcome, name) for name in _MEASURED]
+                settings = [getattr(run, name) for name in _SETTINGS]
+                address = "" if outcome.error else link.to_link(run)
+                rows.append([case.title, method, *measured, *settings, outcome.error, address])
+    return report.to_csv(COLUMNS, rows)

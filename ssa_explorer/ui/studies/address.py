@@ -1,0 +1,94 @@
+"""Keeps the address bar and the page's study the same. With no study, the page lists presets."""
+
+from typing import Any
+
+import streamlit as st
+
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.runs import fields
+from ssa_explorer.runs.link import Scene, scene_to_query
+from ssa_explorer.studies import background, link
+from ssa_explorer.studies.background import SharedStudy
+from ssa_explorer.studies.study import SWEEP, Study
+from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.ui import session
+
+_HELD = "at."
+
+
+def arrive() -> SharedStudy | None:
+    state, query = st.session_state, st.query_params.to_dict()
+    # After quick changes the browser may still send the address of an earlier one.
+    is_new_link = query and query != state.get("study_query") and not state.get("study_changed")
+    if is_new_link:
+        _follow(query)
+    current = state.get("study")
+    state.study_query, state.study_changed = _query(current) if current else {}, False
+    if query != state.study_query:
+        st.query_params.from_dict(state.study_query)
+    if not current:
+        return None
+    # A link that was misread is not what its author meant to run.
+    shared = state.shared_study = background.open_study(
+        current, session.watcher().name, may_start=not problems()
+    )
+    return shared
+
+
+def _follow(query: dict[str, str]) -> None:
+    wanted, found = link.from_query({n: t for n, t in query.items() if not n.startswith(_HELD)})
+    show(wanted)
+    for key, text in query.items():
+        if (name := key.removeprefix(_HELD)) != key:
+            try:
+                if wanted.kind != SWEEP or name not in Point._fields:
+                    raise ExplorerError(f"{fields.quoted(key)} is not a setting of this study.")
+                options = {str(value): value for value in getattr(wanted, name)}
+                hold(name, options[fields.read(key, text, fields.choice(options))])
+            except ExplorerError as error:
+                found.append(str(error))
+    st.session_state.study_problems = found
+
+
+def _query(current: Study) -> dict[str, str]:
+    looks = held()._asdict() if current.kind == SWEEP else {}
+    return link.to_query(current) | {_HELD + name: str(value) for name, value in looks.items()}
+
+
+def study() -> Study:
+    return st.session_state.study
+
+
+def problems() -> list[str]:
+    """What was wrong with the link, until the visitor changes the study."""
+    return st.session_state.study_problems
+
+
+def show(wanted: Study | None) -> None:
+    state = st.session_state
+    if wanted != state.get("study") and (earlier := state.pop("shared_study", None)):
+        earlier.leave(session.watcher().name)
+    state.study, state.study_problems, state.study_changed = wanted, [], True
+
+
+def change(**changes: Any) -> None:
+    show(study().changed(**changes))
+
+
+def held() -> Point:
+    """Where a sweep's charts hold the settings that they do not vary."""
+    chosen, values = st.session_state.get("study_held", {}), {}
+    for name in Point._fields:
+        options = getattr(study(), name)
+        middle = options[(len(options) - 1) // 2]
+        values[name] = chosen[name] if chosen.get(name) in options else middle
+    return Point(**values)
+
+
+def hold(name: str, value: Any) -> None:
+    st.session_state.setdefault("study_held", {})[name] = value
+    st.session_state.study_changed = True
+
+
+def open_in_explore(scene: Scene) -> None:
+    st.switch_page("screens/explore.py", query_params=scene_to_query(scene))
