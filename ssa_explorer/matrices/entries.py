@@ -40,7 +40,7 @@ class Entry:
 
     @property
     def estimated_bytes(self) -> int:
-        return 1000 + self.nnz * _BYTES_PER_ENTRY[self.field]
+        return int(float(f"{1000 + self.nnz * _BYTES_PER_ENTRY[self.field]:.2g}"))
 
     @property
     def obstacle(self) -> str | None:

@@ -22,7 +22,9 @@ def load_named(name: str, progress: Progress | None = None) -> Problem:
         return container.problem_from(name, facts.title, arrays)
     if problem := _stored(name):
         return problem
-    return load_new(name if name.startswith(gallery.PREFIX) else _entry(name, progress), progress)
+    return load_new(
+        name if name.startswith(gallery.PREFIX) else find_entry(name, progress), progress
+    )
 
 
 def load_new(source: str | Entry, progress: Progress) -> Problem:
@@ -51,7 +53,8 @@ def _build(name: str) -> Problem:
     return Problem(name, canonical(gallery.build(*parsed)), title=title)
 
 
-def _entry(name: str, progress: Progress) -> Entry:
+def find_entry(name: str, progress: Progress | None = None) -> Entry:
+    """Fetches the catalogue unless the name is known without it."""
     if entry := index.entry_of(name):
         return entry
     try:

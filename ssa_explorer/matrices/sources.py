@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import ssgetpy_bridge, uploads
+from ssa_explorer.matrices import index, ssgetpy_bridge, uploads
 from ssa_explorer.matrices.entries import Entry
 from ssa_explorer.matrices.formats import choice, detection, isolation
-from ssa_explorer.matrices.loading import load_named, load_new
+from ssa_explorer.matrices.loading import find_entry, load_named, load_new
 from ssa_explorer.matrices.names import check_name, is_group_and_name
 from ssa_explorer.matrices.problem import Problem
 
@@ -55,7 +55,12 @@ def _name(source: Any, variable: str | None) -> str:
         name = f"{source.group}/{source.name}"
         return name if is_group_and_name(name) else check_name(name)
     if isinstance(source, str) or (hasattr(source, "__index__") and not hasattr(source, "__len__")):
-        return check_name(str(source))
+        text = str(source).strip()
+        if is_group_and_name(text) and index.has_catalogue() and not index.entry_of(text):
+            # It may have joined the collection since an old catalogue was fetched.
+            index.catalogue(fetch=True)
+        name = check_name(text)
+        return name if "/" in name else find_entry(name).name
     raise ExplorerError(
         f"Give a path, a name, an id or one ssgetpy Matrix, not a {type(source).__name__}."
     )

@@ -6,17 +6,20 @@ it refuses is read line by line, which forgives more and can say where a fault i
 """
 
 import itertools
+import os
 import re
 from array import array
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ssa_explorer.matrices.formats import text
 from ssa_explorer.matrices.formats.common import BadFile, Data, quoted
 
-_BLOCK = 2**20
+_BLOCK = 2**22
 _TO_PLAIN = bytes.maketrans(b"\t\rDd", b"  ee")
 _WHOLE = re.compile(rb"[-+]?\d{1,18}")
 
@@ -31,53 +34,63 @@ class Body:
     indices: int
     values: int
 
-    def read(self) -> list[np.ndarray]:
-        """One array for each column."""
-        return (
-            self._strictly(memoryview(self.data)[self.start :])
-            or self._strictly(self._single_spaced())
-            or self._line_by_line()
-        )
+    def read(self, announced: int) -> list[np.ndarray]:
+        """One array for each column, however many lines there really are."""
+        return self._in_blocks(announced) or self._line_by_line()
 
     def line_of(self, entry: int) -> int:
         return next(itertools.islice(self._entries(), entry, None))[0]
 
-    def _strictly(self, block: bytes | memoryview) -> list[np.ndarray] | None:
+    @property
+    def _types(self) -> list[str]:
+        return ["int32"] * self.indices + ["float64"] * self.values
+
+    def _in_blocks(self, announced: int) -> list[np.ndarray] | None:
+        room = min(announced, len(self.data) // 2)
+        columns, filled = [np.empty(room, kind) for kind in self._types], 0
+        pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 16))
+        try:
+            for table in pool.map(self._table, self._blocks()):
+                if table is None or filled + len(table) > room:
+                    return None
+                for batch in table.to_batches():
+                    for column, part in zip(columns, batch.columns, strict=True):
+                        # Arrow's `to_numpy` would import pandas.
+                        column[filled : filled + len(part)] = np.from_dlpack(part)
+                    filled += len(batch)
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return [column[:filled] for column in columns]
+
+    def _blocks(self) -> Iterator[memoryview]:
+        start = self.start
+        while start < len(self.data):
+            end = self.data.find(b"\n", start + _BLOCK) + 1 or len(self.data)
+            yield memoryview(self.data)[start:end]
+            start = end
+
+    def _table(self, block: memoryview) -> Any:
+        table = self._strictly(block)
+        return self._strictly(_single_spaced(bytes(block))) if table is None else table
+
+    def _strictly(self, block: bytes | memoryview) -> Any:
         import pyarrow
         from pyarrow import csv
 
-        kinds = ["int32"] * self.indices + ["float64"] * self.values
-        types = {str(place): kind for place, kind in enumerate(kinds)}
+        types = {str(place): kind for place, kind in enumerate(self._types)}
         try:
-            table = csv.read_csv(
+            return csv.read_csv(
                 pyarrow.py_buffer(block),
-                csv.ReadOptions(column_names=list(types), block_size=_BLOCK),
+                csv.ReadOptions(column_names=list(types), block_size=2 * _BLOCK, use_threads=False),
                 csv.ParseOptions(delimiter=" ", quote_char=False),
                 csv.ConvertOptions(column_types=types, null_values=[]),
             )
         except pyarrow.ArrowInvalid:
             return None
-        # `to_numpy` would import pandas.
-        return [
-            np.concatenate([np.empty(0, kind), *map(np.from_dlpack, column.chunks)])
-            for kind, column in zip(kinds, table.columns, strict=True)
-        ]
-
-    def _single_spaced(self) -> bytes:
-        """Columns that were aligned with blanks or tabs, and Fortran's D exponents, made plain."""
-        blocks, start = [], self.start
-        while start < len(self.data):
-            end = self.data.find(b"\n", start + _BLOCK) + 1 or len(self.data)
-            block = np.frombuffer(self.data[start:end].translate(_TO_PLAIN) + b"\n", np.uint8)
-            is_gap = (block == ord(" ")) | (block == ord("\n"))
-            block = block[(block != ord(" ")) | ~np.roll(is_gap, -1)]
-            blocks.append(block.tobytes().replace(b"\n ", b"\n").lstrip(b" "))
-            start = end
-        return b"".join(blocks)
 
     def _entries(self) -> Iterator[tuple[int, bytes]]:
         for number, line, _ in text.lines(self.data, self.start, self.first_line):
-            if line := text.tidy(line.partition(b"%")[0].partition(b"#")[0], number):
+            if line := text.tidy(line, number):
                 yield number, line
 
     def _line_by_line(self) -> list[np.ndarray]:
@@ -110,6 +123,14 @@ class Body:
             f"line {number} reads {quoted(line)}, but the first line announces "
             f"{width} number{'s' * (width > 1)} for each entry"
         )
+
+
+def _single_spaced(block: bytes) -> bytes:
+    """Columns that were aligned with blanks or tabs, and Fortran's D exponents, made plain."""
+    letters = np.frombuffer(b"\n" + block.translate(_TO_PLAIN) + b"\n", np.uint8)
+    is_blank = letters == ord(" ")
+    before_gap = np.roll(is_blank | (letters == ord("\n")), -1)
+    return letters[~(is_blank & before_gap)].tobytes().replace(b"\n ", b"\n")
 
 
 def _index(token: bytes, line: int) -> int:

@@ -81,7 +81,7 @@ class _Cards:
                 raise BadFile(f"it is cut short in line {self.number}")
             # Writers in other languages miscount the widths, but then keep their fields apart.
             fields = line.split()
-            if len(fields) != wanted:
+            if len(fields) != wanted or max(map(len, fields)) > form.width:
                 starts = range(0, wanted * form.width, form.width)
                 fields = [line[at : at + form.width].replace(b" ", b"") for at in starts]
                 if is_short or not all(fields) or _splits_a_number(line, starts):
@@ -123,7 +123,10 @@ class _Cards:
 
 
 def _splits_a_number(line: bytes, starts: range) -> bool:
-    """Fields end flush right. A blank within one, except before an exponent, means a shift."""
+    """Whether the line is shifted: a blank in mid-field, or a number that runs past the last."""
+    # Columns 73 to 80 may number the cards.
+    if starts.stop != 72 and line[starts.stop : starts.stop + 1].strip():
+        return True
     fields = (line[at : at + starts.step].strip() for at in starts)
     return any(re.search(rb"(?<![EeDd]) ", field) for field in fields)
 

@@ -24,7 +24,8 @@ _NUMERIC_CLASSES = {"double", "single", "logical"} | {
 
 
 def recognises(data: bytes) -> bool:
-    return _byte_order(data) is not None or data[:7] == b"MATLAB " or _v4_length(data, 0) > 0
+    is_titled = data.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"))
+    return is_titled or _byte_order(data) is not None or _v4_length(data, 0) > 0
 
 
 def is_plain_hdf5(data: bytes) -> bool:

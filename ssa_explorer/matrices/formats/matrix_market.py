@@ -32,7 +32,7 @@ def recognises(data: Data) -> bool:
 def read(data: Data) -> sp.coo_array | np.ndarray:
     header = _read_header(data)
     body = header.body
-    columns = body.read()
+    columns = body.read(header.entries)
     _check_count(len(columns[0]), header)
     values = _values(columns[body.indices :], body)
     if header.is_dense:
@@ -89,7 +89,7 @@ def _read_header(data: Data) -> _Header:
     indices = 0 if is_dense else 1 if is_vector else 2
     wanted = ["rows"] + ["columns"] * (not is_vector) + ["entries"] * (not is_dense)
     for number, line, end in lines:
-        line = text.tidy(line.partition(b"%")[0].partition(b"#")[0], number)
+        line = text.tidy(line, number)
         if not line:
             continue
         words = re.sub(rb",(?!\d{3}\b)|;", b" ", line).split()

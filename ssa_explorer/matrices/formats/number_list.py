@@ -35,9 +35,6 @@ def _rows(data: Data) -> list[_Row]:
     rows: list[_Row] = []
     for number, line, _ in text.lines(data):
         line = text.tidy(line, number)
-        # A spreadsheet's errors, such as #N/A and #DIV/0!, are no comments.
-        if not re.fullmatch(rb"#(N/A|[A-Z/0]+[!?])[,;]*", line):
-            line = re.split(rb"%(?<!\d%)|#(?<!\.#)", line)[0]
         line = _SPACED_COMPLEX.sub(rb"\1", line).replace(b"+-", b"-").strip(b"[] \t")
         line = line.rstrip(b",;] \t").lstrip(b"; \t")
         if line and (rows or not _is_heading(line)):

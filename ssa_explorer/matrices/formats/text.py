@@ -17,6 +17,8 @@ _LOOK_ALIKES = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufe
 # Fortran drops the letter from an exponent of three digits, as in 1.5-100.
 _NUMBER = re.compile(rb"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdDqQ]([-+]?\d+)|([-+]\d{3}))?")
 _NOT_FINITE = re.compile(rb"[-+]?(?:nan(?:\(\w*\))?|inf(?:inity)?|1\.#[a-z]+\d*)", re.IGNORECASE)
+# Neither 5% nor 1.#INF nor a spreadsheet's #N/A or #DIV/0! is a comment.
+_COMMENT = re.compile(rb"(?:^|\s)(?:%|#(?!N/A\b|[A-Z/0]+[!?]))")
 _MAYBE_THOUSANDS = re.compile(rb"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -55,7 +57,9 @@ def lines(data: Data, start: int = 0, number: int = 1) -> Iterator[tuple[int, by
 
 
 def tidy(line: bytes, number: int) -> bytes:
-    """A line of numbers, with what only looks like ASCII made so."""
+    """A line of numbers without its comment, and with what only looks like ASCII made so."""
+    if b"%" in line or b"#" in line:
+        line = _COMMENT.split(line, 1)[0]
     if b"\0" in line:
         raise BadFile(f"line {number} holds NUL bytes, as a damaged copy does")
     if not line.isascii():

@@ -1,0 +1,122 @@
+"""One matrix: its facts, its download, its sparsity plot and the way into Explore."""
+
+import threading
+from dataclasses import dataclass
+
+import streamlit as st
+
+from ssa_explorer import matrices
+from ssa_explorer.charts import sparsity
+from ssa_explorer.disk import format_bytes
+from ssa_explorer.matrices import Entry
+from ssa_explorer.matrices.download import Progress
+from ssa_explorer.matrices.entries import page_url
+from ssa_explorer.ui.matrices.background import Job, watch
+from ssa_explorer.ui.text import plain, show_error
+
+_REMEMBERED = 8
+# Previews hold a whole matrix in the server's own memory for a moment.
+_TURNS = threading.Semaphore(3)
+_MOST_ENTRIES_UNASKED = 12 * 10**6
+
+
+@dataclass(frozen=True)
+class _Preview:
+    pattern: sparsity.Pattern
+    has_b: bool
+
+
+def _preview(name: str, progress: Progress) -> _Preview:
+    while not _TURNS.acquire(timeout=0.1):
+        progress(0, None)
+    try:
+        problem = matrices.load_named(name, progress)
+        return _Preview(sparsity.pattern_of(problem.A), problem.b is not None)
+    finally:
+        _TURNS.release()
+
+
+def _jobs() -> dict[str, Job[_Preview]]:
+    return st.session_state.setdefault("matrices-previews", {})
+
+
+def _start(name: str) -> None:
+    jobs = _jobs()
+    for old in [other for other in jobs if not jobs[other].is_running][:-_REMEMBERED]:
+        del jobs[old]
+    jobs[name] = Job(lambda progress: _preview(name, progress))
+
+
+def show_card(name: str, title: str, about: str, entry: Entry | None = None) -> None:
+    obstacle = entry and entry.obstacle
+    size = matrices.expected_size(name)
+    is_small = size is not None and size[1] <= _MOST_ENTRIES_UNASKED
+    if name not in _jobs() and is_small and matrices.is_here(name) and not obstacle:
+        _start(name)
+    job = _jobs().get(name)
+    # Read once: the job may end while the card is drawn.
+    is_running = job is not None and job.is_running
+    preview = job.result if job and not is_running else None
+    with st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"#### {plain(title)}", width="stretch")
+            if st.button("Open in Explore", type="primary", disabled=bool(obstacle)):
+                st.switch_page("screens/explore.py", query_params={"v": "1", "matrix": name})
+        st.caption(plain(about) + (f" · [its page]({page_url(name)})" if entry else ""))
+        st.markdown(" ".join(f":gray-badge[{fact}]" for fact in _facts(name, entry, preview)))
+        if obstacle:
+            st.info(plain(obstacle), icon=":material/block:")
+        elif preview:
+            _plot(preview.pattern)
+        elif job and is_running:
+            watch(job, "Loading" if matrices.is_here(name) else "Downloading", "preview")
+        else:
+            _offer(name, job.error if job else None)
+
+
+def _facts(name: str, entry: Entry | None, preview: _Preview | None) -> list[str]:
+    if entry:
+        shape = (
+            f"N = **{entry.n:,}**"
+            if entry.n == entry.columns
+            else f"{entry.n:,} × {entry.columns:,}"
+        )
+        facts = [shape, f"**{entry.nnz:,}** entries", entry.field, *_symmetry(entry)]
+    elif size := matrices.expected_size(name):
+        bound = "" if matrices.known_facts(name) else "at most "
+        field = "complex" if size[2] else "real"
+        facts = [f"N = **{size[0]:,}**", f"{bound}**{size[1]:,}** entries", field]
+    else:
+        facts = []
+    return [*facts, "has its own b"] if preview and preview.has_b else facts
+
+
+def _symmetry(entry: Entry) -> list[str]:
+    if entry.numerical_symmetry == 1:
+        return ["symmetric positive definite" if entry.is_spd else "symmetric"]
+    values, pattern = entry.numerical_symmetry, entry.pattern_symmetry
+    return [f"values {percent(values)}% symmetric", f"pattern {percent(pattern)}% symmetric"]
+
+
+def percent(share: float) -> int:
+    """Only full symmetry reads as 100."""
+    return 100 if share == 1 else min(round(100 * share), 99)
+
+
+def _offer(name: str, error: str | None) -> None:
+    if error:
+        show_error(error)
+    if size := matrices.download_bytes(name):
+        st.caption(f"Not here yet. The download is an estimated {format_bytes(size)}.")
+    label = "Try again" if error else "Download" if size else "Show its pattern"
+    icon = ":material/download:" if size else ":material/grain:"
+    st.button(label, icon=icon, on_click=_start, args=(name,))
+
+
+def _plot(pattern: sparsity.Pattern) -> None:
+    st.plotly_chart(sparsity.figure(pattern), config={"displaylogo": False})
+    if pattern.width > 1:
+        st.caption(
+            f"Each dot is a block of {pattern.width:,} × {pattern.width:,} that holds entries; "
+            "the fullest are violet."
+        )

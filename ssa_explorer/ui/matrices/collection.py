@@ -1,0 +1,161 @@
+"""Searching the SuiteSparse collection and choosing one of its matrices."""
+
+import contextlib
+
+import streamlit as st
+
+from ssa_explorer import matrices
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.matrices import Entry, index, names
+from ssa_explorer.ui.matrices.background import Job, watch
+from ssa_explorer.ui.matrices.card import percent, show_card
+from ssa_explorer.ui.text import plain, show_error
+
+_JOB = "matrices-catalogue"
+_QUICK = {
+    "All": "",
+    f"The paper's {len(matrices.PAPER_MATRICES)}": "paper",
+    f"Its {len(matrices.PAPER_SGMRES_MATRICES)} for sGMRES": "sgmres",
+    "Already here": "here",
+}
+_SCALE = ["1", "100", "1k", "10k", "100k", "1M", "10M", "any"]
+
+
+def show_collection() -> None:
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        # Reserved, so that the notice can come and go without the controls being drawn anew.
+        with st.container():
+            _catalogue_notice()
+        text, terms, usable_only = _filters()
+        try:
+            entries = _matching(text, terms, usable_only)
+        except ExplorerError as error:
+            show_error(error)
+            return
+        if not entries:
+            hint = names.did_you_mean(text) if text else ""
+            st.info(plain(f"No matrix matches{hint or '.'}"), icon=":material/search_off:")
+            return
+        chosen = _table(entries)
+    with right:
+        about = f"{chosen.kind[:1].upper()}{chosen.kind[1:]} · id {chosen.id}"
+        show_card(chosen.name, chosen.name, about, chosen)
+
+
+def _fetch_catalogue() -> None:
+    st.session_state[_JOB] = Job(lambda progress: matrices.catalogue(True, progress))
+
+
+def _catalogue_notice() -> None:
+    if _JOB not in st.session_state:
+        _fetch_catalogue()
+    job = st.session_state[_JOB]
+    is_running = job.is_running
+    if matrices.has_catalogue():
+        return
+    if is_running:
+        watch(job, "Fetching the catalogue", "catalogue")
+        return
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        cause = job.error or "The catalogue has not been fetched."
+        st.warning(
+            plain(f"{cause} The paper's matrices are listed; the gallery and your own files work."),
+            icon=":material/cloud_off:",
+        )
+        st.button("Fetch it", on_click=_fetch_catalogue, icon=":material/refresh:")
+
+
+def _filters() -> tuple[str, list[str], bool]:
+    text = st.text_input(
+        "Search",
+        key="matrices-search",
+        type="search",
+        placeholder="A name, an id, a link, or filters such as group=HB n<=5000 real",
+        help=matrices.SEARCH_HELP,
+        live=True,
+        persist_state="session",
+    )
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        quick = st.pills(
+            "Show",
+            list(_QUICK),
+            default="All",
+            required=True,
+            label_visibility="collapsed",
+            wrap=True,
+        )
+        with st.popover("Filters", icon=":material/filter_list:"):
+            terms, usable_only = _more_filters()
+    with st.container():
+        if terms:
+            st.caption(plain(f"Filters: {' '.join(terms)}"))
+    return (text or "").strip()[:300], [_QUICK[quick or "All"], *terms], usable_only
+
+
+def _more_filters() -> tuple[list[str], bool]:
+    entries, terms = matrices.catalogue(), []
+    for key, values in (("group", {e.group for e in entries}), ("kind", {e.kind for e in entries})):
+        options = sorted(values, key=str.lower)
+        if value := st.selectbox(
+            key.title(), options, None, key=f"matrices-{key}", placeholder="Any"
+        ):
+            terms.append(f'{key}="{value}"')
+    for key, label in (("n", "Rows"), ("nnz", "Entries")):
+        low, high = st.select_slider(label, _SCALE, (_SCALE[0], _SCALE[-1]))
+        terms.append("" if low == "1" else f"{key}>={_SCALE[-2] if low == 'any' else low}")
+        terms.append("" if high == "any" else f"{key}<={high}")
+    terms.append(st.pills("Symmetry", ["nonsymmetric", "symmetric", "spd"]) or "")
+    terms.append(st.pills("Field", ["real", "complex", "pattern"]) or "")
+    list_all = st.toggle("List rectangular and oversized matrices too")
+    return [term for term in terms if term], not list_all
+
+
+def _matching(text: str, terms: list[str], usable_only: bool) -> list[Entry]:
+    """A matrix that the text names exactly comes first, and shows even if it cannot be run."""
+    named: list[Entry] = []
+    with contextlib.suppress(ExplorerError):
+        if exact := index.entry_of(matrices.check_name(text)):
+            named = matrices.search(" ".join([f"id={exact.id}", *terms]), usable_only=False)
+    if "://" in text:
+        return named
+    found = matrices.search(" ".join([*terms, text]), usable_only=usable_only)
+    return named + [entry for entry in found if entry not in named]
+
+
+def _table(entries: list[Entry]) -> Entry:
+    here = set(matrices.names_here())
+    # A selection is a row's number, so each list of rows needs a widget of its own.
+    listed = [entry.name for entry in entries]
+    key = f"matrices-table-{hash(tuple(listed))}"
+
+    def choose() -> None:
+        """A click on any cell chooses its row."""
+        if cells := st.session_state[key]["selection"]["cells"]:
+            st.session_state[key] = {"selection": {"rows": [cells[0][0]], "cells": []}}
+
+    number = st.column_config.NumberColumn
+    table = st.dataframe(
+        {
+            "Name": listed,
+            "N": [entry.n for entry in entries],
+            "Entries": [entry.nnz for entry in entries],
+            "Field": [entry.field for entry in entries],
+            "Symmetry": [percent(entry.numerical_symmetry) for entry in entries],
+            "Here": ["✓" * (name in here) for name in listed],
+            "Kind": [entry.kind for entry in entries],
+        },
+        column_config={
+            "N": number(format="localized"),
+            "Entries": number(format="localized"),
+            "Symmetry": number(format="%d%%", help="The share of entries equal to their mirror"),
+        },
+        hide_index=True,
+        height=470 if len(entries) > 12 else "content",
+        key=key,
+        on_select=choose,
+        selection_mode=["single-row-required", "single-cell"],
+    )
+    count = f"{len(entries):,} {'matrix' if len(entries) == 1 else 'matrices'}"
+    st.caption(f"{count} from the SuiteSparse Matrix Collection (Davis and Hu, 2011).")
+    return entries[(table["selection"]["rows"] or [0])[0]]

@@ -1,0 +1,60 @@
+"""The matrices that need no network: the gallery, and the visitor's own file."""
+
+import streamlit as st
+
+from ssa_explorer import matrices, settings
+from ssa_explorer.disk import format_bytes
+from ssa_explorer.matrices import gallery
+from ssa_explorer.matrices.formats import common
+from ssa_explorer.ui.matrices.card import show_card
+from ssa_explorer.ui.matrices.uploads import matrix_uploader
+
+_FORMATS = """
+| Format | What is read |
+| --- | --- |
+| Matrix Market | Every field and symmetry, coordinate or array, also gzipped |
+| The collection's `.tar.gz` | The matrix, and its right-hand side if it has one |
+| MATLAB v4 to v7.3 | A `Problem` struct, or any square variable and a `b` beside it |
+| SciPy `.npz`, NumPy `.npy` | What `save_npz`, `savez` and `save` write |
+| Harwell–Boeing, Rutherford–Boeing | Assembled matrices, with their right-hand sides |
+"""
+
+
+def show_gallery() -> None:
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        key = st.radio(
+            "Generated here, at any size",
+            list(gallery.FAMILIES),
+            format_func=lambda key: gallery.FAMILIES[key].title,
+            captions=[family.description for family in gallery.FAMILIES.values()],
+        )
+        family = gallery.FAMILIES[key]
+        size = st.number_input(
+            "Size" if family.dimensions == 1 else "Size (points along a side)",
+            gallery.MIN_SIZE,
+            family.max_size,
+            family.default_size,
+            key=f"matrices-size-{key}",
+            width=240,
+        )
+    with right:
+        name = gallery.name_of(key, size)
+        show_card(name, family.title, name)
+
+
+def show_upload() -> None:
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        name = matrix_uploader("matrices-upload")
+        if settings.max_upload_bytes():
+            st.markdown(_FORMATS)
+            st.caption(
+                f"The matrix must be square, with N up to {common.MAX_N:,}, up to "
+                f"{common.MAX_ENTRIES:,} entries and {format_bytes(common.MAX_UNPACKED_BYTES)} "
+                "unpacked. It stays on this server, where only those who have its link can use it. "
+                "Upload a right-hand side of your own in Explore."
+            )
+    if name and (facts := matrices.known_facts(name)):
+        with right:
+            show_card(name, facts.title, name)

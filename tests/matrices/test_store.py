@@ -1,0 +1,177 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ssa_explorer import ExplorerError, load_matrix
+from ssa_explorer import matrices as m
+from ssa_explorer.matrices import child, gallery, store
+from tests.browser import ROOT
+from tests.matrices.mirror import mat_bytes, mtx_bytes
+
+A = np.array([[2, 1j, 0], [0, 3, 0], [-1, 0, 4.5]])
+B = np.array([1.0, 0, -2])
+FIRST_FORMAT = Path(__file__).with_name("uploads-v1")
+
+
+def test_importing_the_package_is_light():
+    code = (
+        "import sys, ssa_explorer; assert 'numpy' not in sys.modules;"
+        "ssa_explorer.load_matrix('grcar:5');"
+        "assert not {'streamlit', 'pandas', 'ssgetpy', 'requests', 'h5py'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+
+
+def test_a_second_load_builds_nothing_and_counts_as_use(monkeypatch):
+    assert m.known_facts("helmholtz:4") is None
+    first = m.load_named("helmholtz:4")
+    os.utime(store.path_of(first.name), (0, 0))
+    monkeypatch.delattr(gallery, "build")
+    assert m.facts_of(m.load_named("helmholtz:4")) == m.facts_of(first) == m.known_facts(first.name)
+    assert store.path_of(first.name).stat().st_mtime > 0
+
+
+def test_facts_outlive_an_eviction_but_not_a_change_of_the_gallery(cache, monkeypatch):
+    facts = m.facts_of(m.load_named("grcar:9"))
+    shutil.rmtree(cache / "matrices")
+    assert m.known_facts("grcar:9") == facts
+    monkeypatch.setattr(store, "_gallery_edition", lambda: "another")
+    assert m.known_facts("grcar:9") is None
+
+
+def test_no_damage_to_a_cached_file_changes_the_matrix(cache):
+    facts = m.facts_of(m.load_named("graph:4"))
+    for path in [*(cache / "matrices").iterdir(), *(cache / "facts").iterdir()]:
+        whole = path.read_bytes()
+        for place in range(0, len(whole), 11):
+            flipped = whole[:place] + bytes([whole[place] ^ 4]) + whole[place + 1 :]
+            path.write_bytes(flipped if place % 5 else whole[:place])
+            assert m.known_facts("graph:4") == facts
+            assert m.facts_of(m.load_named("graph:4")) == facts
+
+
+def test_an_upload_is_named_by_its_content_alone():
+    name = m.import_matrix(mtx_bytes(A), "C:\\data\\first.mtx")
+    assert m.import_matrix(mat_bytes({"K": A, "L": A.T}), "second.mat", variable="K") == name
+    with_b = m.import_matrix(mat_bytes({"K": A, "b": B}), "third.mat")
+    assert with_b != name
+    assert m.known_facts(with_b).digest == m.known_facts(name).digest
+    assert (m.known_facts(name).title, m.known_facts(name).b_digest) == ("first.mtx", None)
+    np.testing.assert_array_equal(m.load_named(name.upper()).A.toarray(), A)
+    np.testing.assert_array_equal(m.load_named(with_b).b, B)
+    assert m.is_here(name) and m.names_here() == []
+
+
+def test_the_question_and_errors_cross_from_the_child():
+    with pytest.raises(m.AmbiguousFile) as question:
+        m.import_matrix(mat_bytes({"K": A, "L": A}), "two.mat")
+    assert question.value.choices == ("K", "L")
+    with pytest.raises(ExplorerError, match=r"^b\.txt cannot be used: line 2 holds NaN"):
+        m.import_vector(b"1\nnan\n", "/home/me/b.txt")
+
+
+def test_a_missing_or_damaged_upload_asks_for_the_file():
+    name = m.import_vector(b"1\n-0\n-2\n", "b.txt")
+    store.path_of(name).write_bytes(b"damaged")
+    for load in (m.load_vector, m.load_named, m.export_matrix):
+        with pytest.raises(m.MissingUpload, match="upload the same file") as missing:
+            load(name)
+        assert missing.value.name == name
+    assert m.import_vector(mtx_bytes(B[:, None]), "b.mtx") == name
+    np.testing.assert_array_equal(m.load_vector(name), B)
+    with pytest.raises(ExplorerError, match="a vector, not a matrix"):
+        m.load_named(name)
+
+
+@pytest.mark.parametrize(
+    ("setting", "value", "cause"),
+    [
+        ("SSA_MAX_UPLOAD", "0", "turned off"),
+        ("SSA_MAX_UPLOAD", "10", "uploads of up to 10 B"),
+        ("SSA_MAX_UPLOADS_TOTAL", "10", "no room"),
+    ],
+)
+def test_limits_bind_visitors_but_not_the_command_line(
+    tmp_path, monkeypatch, setting, value, cause
+):
+    monkeypatch.setenv(setting, value)
+    with pytest.raises(ExplorerError, match=cause):
+        m.import_matrix(mtx_bytes(A), "a.mtx")
+    (tmp_path / "a.mtx").write_bytes(mtx_bytes(A))
+    np.testing.assert_array_equal(m.load_named(m.name_for(tmp_path / "a.mtx")).A.toarray(), A)
+
+
+def test_an_upload_that_cannot_be_kept_says_so_without_a_path(cache):
+    cache.write_text("A file in the folder's place.")
+    with pytest.raises(ExplorerError, match=r"^a\.mtx was read but .* full or read-only\.$"):
+        m.import_matrix(mtx_bytes(A), "a.mtx")
+
+
+def test_uploads_of_the_first_format_still_open_under_the_same_names(cache):
+    shutil.copytree(FIRST_FORMAT, cache / "uploads")
+    matrix, vector = (
+        "upload/64938b502a30b05acbaa3c74783abfb1",
+        "upload/85d102e3d967094202ea9764fb92750e",
+    )
+    np.testing.assert_array_equal(m.load_named(matrix).A.toarray(), A)
+    np.testing.assert_array_equal(m.load_named(matrix).b, B)
+    np.testing.assert_array_equal(m.load_vector(vector), B)
+    assert m.import_matrix(mat_bytes({"A": A, "b": B}), "again.mat") == matrix
+    assert m.import_vector(b"1 0 -2", "again.txt") == vector
+
+
+def test_a_worker_without_our_disk_gets_copies(catalogued, site, cache, tmp_path, monkeypatch):
+    shutil.copytree(FIRST_FORMAT, cache / "uploads")
+    names = ["Tiny/flow", "gallery/grcar:5", *(f"upload/{p.stem}" for p in FIRST_FORMAT.iterdir())]
+    copies = {name: (m.export_matrix(name), m.known_facts(name)) for name in names}
+    monkeypatch.setenv("SSA_CACHE_DIR", str(tmp_path / "worker"))
+    site.requests.clear()
+    for name, (data, facts) in copies.items():
+        for wrong in (data[:-40], copies[names[names.index(name) - 1]][0]):
+            with pytest.raises(ExplorerError, match="damaged, or is another matrix"):
+                m.install_matrix(name, wrong)
+        m.install_matrix(name, data)
+        assert m.known_facts(name) == facts
+    assert m.facts_of(m.load_named("tiny/flow")) == copies["Tiny/flow"][1]
+    assert m.names_here() == ["Tiny/flow"] and not site.requests
+
+
+def test_load_matrix_reads_a_path_and_keeps_nothing(tmp_path, cache):
+    (tmp_path / "no ending").write_bytes(mat_bytes({"K": A, "L": A.T}))
+    np.testing.assert_array_equal(
+        load_matrix(str(tmp_path / "no ending"), variable="L").A.toarray(), A.T
+    )
+    assert not cache.exists()
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "cause"),
+    [
+        ("absent.mtx", {}, "There is no file 'absent.mtx'"),
+        (ROOT, {}, "cannot be read"),
+        ("grcar", {"variable": "A"}, "only in a file"),
+        (np.eye(2), {}, "not a ndarray"),
+    ],
+)
+def test_load_matrix_names_a_bad_source(source, options, cause):
+    with pytest.raises(ExplorerError, match=cause):
+        load_matrix(source, **options)
+
+
+@pytest.mark.parametrize(
+    ("code", "seconds", "cause"),
+    [
+        ("import os; os._exit(139)", 60, "crashed"),
+        ("import time; time.sleep(600)", 0.2, "did not finish"),
+        ("import time; held = b'x' * 10**8; time.sleep(600)", 60, "too much memory"),
+    ],
+)
+def test_a_child_that_crashes_hangs_or_swells_is_contained(monkeypatch, code, seconds, cause):
+    monkeypatch.setattr(child, "MAX_BYTES", 8 * 10**7)
+    with pytest.raises(child.Failed, match=cause):
+        child.run(["-c", code], [bytes(10**6)], seconds)
