@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
-from ssa_explorer.matrices import load_vector
+from ssa_explorer.matrices import gallery, load_vector
 from tests.browser import serving
 from tests.matrices.mirror import INDEX, mat_bytes, mirror, tiny_collection
 
@@ -73,7 +73,7 @@ def test_offline_the_papers_list_and_the_gallery_work(server, visit):
     button(page, "Download").click()
     expect(page.get_by_text("and upload that instead")).to_be_visible()
     page.get_by_role("tab", name="Gallery").click()
-    page.get_by_text("Helmholtz (complex)").click()
+    page.get_by_text(gallery.FAMILIES["helmholtz"].title).click()
     expect(page.get_by_text("31,680 entries", exact=True)).to_be_visible()
     expect(page.locator(".js-plotly-plot .hm image")).to_be_visible()
 

@@ -11,6 +11,7 @@ from ssa_explorer.matrices.formats.common import BadFile, Data, check_size, quot
 _COMPLEX = re.compile(rb"(.*?[^eEdD])??([-+]?[\d.,]+(?:[eEdD][-+]?\d+)?)(?:\*?[ijI]|im)")
 _SPACED_COMPLEX = re.compile(rb"(?<=[\d.]) ([-+]) (?=[\d.,]+(?:[eE][-+]?\d+)?(?:[ijI]|im))")
 _CANNOT_BE_TWO_INTEGERS = re.compile(rb"-0,|,0\d|,\d+[eE]")
+_MISSING = (b"na", b"n/a", b"none", b"null", b"missing", b"true", b"false")
 _Row = tuple[int, bytes]
 
 
@@ -20,8 +21,9 @@ def read(data: Data) -> np.ndarray:
     check_size(len(tokens), 1, len(tokens))
     parts, decimals, is_complex = array("d"), text.Decimals(), False
     for number, token in tokens:
-        real, imaginary = token.strip(b"\"'()"), b"0"
-        if match := len(real) < 100 and _COMPLEX.fullmatch(real):
+        real, imaginary = token.strip(b"\"'"), b"0"
+        # Python puts a complex number in brackets; around a real one they may mean a minus.
+        if match := len(real) < 100 and _COMPLEX.fullmatch(real.strip(b"()")):
             real, imaginary, is_complex = match[1] or b"0", match[2], True
             if match[1] and imaginary[:1] not in b"+-":
                 raise BadFile(f"line {number} has {quoted(token)} where a number belongs")
@@ -37,17 +39,22 @@ def _rows(data: Data) -> list[_Row]:
         line = text.tidy(line, number)
         line = _SPACED_COMPLEX.sub(rb"\1", line).replace(b"+-", b"-").strip(b"[] \t")
         line = line.rstrip(b",;] \t").lstrip(b"; \t")
-        if line and (rows or not _is_heading(line)):
+        if line:
             rows.append((number, line))
+    if rows and _is_heading(rows[0][1]):
+        del rows[0]
     if not rows:
         raise BadFile("it holds no numbers")
     return rows
 
 
 def _is_heading(line: bytes) -> bool:
-    first = re.split(rb"[\s,;]", line.lstrip(b"\"',"))[0].rstrip(b"\"'")
-    is_word = first[:1].isalpha() or first[:1] > b"\x7f"
-    return is_word and not text.is_number(first) and first not in (b"NA", b"N/A")
+    """Words only. What could be a first value, even a spoiled or a missing one, is no heading."""
+    words = re.findall(rb"[^\s,;\"'=\[(]+", line)
+    if not words or line.strip(b'"').lower() in _MISSING or any(map(text.is_number, words)):
+        return False
+    first = words[0].decode(errors="replace")[0]
+    return first.isalpha() or first == "\ufffd"
 
 
 def _along_one_line(number: int, line: bytes) -> list[_Row]:
