@@ -1,0 +1,79 @@
+"""What a choice of h does to the coming columns of R⁻¹, as a least-squares problem.
+
+The columns x of R⁻¹ obey the recurrence of Q with H in the place of A. Scaled by −ρ and cut to
+j entries, they are y₀ = d = c − h and yₜ₊₁ = ((H − σₜ) yₜ − βₜ yₜ₋₁) / γₜ − uₜ, where h is the
+last column of H. The sparse corrections uₜ stand for what later steps will remove.
+"""
+
+import numpy as np
+
+from ssa_core._forecast import forecast
+from ssa_core._selection import Step, largest
+from ssa_core._vectors import Array, Indices
+
+HORIZON = 3
+_MOST_CORRECTIONS = 8  # a step
+_DISTRUST = 3.0
+
+
+class Outlook:
+    """The cost ‖R d‖² + w₀² ‖d‖² + Σ wₜ² (‖yₜ‖² + ‖uₜ₋₁‖²) of one step's choice."""
+
+    def __init__(self, step: Step) -> None:
+        self.step = step
+        self._future = future = forecast(step, HORIZON)
+        j, dtype = len(step.c), step.c.dtype
+        self._Ht = np.empty((j, j), dtype)  # H transposed, with a shift and a last row to be set
+        np.multiply(step.H.T, 1 / step.scale, out=self._Ht[:-1])
+        self._diagonal = self._Ht.diagonal().copy()
+        last_axis = np.zeros(j, dtype)
+        last_axis[-1] = -step.rho
+        self._previous = step.qr.solve(last_axis)  # y₋₁
+        # A doubtful shift adds its variance to the cost of d, and discounts the later columns.
+        discounts = 1 / (1 + _DISTRUST * future.doubts[1:])
+        self._weights = np.sqrt([1, 1 + future.doubts[0], 1, *discounts.cumprod()])
+
+    def gram(self, I: Indices, h: Array, shortlist: Indices, horizon: int) -> Array:
+        """The Gram matrix of the cost up to y[horizon], linearised at the choice (I, h).
+
+        Its columns belong to the corrections, the shortlist and the target. Both I and the
+        shortlist begin with the newest index, whose unknown is the change from h[0].
+        """
+        step, future, Ht = self.step, self._future, self._Ht
+        j, each = len(Ht), min(len(I) - 1, _MOST_CORRECTIONS)
+        first = horizon * each
+        own = np.arange(first, first + len(shortlist))
+        Ht[-1] = 0
+        Ht[-1, I] = h
+        self._diagonal[-1] = h[0]
+        taken = Ht[-1, shortlist[1:]]
+        d = step.c - Ht[-1]
+
+        # A row for each unknown holds the derivatives of −(R d, y₀, y₁, ..., u); the last row
+        # holds their values.
+        stacked = (horizon + 2) * j
+        M = np.zeros((first + len(shortlist) + 1, stacked + first), Ht.dtype)
+        blocks = [M[:, start : start + j] for start in range(0, stacked, j)]
+        blocks[0][first:-1], blocks[0][-1] = step.R.T[shortlist], step.R @ d
+        blocks[1][own, shortlist], blocks[1][-1] = 1, d
+        for t in range(horizon):
+            before, Y, after = blocks[t : t + 3]
+            Ht.ravel()[:: j + 1] = self._diagonal - future.shifts[t]
+            if t:
+                np.matmul(Y, Ht, out=after)
+                after -= future.couplings[t] * before
+            else:
+                after[first:-1] = Ht[shortlist]
+                after[-1] = d @ Ht - future.couplings[0] * self._previous
+            after[own, shortlist] -= Y[-1, -1]  # h also enters as the last column of H
+            after *= 1 / future.spreads[t]
+            # Removing half of an entry is best if the later columns are left out of account.
+            rows = np.arange(t * each, (t + 1) * each)
+            entries = np.argpartition(-np.abs(after[-1]), each)[:each]
+            after[rows, entries], M[rows, stacked + rows] = 1, -1
+            after[-1, entries] = M[-1, stacked + rows] = after[-1, entries] / 2
+
+        weights = self._weights[: horizon + 2]
+        M *= np.concatenate([weights.repeat(j), weights[2:].repeat(each)])
+        M[-1] += taken @ M[first + 1 : -1]
+        return M.conj() @ M.T

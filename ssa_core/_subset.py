@@ -1,0 +1,71 @@
+"""Least squares with few columns, on a Gram matrix whose last row and column are the target's."""
+
+import math
+
+import numpy as np
+
+from ssa_core._vectors import Array, Indices
+
+_RIDGE = 1e-13  # above the rounding errors of a Gram matrix with a unit diagonal
+_EXCHANGES = 3
+_WORTH_EXCHANGING = 1e-3
+
+
+def sparse_fit(gram: Array, free: int, k: int, price: float = math.inf) -> tuple[Indices, Array]:
+    """Choose k columns to fit the target, and more while each lowers the square by `price`.
+
+    The first `free` columns take part without being counted or returned, and the indices start
+    after them. The next one is always chosen, and comes first.
+    """
+    scales = np.maximum(gram.diagonal().real, 1e-300) ** -0.5
+    K = gram * scales * scales[:, None]
+    K.flat[:: len(K) + 1] += _RIDGE
+    if free:
+        K = K[free:, free:] - K[free:, :free] @ np.linalg.solve(K[:free, :free], K[:free, free:])
+    I = _grow(K, k, price * scales[-1] ** 2)
+    h = _exchange(K, I)
+    return I, h * scales[free + I] / scales[-1]
+
+
+def _grow(K: Array, k: int, price: float) -> Indices:
+    """A Cholesky factorisation that pivots on the column that lowers the residual most."""
+    count = len(K) - 1
+    factor = np.empty((count, count + 1), K.dtype)
+    squares, products = K.diagonal().real.copy(), K[-1].copy()
+    chosen = [0]
+    while (size := len(chosen)) < count and (size < k or price < math.inf):
+        i, done = chosen[-1], factor[: size - 1]
+        row = (K[i] - done[:, i].conj() @ done) / math.sqrt(max(squares[i], _RIDGE))
+        factor[size - 1] = row
+        squares -= np.abs(row) ** 2
+        products -= row[-1].conjugate() * row
+        gains = np.abs(products[:-1]) ** 2 / np.maximum(squares[:-1], _RIDGE)
+        gains[chosen] = -1
+        best = int(gains.argmax())
+        if size >= k and not gains[best] > price:
+            break
+        chosen.append(best)
+    return np.array(chosen, np.intp)
+
+
+def _exchange(K: Array, I: Indices) -> Array:
+    """Make the best exchanges of a chosen column for another, in place; return the coefficients."""
+    for left in range(_EXCHANGES if 2 < len(I) < len(K) - 1 else 0, -1, -1):
+        rows = K[I]
+        if not left:
+            break
+        inverse = np.linalg.inv(rows[:, I])
+        fits = inverse @ rows
+        squares = np.maximum(K.diagonal().real - np.vecdot(rows.T, fits.T).real, _RIDGE)
+        products = K[-1] - rows[:, -1].conj() @ fits
+        # Row i of `freed` is every column's part along the direction that only I[i] supplies.
+        freed = fits[1:] / np.sqrt(np.abs(inverse.diagonal()[1:, None]))
+        shares = np.abs(freed) ** 2
+        gains = np.abs(products + freed[:, -1:].conj() * freed) ** 2 / (squares + shares)
+        gains -= shares[:, -1:]
+        gains[:, I] = gains[:, -1] = 0
+        leaving, entering = divmod(int(gains.argmax()), len(K))
+        if not gains[leaving, entering] > _WORTH_EXCHANGING * squares[-1]:
+            break
+        I[leaving + 1] = entering
+    return np.linalg.solve(rows[:, I], rows[:, -1])
