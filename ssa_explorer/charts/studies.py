@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ssa_explorer.charts import style
-from ssa_explorer.charts.panel import Chart, LegendEntry, guide, numbers
+from ssa_explorer.charts.panel import Chart, LegendEntry, decades, guide, numbers
 from ssa_explorer.runs.run import METHODS
 from ssa_explorer.studies import profiles
 from ssa_explorer.studies.results import Case
@@ -81,7 +81,7 @@ def by_matrix(study: Study, cases: Sequence[Case]) -> Chart:
     )
     places = list(range(1, len(shown) + 1))
     is_named = len(cases) <= _MOST_NAMES
-    traces = []
+    traces: list[dict[str, Any]] = []
     for method in study.methods:
         outcomes = [cases[place].outcomes[method] for place in shown]
         traces.append(
@@ -96,16 +96,21 @@ def by_matrix(study: Study, cases: Sequence[Case]) -> Chart:
                 "hovertemplate": "%{text}: " + ("%{y:.1e}" if study.measures_residual else "%{y}"),
             }
         )
-    xaxis: dict[str, Any] = {"range": [0.5, max(len(shown), 1) + 0.5]}
+    room = sum(not case.has_failed for case in cases)  # so that the axis rests as results arrive
+    xaxis: dict[str, Any] = {"range": [0.5, max(room, 1) + 0.5]}
     if is_named:
         names = [style.plain(_short(cases[place].title)) for place in shown]
-        xaxis |= {"tickvals": places, "ticktext": names}
+        xaxis |= {"tickvals": places, "ticktext": names, "autotickangles": [0, -45, -90]}
     else:
-        xaxis |= {"title": {"text": "matrix"}, "tickformat": "d"}
+        xaxis |= {"title": {"text": "matrix"}, "dtick": math.ceil((room + 1) / 40) * 5}
     layout: dict[str, Any] = {"xaxis": xaxis, "yaxis": _size_axis(study)}
     if study.measures_residual:
         tolerance = [guide("y", study.rtol, "tolerance")] if study.rtol and shown else []
-        layout |= {"yaxis": style.log_axis("relative residual"), "shapes": tolerance}
+        drawn = [y for trace in traces for y in trace["y"] if y]
+        low = math.floor(math.log10(min([*drawn, study.rtol or 0.1])))
+        high = math.ceil(math.log10(max([*drawn, 1.0])))
+        yaxis = decades(low, high) | {"title": {"text": "relative residual"}}
+        layout |= {"yaxis": yaxis | {"dtick": math.ceil((high - low) / 8)}, "shapes": tolerance}
     title = "Final residual" if study.measures_residual else "Basis size"
     return Chart(
         "matrices",
@@ -187,7 +192,7 @@ def heat_map(study: Study, spreads: Spreads, method: str, sketch: str) -> Chart:
         "z": [[one and one.median for one in row] for row in grid],
         "customdata": [[one and one.typical_case for one in row] for row in grid],
         "text": [[_describe(one) if one else "" for one in row] for row in grid],
-        "zmin": 0,
+        "zmin": min([study.m - 1, *(one.median for one in spreads.values())]),
         "zmax": study.m,
         "colorscale": "Viridis",
         "colorbar": {"thickness": 10, "outlinewidth": 0},

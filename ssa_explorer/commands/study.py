@@ -63,7 +63,7 @@ def _study(options: argparse.Namespace) -> int:
         print(plan)
         _report_failures(cases)
         return 0
-    print(plan, file=sys.stderr)
+    _tell(plan)
     _compute(execution, options.scheduler)
     cases = [*execution.cases, *cases]
     if options.out:
@@ -108,9 +108,7 @@ def _compute(execution: Execution, scheduler: str | None) -> None:
         if scheduler is None:
             workers = LocalWorkers("terminal")
         else:
-            workers = stack.enter_context(cluster.connect(scheduler))
-            if not workers.threads:
-                print("The cluster has no workers yet. Waiting for one.", file=sys.stderr)
+            workers = stack.enter_context(cluster.connect(scheduler, _tell))
         layout = "{n}/{total}|{bar:24}| {elapsed} {desc}"
         bar = stack.enter_context(
             tqdm(total=execution.total, bar_format=layout, leave=False, disable=None)
@@ -119,7 +117,11 @@ def _compute(execution: Execution, scheduler: str | None) -> None:
             bar.desc, bar.n = execution.activity, execution.ended
             bar.refresh()
     if execution.warning:
-        print(execution.warning, file=sys.stderr)
+        _tell(execution.warning)
+
+
+def _tell(text: str) -> None:
+    tqdm.write(text, file=sys.stderr)
 
 
 def _check_writable(path: Path) -> None:
@@ -137,8 +139,8 @@ def _write(path: Path, text: str) -> None:
 
 
 def _report_failures(cases: list[Case]) -> None:
-    for what, reason in results.failures(cases):
-        print(f"Failed: {what}: {reason}", file=sys.stderr)
+    for failure in results.failures(cases):
+        _tell(f"Failed: {failure}")
 
 
 def _describe(study: Study, cases: list[Case]) -> str:

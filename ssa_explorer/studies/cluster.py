@@ -4,7 +4,8 @@ import contextlib
 import importlib.metadata
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import replace
 from typing import Any
 
@@ -24,7 +25,8 @@ _RELEASE = importlib.metadata.version("ssa-explorer")
 
 
 @contextlib.contextmanager
-def connect(address: str) -> Iterator["ClusterWorkers"]:
+def connect(address: str, tell: Callable[[str], None]) -> Iterator["ClusterWorkers"]:
+    """`tell` hears when the study has to wait because the cluster has no workers."""
     try:
         import distributed
     except ImportError:
@@ -42,8 +44,8 @@ def connect(address: str) -> Iterator["ClusterWorkers"]:
         ) from None
     with client:
         try:
-            yield ClusterWorkers(client)
-        except (OSError, distributed.client.ClosedClientError):
+            yield ClusterWorkers(client, tell)
+        except (OSError, CancelledError, distributed.client.ClosedClientError):
             raise _lost() from None
 
 
@@ -56,23 +58,20 @@ def _lost() -> ExplorerError:
 class ClusterWorkers:
     """Matrices are read or downloaded here and sent there; results come back into our store."""
 
-    def __init__(self, client: Any) -> None:
-        self._client = client
+    def __init__(self, client: Any, tell: Callable[[str], None]) -> None:
+        self._client, self._tell, self._threads = client, tell, 1
         self._files: dict[str, tuple[MatrixFacts, Any]] = {}
         self._tasks: dict[str, Any] = {}
         self._task_ended = threading.Event()
 
     @property
-    def threads(self) -> int:
-        return sum(self._client.nthreads().values())
-
-    @property
     def slots(self) -> int:
-        return max(self.threads, 1)
+        return max(self._threads, 1)
 
     def look(self, runs: Sequence[Run]) -> list[View]:
         if self._client.status != "running":
             raise _lost()
+        self._count_threads()
         self._task_ended.clear()
         views, statuses = [View(run) for run in runs], dict[str, Status]()
         for view in views:
@@ -98,6 +97,14 @@ class ClusterWorkers:
 
     def cancel(self) -> None:
         self._tasks, self._files = {}, {}
+
+    def _count_threads(self) -> None:
+        before, self._threads = self._threads, sum(self._client.nthreads().values())
+        if before and not self._threads:
+            self._tell(
+                "The cluster has no workers, so the study waits for one. "
+                f"A worker that lacks ssa-explorer {_RELEASE} ends at its first task."
+            )
 
     def _file(self, name: str) -> tuple[MatrixFacts, Any]:
         if name not in self._files:

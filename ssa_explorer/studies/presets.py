@@ -45,9 +45,9 @@ _SOLVABLE = (
 )  # fmt: skip
 
 
-def _digits(title: str, kind: str, stand_in_k: int, look_for: str, stand_in_shows: str) -> Preset:
+def _digits(title: str, kind: str, look_for: str, stand_in_shows: str) -> Preset:
     study = Study.of_kind(kind, matrices=PAPER_SGMRES_MATRICES)
-    stand_in = study.changed(matrices=_SOLVABLE, k=(stand_in_k,))
+    stand_in = study.changed(matrices=_SOLVABLE, k=(2,))
     return Preset(title, look_for, study, stand_in, stand_in_shows)
 
 
@@ -78,17 +78,17 @@ SECTIONS = {
         _profile(
             "k = 2, m = 100", 2, 100, "random",
             "The curves of pinv, omp, sp and greedy lie close together, above all others.",
-            "On five gallery matrices the same four lead truncated.",
+            "On five gallery matrices, pinv, omp, sp and greedy lead truncated too.",
         ),
         _profile(
             "k = 5, m = 150", 5, 150, "random",
-            "The lead over truncated widens, and pinv edges ahead of the other three.",
-            "On five gallery matrices the four reach m every time, and truncated does not.",
+            "Selection leads truncated clearly, and pinv edges ahead of omp, sp and greedy.",
+            "On five gallery matrices, pinv always reaches m, and truncated does not.",
         ),
         _profile(
             "k = 10, m = 200", 10, 200, "random",
-            "With more vectors to choose from, choosing well pays even more.",
-            "On five gallery matrices the four reach m every time, and truncated does not.",
+            "The lead over truncated is wider than at k = 2, with pinv still just in front.",
+            "On five gallery matrices, pinv always reaches m, and truncated does not.",
         ),
         _profile(
             "Start vector e₁", 5, 150, "e1",
@@ -115,12 +115,12 @@ SECTIONS = {
     ),
     "sGMRES on ten of the 80": (
         _digits(
-            "Stop at cond 10¹⁵", SGMRES, 3,
+            "Stop at cond 10¹⁵", SGMRES,
             "Selection stops about two digits closer to GMRES than truncated does.",
-            "On six gallery matrices, with k = 3, truncated again loses the most digits.",
+            "On six gallery matrices, with k = 2, truncated also loses about two digits more.",
         ),
         _digits(
-            "As many steps as GMRES", SAME_STEPS, 2,
+            "As many steps as GMRES", SAME_STEPS,
             "Without the stop, truncated often keeps converging and pinv falls to last place.",
             "On six gallery matrices, with k = 2, pinv comes last too.",
         ),
@@ -152,9 +152,9 @@ SECTIONS = {
     "Not in the paper": (
         Preset(
             "How much is luck?",
-            "Five seeds over k, s and two sketches: is the spread smaller than the lead?",
+            "At k = 2 the seed alone moves the basis size of pinv by tens of vectors.",
             Study.of_kind(
-                SWEEP, matrices=("gallery/helmholtz:40",), k=(2, 3, 4, 6), s=(200, 300, 600),
+                SWEEP, matrices=("gallery/graph:2000",), k=(1, 2, 3, 4), s=(200, 300, 600),
                 sketch=("srht", "sparse-sign"),
             ),
         ),

@@ -86,7 +86,7 @@ class Case:
         return replace(self, outcomes=dict.fromkeys(self.run.methods, Outcome(error=reason)))
 
 
-def failures(cases: Sequence[Case]) -> list[tuple[str, str]]:
+def failures(cases: Sequence[Case]) -> list[str]:
     """What failed and why, each said once. Methods are named unless all of them failed."""
     found = []
     for case in cases:
@@ -96,7 +96,8 @@ def failures(cases: Sequence[Case]) -> list[tuple[str, str]]:
                 struck.setdefault(outcome.error, []).append(method)
         for error, methods in struck.items():
             is_all = len(methods) == len(case.run.methods)
-            found.append((case.title if is_all else f"{case.title} ({', '.join(methods)})", error))
+            what = case.title if is_all else f"{case.title} ({', '.join(methods)})"
+            found.append(error if what in error.replace(",", " ").split() else f"{what}: {error}")
     return list(dict.fromkeys(found))
 
 

@@ -16,7 +16,7 @@ PAPER_METHODS = (
 )  # fmt: skip
 PAPER_SOLVERS = ("full", "truncated", "pinv", "omp", "sp", "greedy")
 GALLERY = (
-    "gallery/convdiff2d:100", "gallery/convdiff3d:22", "gallery/helmholtz:80",
+    "gallery/helmholtz:80", "gallery/convdiff2d:100", "gallery/convdiff3d:22",
     "gallery/grcar:10000", "gallery/graph:10000",
 )  # fmt: skip
 
@@ -43,7 +43,7 @@ KINDS = {
         {},
     ),
     SGMRES: Kind(
-        "sGMRES until cond",
+        "sGMRES, cond limit",
         "The digits that each method has lost when it meets the tolerance or the limit on cond.",
         {"methods": PAPER_SOLVERS, "m": 600, "rtol": 1e-8, "max_cond": 1e15},
         (*_COMMON, "rtol", "max_cond"),
@@ -57,7 +57,12 @@ KINDS = {
     SWEEP: Kind(
         "Sweep",
         "The basis size on one matrix over lists of k, s, sketches and seeds.",
-        {"matrices": GALLERY[:1], "methods": ("truncated", "pinv"), "seed": (0, 1, 2, 3, 4)},
+        {
+            "matrices": GALLERY[:1],
+            "methods": ("truncated", "pinv"),
+            "k": (2, 3, 5),
+            "seed": (0, 1, 2, 3, 4),
+        },
     ),
 }
 

@@ -19,8 +19,7 @@ _HELD = "at."
 def arrive() -> SharedStudy | None:
     state, query = st.session_state, st.query_params.to_dict()
     # After quick changes the browser may still send the address of an earlier one.
-    is_new_link = query and query != state.get("study_query") and not state.get("study_changed")
-    if is_new_link:
+    if query != state.get("study_query") and not state.get("study_changed"):
         _follow(query)
     current = state.get("study")
     state.study_query, state.study_changed = _query(current) if current else {}, False
@@ -36,6 +35,14 @@ def arrive() -> SharedStudy | None:
 
 
 def _follow(query: dict[str, str]) -> None:
+    if query.keys() == scene_to_query(Scene()).keys():
+        return  # on the way to Explore, Streamlit leaves its query in this page's history
+    if not query:
+        # Streamlit forgets a page's controls on leaving it. So if they are known, this is the
+        # browser's Back button; if not, the visitor returns from another page to their study.
+        if "study_control_kind" in st.session_state:
+            show(None)
+        return
     wanted, found = link.from_query({n: t for n, t in query.items() if not n.startswith(_HELD)})
     show(wanted)
     for key, text in query.items():

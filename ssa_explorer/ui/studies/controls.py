@@ -14,7 +14,7 @@ from ssa_explorer.runs import fields
 from ssa_explorer.runs.run import METHODS, PRECONDITIONERS, START_VECTORS
 from ssa_explorer.studies import link
 from ssa_explorer.studies.study import GALLERY, KINDS, SWEEP, Study
-from ssa_explorer.ui.matrices.uploads import matrix_uploader
+from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
 from ssa_explorer.ui.studies import address
 from ssa_explorer.ui.text import show_error
 
@@ -59,6 +59,7 @@ def sidebar(study: Study) -> None:
                 **_bound_to("precond", study.precond),
             )
             st.toggle("Sketch by recurrence", **_bound_to("recurrence", study.recurrence))
+            _take_file("b", vector_uploader, lambda name: name)
 
 
 def _sizes(study: Study) -> None:
@@ -90,7 +91,7 @@ def _matrices(study: Study) -> None:
         binding = _bound_to("matrices", study.matrices[0], _one_name, typing, key="matrix")
         st.selectbox("Matrix", options, **choosing, **binding)
         with st.expander("Your own file"):
-            _upload(study)
+            _take_file("matrices", matrix_uploader, _one_name)
         return
     current = next(
         (n for n, members in link.MATRIX_SETS.items() if members == study.matrices), None
@@ -103,9 +104,10 @@ def _matrices(study: Study) -> None:
         st.caption(f"{len(study.matrices)} chosen.")
         binding = _bound_to("matrices", list(study.matrices), _names, typing)
         st.multiselect("By name", options, **choosing, **binding)
-        binding = _bound_to("matrices", "", _filtered, matrices.SEARCH_HELP, key="filter")
+        typed = st.session_state.get("study_control_filter", "")  # stays, to be refined
+        binding = _bound_to("matrices", typed, _filtered, matrices.SEARCH_HELP, key="filter")
         st.text_input("Replace by a catalogue filter", placeholder="group=HB n<5000", **binding)
-        _upload(study)
+        _take_file("matrices", matrix_uploader, lambda name: _names([*study.matrices, name]))
 
 
 def _title(name: str) -> str:
@@ -122,18 +124,21 @@ def _one_name(text: str | None) -> tuple[str, ...]:
 
 
 def _filtered(text: str) -> tuple[str, ...]:
+    if not text.strip():
+        return address.study().matrices
     if not (found := matrices.search(text, fetch=True)):
         raise ExplorerError(f"No usable matrix matches {fields.quoted(text)}.")
     return tuple(entry.name for entry in found)
 
 
-def _upload(study: Study) -> None:
-    """A file joins the study once, when it arrives; it stays in its control afterwards."""
-    name = matrix_uploader("study_file")
-    previous, st.session_state.study_file_taken = st.session_state.get("study_file_taken"), name
+def _take_file(
+    setting: str, uploader: Callable[[str], str | None], value: Callable[[str], Any]
+) -> None:
+    """A file changes the study once, when it arrives; it stays in its control afterwards."""
+    name, key = uploader(f"study_file_{setting}"), f"study_taken_{setting}"
+    previous, st.session_state[key] = st.session_state.get(key), name
     if name and name != previous:
-        others = () if study.kind == SWEEP else study.matrices
-        _try_change("matrices", lambda: _names([*others, name]))
+        _try_change(setting, lambda: value(name))
         st.rerun()
 
 

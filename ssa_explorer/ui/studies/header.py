@@ -46,7 +46,7 @@ def notices(shared: SharedStudy, phase: Phase) -> None:
         if not preset:
             st.markdown(plain(KINDS[study.kind].description))
         elif study == preset.target:
-            st.markdown(f"**{plain(preset.title)}** · {plain(preset.look_for)}")
+            st.markdown(f"**{plain(preset.title)}** · What to look for: {plain(preset.look_for)}")
         else:
             st.markdown(
                 f":orange-badge[Gallery stand-in] for **{plain(preset.title)}** · These are not "

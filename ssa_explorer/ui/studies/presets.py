@@ -9,10 +9,12 @@ from ssa_explorer.studies.study import Study
 from ssa_explorer.ui.studies import address
 from ssa_explorer.ui.text import plain
 
+_NEW = Study(methods=("truncated", "pinv", "omp", "greedy"), k=(2,), m=100)
 _STYLE = """<style>
 [class*="st-key-presets-"] {
   display: grid; grid-template-columns: repeat(auto-fill, minmax(min(23rem, 100%), 1fr));
 }
+[class*="st-key-presets-"] > *, [class*="st-key-preset-"] { height: 100%; }
 [class*="st-key-preset-"] > :last-child { margin-top: auto; }
 </style>"""
 
@@ -21,10 +23,11 @@ def show_presets() -> None:
     st.html(_STYLE)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("The paper's experiments", anchor=False)
-        st.button("New study", icon=":material/add:", on_click=address.show, args=(Study(),))
+        st.button("New study", icon=":material/add:", on_click=address.show, args=(_NEW,))
     st.markdown(
         "Redo an experiment of Güttel and Simunec with their settings, change one thing, and send "
-        "the link. A **stand-in** shows the same effect on generated matrices, with no download."
+        "the link. Each card says what they saw. A **stand-in** shows the same effect on generated "
+        "matrices, with no download."
     )
     for section, (title, presets) in enumerate(SECTIONS.items()):
         st.markdown(f"##### {plain(title)}", anchors=False)
@@ -37,7 +40,7 @@ def _card(preset: Preset, key: str) -> None:
     target = preset.target
     is_run = isinstance(target, Scene)
     download = Download.of([target.run.matrix] if isinstance(target, Scene) else target.matrices)
-    with st.container(border=True, key=key, gap="xsmall", height="stretch"):
+    with st.container(border=True, key=key, gap="xsmall"):
         st.markdown(f"**{plain(preset.title)}**  \n{plain(preset.look_for)}")
         st.caption(plain(str(download)))
         with st.container(horizontal=True, gap="xsmall"):

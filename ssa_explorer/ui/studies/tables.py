@@ -34,7 +34,7 @@ def show(study: Study, cases: Sequence[Case], warning: str) -> None:
 def _failures(cases: Sequence[Case]) -> None:
     if not (failures := results.failures(cases)):
         return
-    lines = [f"- **{plain(what)}**: {plain(reason)}" for what, reason in failures[:_MOST_LISTED]]
+    lines = [f"- {plain(failure)}" for failure in failures[:_MOST_LISTED]]
     if len(failures) > _MOST_LISTED:
         lines.append(f"- And {len(failures) - _MOST_LISTED} more, which the CSV lists.")
     with st.container(border=True, key="failures", height=220 if len(lines) > 4 else "content"):
