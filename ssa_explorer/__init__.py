@@ -1,4 +1,4 @@
-"""The explorer application, and `load_matrix` for scripts."""
+"""The explorer application, and its loaders for scripts."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from ssa_explorer.errors import ExplorerError
 
 if TYPE_CHECKING:
-    from ssa_explorer.matrices import Problem, load_matrix
+    from ssa_explorer.matrices import Problem, load_matrix, load_vector
 
-__all__ = ["ExplorerError", "Problem", "load_matrix"]
+__all__ = ["ExplorerError", "Problem", "load_matrix", "load_vector"]
 
 
 def __getattr__(name: str) -> Any:

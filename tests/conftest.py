@@ -30,6 +30,7 @@ def offline_url(tmp_path_factory):
             patch.delenv(name)
         patch.setenv("SSA_COLLECTION_URL", url)
         patch.setenv("SSA_CACHE_DIR", str(tmp_path_factory.mktemp("session-cache")))
+        patch.setenv("SSA_SSGETPY_DIR", str(tmp_path_factory.mktemp("no-ssgetpy")))
         yield url
 
 

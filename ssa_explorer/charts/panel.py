@@ -44,7 +44,9 @@ def numbers(values: Iterable[float]) -> list[float | None]:
 def decades(low: float, high: float) -> dict[str, Any]:
     """A logarithmic axis from 10**low to 10**high."""
     margin = 0.025 * (high - low)
-    return style.log_axis(range=[low - margin, high + margin])
+    # Left alone, Plotly labels every digit of a short axis, and the labels collide.
+    ticks = {"dtick": "D2", "tickformat": "~g"} if high - low < 2.6 else {}
+    return style.log_axis(range=[low - margin, high + margin], **ticks)
 
 
 def guide(axis: str, value: float, text: str = "", dash: str = "dot") -> dict[str, Any]:

@@ -24,6 +24,7 @@ _LINES = {
 }
 _SPARE_COLOURS = ("#ee7733", "#aa4499", "#44aa99", "#6699cc")
 
+STAR_NOTE = "★ marks this project's own methods, which are not in the paper."
 GUIDE = "#8a8f98"
 SHADE = "rgba(138, 143, 152, 0.16)"
 NOISE_LEVEL = 1e16

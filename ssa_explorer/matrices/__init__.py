@@ -14,9 +14,9 @@ from ssa_explorer.matrices.loading import (
 )
 from ssa_explorer.matrices.names import check_name
 from ssa_explorer.matrices.problem import MatrixFacts, Problem, facts_of
-from ssa_explorer.matrices.sources import load_matrix, name_for
+from ssa_explorer.matrices.sources import load_matrix, load_vector, name_for
 from ssa_explorer.matrices.transfer import export_matrix, install_matrix
-from ssa_explorer.matrices.uploads import MissingUpload, import_matrix, import_vector, load_vector
+from ssa_explorer.matrices.uploads import MissingUpload, import_matrix, import_vector
 
 __all__ = [
     "PAPER_MATRICES",

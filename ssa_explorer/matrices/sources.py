@@ -7,6 +7,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import index, ssgetpy_bridge, uploads
 from ssa_explorer.matrices.entries import Entry
@@ -34,6 +36,13 @@ def load_matrix(source: Any, *, variable: str | None = None) -> Problem:
     if _is_ssgetpy_matrix(source):
         return load_new(Entry(**ssgetpy_bridge.describe(source)), lambda done, total: None)
     return load_named(name)
+
+
+def load_vector(source: str | os.PathLike[str]) -> np.ndarray:
+    """Load a vector from a file's path, or an uploaded one by its name."""
+    if path := _as_path(source):
+        return isolation.read_vector(_contents(path)[:], uploads.shown_name(path.name), None)
+    return uploads.load_vector(str(source))
 
 
 def name_for(source: Any, *, variable: str | None = None) -> str:
@@ -79,18 +88,21 @@ def _as_path(source: Any) -> Path | None:
     return path if _LOOKS_LIKE_PATH.search(source) and not is_url else None
 
 
-def _read(path: Path, variable: str | None) -> Problem:
-    filename = uploads.shown_name(path.name)
+def _contents(path: Path) -> bytes | mmap.mmap:
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             # Mapping spares a copy of the text. A pipe or an empty file cannot be mapped.
-            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if size else file.read()
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if size else file.read()
     except FileNotFoundError:
         raise ExplorerError(f"There is no file {str(path)!r}.") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise ExplorerError(f"{str(path)!r} cannot be read: {str(cause).lower()}.") from None
+
+
+def _read(path: Path, variable: str | None) -> Problem:
+    data, filename = _contents(path), uploads.shown_name(path.name)
     if detection.is_plain_matrix_market(data):
         return choice.parse_matrix(data, filename, variable)
     return isolation.read_matrix(data[:], filename, variable)

@@ -38,7 +38,7 @@ def from_query(query: Mapping[str, str]) -> tuple[Run, list[str]]:
             if text != VERSION:
                 problems.append(
                     f"v = {fields.quoted(text)} is not a link version that this explorer knows, "
-                    f"so the link was read as version {VERSION}. It may need a newer release."
+                    f"so the rest was read as version {VERSION}. It may need a newer release."
                 )
         elif name not in fields.FIELDS:
             problems.append(f"{fields.quoted(name)} is not a setting of a run.")

@@ -44,11 +44,7 @@ class _Worker:
             else:
                 self._cancelled.clear()
                 self._jobs.put(received[0])
-        # The server has gone, however it ended. Nobody is left to want the current job.
-        for child in psutil.Process().children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                child.kill()
-        os._exit(0)
+        _exit()
 
     def serve(self) -> None:
         while True:
@@ -57,7 +53,13 @@ class _Worker:
             except queue.Empty:
                 self._held, self._preconditioners = None, {}
             else:
-                messages.send(self._replies, *self._outcome(job))
+                self._send(*self._outcome(job))
+
+    def _send(self, message: Message, data: bytes = b"") -> None:
+        try:
+            messages.send(self._replies, message, data)
+        except OSError:
+            _exit()
 
     def _outcome(self, job: Message) -> tuple[Message, bytes]:
         self._next_report = time.monotonic() + _REPORT_SECONDS / 2
@@ -113,10 +115,18 @@ class _Worker:
         return time.monotonic() >= self._next_report
 
     def _report(self, progress: Message, started: float) -> None:
-        messages.send(self._replies, {"progress": progress})
+        self._send({"progress": progress})
         now = time.monotonic()
         # Long runs report less often, so that watching costs at most a tenth of the time.
         self._next_report = now + max(_REPORT_SECONDS, 10 * (now - started))
+
+
+def _exit() -> None:
+    """The server has gone, however it ended, so nobody is left to want the current job."""
+    for child in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            child.kill()
+    os._exit(0)
 
 
 def main(niceness: int) -> None:
@@ -135,10 +145,7 @@ def main(niceness: int) -> None:
             os.nice(niceness)
     worker = _Worker(replies)
     threading.Thread(target=worker.listen, args=(requests,), daemon=True).start()
-    try:
-        worker.serve()
-    except BrokenPipeError:
-        os._exit(0)
+    worker.serve()
 
 
 if __name__ == "__main__":

@@ -120,6 +120,10 @@ def test_the_script_of_uploaded_files_runs_and_holds_none_of_their_text(cache):
     exec(script, namespace)
     assert namespace["b"].tolist() == [1, 2]
 
+    (cache / "b.txt").write_text("3\n4\n")
+    exec(script.replace(repr(b), repr(str(cache / "b.txt"))), namespace)
+    assert namespace["b"].tolist() == [3, 4], "a path can take the upload's place, as it says"
+
 
 def test_the_csv_holds_every_digit_and_no_formula():
     view = computed(RUN)

@@ -20,7 +20,7 @@ def curves(page, chart):
 
 
 def wait_for_curves(page, chart, condition):
-    for _ in range(1200):
+    for _ in range(600):
         if condition(found := curves(page, chart)):
             return found
         page.wait_for_timeout(100)

@@ -108,7 +108,7 @@ def test_the_slider_the_pin_and_the_details(server, visit):
             lambda chart=chart: plot(page, chart).evaluate("e => e.layout.shapes[0].x0") == 59
         )
 
-    page.get_by_role("button", name="Pin").click()
+    page.get_by_role("button", name="Pin", exact=True).click()
     page.wait_for_url(re.compile("at=59.*pin=1"))
     enter(page, "k", 2)
     page.wait_for_url(re.compile(r"pin\.k=5"))

@@ -59,13 +59,11 @@ def test_behind_nginx_under_a_sub_path(cache, visit, background, tmp_path):
         location = re.search(r"```nginx\n(.*?)```", manual, re.DOTALL)[1]
         location = location.replace("http://127.0.0.1:8501", server.url.removesuffix("/arnoldi"))
         port = free_port()
-        temporary = "".join(
-            f"{kind}_temp_path {tmp_path};"
-            for kind in ("client_body", "fastcgi", "uwsgi", "scgi", "proxy")
-        )
+        kinds = ("client_body", "fastcgi", "uwsgi", "scgi", "proxy")
+        temporary = "".join(f"{kind}_temp_path {tmp_path};" for kind in kinds)
         (tmp_path / "nginx.conf").write_text(
-            f"daemon off; master_process off; pid {tmp_path}/pid; events {{}} http {{ access_log off;"
-            f"{temporary} server {{ listen 127.0.0.1:{port}; {location} }} }}"
+            f"daemon off; master_process off; pid {tmp_path}/pid; events {{}} http {{"
+            f"access_log off; {temporary} server {{ listen 127.0.0.1:{port}; {location} }} }}"
         )
         background([nginx, "-e", "stderr", "-c", tmp_path / "nginx.conf"], port)
         outside = f"http://127.0.0.1:{port}/arnoldi"

@@ -9,6 +9,7 @@ from typing import Any
 
 import streamlit as st
 
+from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
 
@@ -18,7 +19,8 @@ def arrive() -> Scene:
     # After quick changes the browser may still send the address of an earlier one.
     is_new_link = query and query != state.get("written_query") and not state.get("scene_changed")
     if is_new_link or "scene" not in state:
-        state.scene, state.link_problems = link.scene_from_query(query)
+        state.scene, found = link.scene_from_query(query)
+        state.problems = [f"A part of this link was left out. {problem}" for problem in found]
         state.s_is_set = not state.scene.run.s_follows_m
         state.cancelled_views = None
     write()
@@ -38,8 +40,12 @@ def scene() -> Scene:
 
 
 def problems() -> list[str]:
-    """What was wrong with the link, until the visitor changes the run."""
-    return st.session_state.link_problems
+    """What was wrong with the link or a typed value, until the visitor changes the run."""
+    return st.session_state.problems
+
+
+def refuse(error: ExplorerError) -> None:
+    st.session_state.problems = [f"{error} The setting is unchanged."]
 
 
 def change_scene(**changes: Any) -> None:
@@ -49,10 +55,8 @@ def change_scene(**changes: Any) -> None:
 
 def change_run(**changes: Any) -> None:
     state = st.session_state
-    if "s" in changes:
-        state.s_is_set = bool(changes["s"])
-    elif not state.s_is_set:
-        changes["s"] = 0
-    run = replace(state.scene.run, **changes)
+    s = changes.pop("s", state.scene.run.s if state.s_is_set else 0)
+    run = replace(state.scene.run, s=s, **changes)
+    state.s_is_set = bool(s)
     change_scene(run=run, at=state.scene.at if state.scene.at < run.m else 0)
-    state.link_problems, state.cancelled_views = [], None
+    state.problems, state.cancelled_views = [], None

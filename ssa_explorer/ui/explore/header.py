@@ -8,6 +8,7 @@ from ssa_explorer.matrices import MissingUpload, gallery, is_here
 from ssa_explorer.runs import report
 from ssa_explorer.runs.cost import TooLarge
 from ssa_explorer.runs.link import Scene
+from ssa_explorer.runs.run import PRECONDITIONERS
 from ssa_explorer.runs.script import python_script
 from ssa_explorer.ui.browser import copy_link_button
 from ssa_explorer.ui.explore import address, live
@@ -39,7 +40,7 @@ def title_bar(scene: Scene, views: Views) -> None:
 def notices(scene: Scene, views: Views) -> None:
     with st.container():
         for problem in address.problems():
-            st.warning(plain(f"In this link, {problem} The default is used in its place."))
+            st.warning(plain(problem))
         if scene.pinned == scene.run:
             st.caption("Pinned. Now change a setting, such as k, to compare the two runs.")
         for view in views.all:
@@ -78,11 +79,16 @@ def _title(scene: Scene, views: Views) -> str:
     name, facts = scene.run.matrix, views.main.facts
     generated = gallery.parse(name)
     title = gallery.FAMILIES[generated[0]].title if generated else facts.title if facts else name
-    size = f"N = {facts.n:,} · {facts.nnz:,} entries" if facts else ""
+    details = [f"N = {facts.n:,}", f"{facts.nnz:,} entries"] if facts else []
+    # These are set in folded controls, and change every curve.
+    if scene.run.precond != "none":
+        details.append(PRECONDITIONERS[scene.run.precond])
+    if scene.run.restart:
+        details.append(f"restart {scene.run.restart}")
     return (
         f'<h1 style="display: inline; font-size: 1.45rem; margin-right: 0.6rem; padding: 0; '
         f'overflow-wrap: anywhere">{html.escape(title)}</h1> '
-        f'<span style="opacity: 0.75; white-space: nowrap">{size}</span>'
+        f'<span style="opacity: 0.75; display: inline-block">{" · ".join(details)}</span>'
     )
 
 

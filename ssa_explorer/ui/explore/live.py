@@ -114,18 +114,14 @@ def _draw(scene: Scene, views: Views) -> None:
 
 
 def _step_slider(at: int, last: int) -> None:
-    def on_change() -> None:
-        chosen = st.session_state.control_at
+    def on_change(chosen: int) -> None:
         address.change_scene(at=0 if chosen >= last else chosen)
 
-    if st.session_state.get("control_at") != at:
-        st.session_state.control_at = at
     st.slider(
         "Singular values at step m",
         1,
         max(last, 2),
-        key="control_at",
-        on_change=on_change,
+        **session.showing("at", at, on_change),
         disabled=last < 2,
         help="The dashed line marks this step on the other two charts.",
     )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from ssa_explorer.charts import style
 from ssa_explorer.charts.race import Series
 from ssa_explorer.runs import report
 from ssa_explorer.runs.jobs import State
@@ -26,7 +27,7 @@ _STYLE = """<style>
 def show(series: Sequence[Series], bound: float, is_cancelled: bool) -> None:
     limit = _power(bound).removeprefix("1.0 × ")
     columns = {
-        "Method": "★ marks this project's own methods, which are not in the paper.",
+        "Method": style.STAR_NOTE,
         f"Basis size, cond ≤ {limit}": "Leading vectors within the bound.",
         "Final cond": "The exact cond(V) at the last step.",
         "Best residual": "The smallest true relative residual.",

@@ -1,0 +1,59 @@
+"""The Arnoldi process against its bare products, alone and through the workers."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import ssa_core as ssa
+from benchmarks.common import LARGE, MILLION, Row, best_seconds
+from ssa_explorer import load_matrix
+from ssa_explorer.commands.run import finish
+from ssa_explorer.runs.pool import shared_pool
+from ssa_explorer.runs.run import Run
+
+
+def _tasks(name: str) -> tuple[Callable[[], None], Callable[..., object]]:
+    """A hundred products, and the process with s = 2m."""
+    A = load_matrix(name).A
+    b = ssa.random_vector(A.shape[0])
+
+    def products() -> None:
+        for _ in range(100):
+            A @ b
+
+    return products, lambda m, method="pinv": ssa.arnoldi(A, b, m, method=method, k=5, s=2 * m)
+
+
+def measure() -> Iterator[Row]:
+    products, arnoldi = _tasks(LARGE)
+    bare, short, long, lookahead = best_seconds(
+        products, partial(arnoldi, 100), partial(arnoldi, 400), partial(arnoldi, 400, "lookahead"),
+        rounds=5,
+    )  # fmt: skip
+    (full,) = best_seconds(partial(arnoldi, 400, "full"), rounds=1)
+    yield Row("Large: one product, in ms", 10 * bare)
+    yield Row("Large, m = 100: `pinv` ÷ its 100 products", short / bare, 1.8)
+    yield Row("Large, m = 400: `full` ÷ `pinv`", full / long, at_least=8)
+    yield Row("Large, m = 400: `lookahead` ÷ `pinv`", lookahead / long, 1.5)
+    yield Row("Large, `pinv`: a step at m = 400 ÷ one at m = 100", long / 4 / short, 1.3)
+
+    nine = tuple(name for name, one in ssa.METHODS.items() if one.from_paper and name != "full")
+    seeds = itertools.count()
+
+    def race() -> None:
+        view = finish(Run(LARGE, nine, m=100, seed=next(seeds)))
+        assert len(view.traces) == 9
+
+    bare, raced = best_seconds(products, race)
+    shared_pool().close()
+    what = f"Large, m = 100: nine methods, all exact curves, {shared_pool().slots} workers"
+    yield Row(f"{what} ÷ 900 products", raced / (9 * bare), 2)
+
+    small, large = (partial(_tasks(name)[1], 100) for name in ("gallery/convdiff3d:46", MILLION))
+    small_seconds, large_seconds = best_seconds(small, large)
+    growth = large_seconds / small_seconds * 46**3 / 1e5
+    yield Row("`pinv`, m = 100: time at N = 10⁶ ÷ time at N = 10⁵", growth, 13)
+
+    products, arnoldi = _tasks("gallery/convdiff3d:22")
+    bare, short = best_seconds(products, partial(arnoldi, 100), rounds=9)
+    yield Row("N = 10,648, m = 100: `pinv` ÷ its 100 products", short / bare)

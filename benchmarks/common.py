@@ -1,0 +1,28 @@
+"""What the benchmarks share."""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+LARGE = "gallery/convdiff3d:64"
+MILLION = "gallery/convdiff3d:100"
+
+
+class Row(NamedTuple):
+    """A figure, with the most or the least that it should be."""
+
+    what: str
+    value: float
+    at_most: float | None = None
+    at_least: float | None = None
+
+
+def best_seconds(*tasks: Callable[[], object], rounds: int = 3) -> list[float]:
+    """Taking turns spreads any other load evenly over the tasks."""
+    seconds: list[list[float]] = [[] for _ in tasks]
+    for _ in range(rounds):
+        for task, own in zip(tasks, seconds, strict=True):
+            start = time.perf_counter()
+            task()
+            own.append(time.perf_counter() - start)
+    return [min(own) for own in seconds]
