@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import bicgstab, gmres
+from scipy.sparse.linalg import LinearOperator, bicgstab, gmres, spilu
 from threadpoolctl import threadpool_limits
 
 import ssa_core as ssa
@@ -71,11 +71,13 @@ def compare_convergence(folder: Path) -> None:
         "| matrix | preconditioner | SciPy's steps | solve's steps |\n| --- | --- | ---: | ---: |"
     )
     for path in sorted(folder.iterdir()):
-        for kind in ("none", "ilu"):
+        for kind in ("none", "ilu", "SciPy's default ilu"):
             try:
                 A = load_matrix(path).A
                 M = preconditioner(kind, A)
-            except ExplorerError:
+                if kind.startswith("SciPy"):
+                    M = LinearOperator(A.shape, spilu(A.tocsc()).solve, dtype=A.dtype)
+            except (ExplorerError, RuntimeError):
                 continue
             b, steps = ssa.random_vector(A.shape[0]), list[float]()
             with np.errstate(all="ignore"):

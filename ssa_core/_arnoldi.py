@@ -23,6 +23,8 @@ DEFAULT_BUDGET = 1e12
 _ROUNDING = 32 * EPS
 # A basis that merely grows ill-conditioned never loses this much in a single step.
 _SUDDEN_DROP = 1e-10
+# Beyond this, a vector inside the span says more about the basis than about A.
+_TRUSTED_COND = 1e10
 # No usable embedding shrinks a vector this much.
 _LOST = 1e-6
 
@@ -107,6 +109,7 @@ class ArnoldiProcess:
             return 1.0 if self._method == "full" else math.nan
         return self._estimate.value()
 
+    @np.errstate(all="ignore")  # an overflow ends the process with Stop.NOT_FINITE
     def step(self) -> bool:
         """Take one step. Returns False, and does nothing, once the process has ended."""
         if self.stop:
@@ -206,10 +209,11 @@ class ArnoldiProcess:
         """Sw lies in the span of SV. Only the long vectors can tell whether w lies in V's."""
         outside = norm(w - self.V @ d)
         rounding = _ROUNDING * (length + np.abs(column).sum() + np.abs(d).sum())
-        if outside <= rounding or self._size == len(w):
+        is_inside = outside <= rounding and self.cond_estimate <= _TRUSTED_COND
+        if is_inside or self._size == len(w):
             column += d
             self.stop = Stop.INVARIANT_SUBSPACE
-        elif rho <= _LOST * outside:
+        elif outside > rounding and rho <= _LOST * outside:
             self._lose_sketch()
 
     def _lose_sketch(self) -> None:

@@ -25,7 +25,8 @@ class Trace:
     """What `trace` measured. Entry j − 1 of a curve belongs to step j; residuals are over ‖b‖.
 
     cond, residual: the exact cond(V_j) and the true residual.
-    cond_estimate, residual_estimate: their sketched counterparts.
+    cond_estimate, residual_estimate: their sketched counterparts. They are NaN where
+        `truncated` went on after the sketch had lost a vector.
     updates: how many vectors the step projected against.
     seconds: the time so far in each of product, sketch, selection and update.
     diagnostic_seconds: the time for everything else, mostly the exact curves.
@@ -71,7 +72,9 @@ class Progress:
         """The singular values of the current cycle's SV, which estimate those of V."""
         assert self._process
         j, qr = self._process.steps, self._process._qr
-        return svdvals(qr.R[:j, :j]) if qr else np.ones(j)
+        if qr:
+            return svdvals(qr.R[:j, :j])
+        return np.ones(j if self._process._method == "full" else 0)
 
 
 def trace(
@@ -158,26 +161,37 @@ class _Recorder:
         process, progress, check = cycle.process, self.progress, ResidualCheck(self._target)
         progress._process = process
         earlier = self._seconds[-1] if self._seconds else [0.0] * len(PHASES)
+
+        def record(cond: float, estimate: float) -> None:
+            progress.cond_estimate.append(cond)
+            progress.residual_estimate.append(estimate / self._b_norm)
+            spent = process._watch.seconds.values()
+            self._seconds.append([a + b for a, b in zip(earlier, spent, strict=True)])
+            if self._callback:
+                self._callback(progress)
+
         stop = None
         while not stop:
             cond = process.cond_estimate  # of V_j, before step j adds the next vector
             if not cycle.step():
                 break
-            progress.cond_estimate.append(cond)
-            progress.residual_estimate.append(cycle.estimate / self._b_norm)
-            spent = process._watch.seconds.values()
-            self._seconds.append([a + b for a, b in zip(earlier, spent, strict=True)])
-            if self._callback:
-                self._callback(progress)
+            record(cond, cycle.estimate)
             is_due = check.is_due(cycle.estimate) or (cycle.stop and self._target > 0)
             if is_due and check.passes(cycle.estimate, norm(r - self.A.apply(cycle.correction()))):
                 stop = Stop.CONVERGED
             elif cond > max_cond:
                 stop = Stop.MAX_COND
-        j = cycle.steps
+        if cycle.stop is Stop.SKETCH_LOST_VECTOR and max_cond == math.inf:
+            # The basis of `truncated` needs no sketch, so it goes on; only x stays as it is.
+            for _ in range(process.steps - cycle.steps):
+                record(math.nan, math.nan)
+            while process.step():
+                record(math.nan, math.nan)
+        j = process.steps if max_cond == math.inf else cycle.steps
         self._H.append(process._H[: j + 1, :j])
         self._R.append(triangular_factor(process.V[:, :j]))
-        self._residuals.append(_true_residuals(self.A, r, cycle) / self._b_norm)
+        residuals = np.append(norm(r), _true_residuals(self.A, r, cycle)) / self._b_norm
+        self._residuals.append(np.pad(residuals, (0, j - cycle.steps), mode="edge")[1:])
         return stop or cycle.stop or Stop.MAX_STEPS
 
     def result(self, stop: Stop, note: str, elapsed: float) -> Trace:

@@ -13,6 +13,8 @@ from ssa_explorer.matrices import Problem, load_vector
 from ssa_explorer.runs.run import Run
 
 NO_OWN_B = "This matrix comes without a right-hand side. Choose another start vector."
+# With SciPy's defaults the fill limit is reached early, and even the Laplacian gains little.
+ILU_OPTIONS = {"drop_tol": 1e-3, "permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.01}
 
 Preconditioner: TypeAlias = sp.sparray | LinearOperator | None
 
@@ -61,7 +63,7 @@ def preconditioner(kind: str, A: sp.csr_array) -> Preconditioner:
         return sp.diags_array(inverse, format="csr")
     if kind == "ilu":
         try:
-            factors = spilu(A.tocsc())
+            factors = spilu(A.tocsc(), **ILU_OPTIONS)
         except RuntimeError:
             factors = None
         if factors is None or not np.isfinite(factors.solve(np.ones(A.shape[0], A.dtype))).all():

@@ -1,5 +1,6 @@
 """A short Python program that repeats a run."""
 
+from ssa_explorer.runs.compute import ILU_OPTIONS
 from ssa_explorer.runs.run import Run
 
 _START_VECTORS = {
@@ -13,7 +14,7 @@ _PRECONDITIONERS = {
     "jacobi": ("from scipy.sparse import diags_array", "diags_array(1 / A.diagonal())"),
     "ilu": (
         "from scipy.sparse.linalg import LinearOperator, spilu",
-        "LinearOperator(A.shape, spilu(A.tocsc()).solve, dtype=A.dtype)",
+        f"LinearOperator(A.shape, spilu(A.tocsc(), **{ILU_OPTIONS!r}).solve, dtype=A.dtype)",
     ),
 }
 _UPLOAD_REMARK = "  # an upload: on another machine, put the file's path here"

@@ -95,11 +95,29 @@ def test_truncated_arnoldi_outlives_the_sketch_that_watches_it():
     assert np.array_equal(basis.V, np.eye(200, 41))
 
 
-@pytest.mark.parametrize("method", ["truncated", "pinv"])
-def test_a_lost_start_vector(method):
+def test_a_trace_of_truncated_arnoldi_outlives_it_too():
+    A, b = sp.csr_array(cyclic_shift(200) + 2 * sp.eye_array(200)), np.eye(200)[0]
+    trace = ssa.trace(A, b, 60, method="truncated", sketch="countsketch")
+    last = np.count_nonzero(np.isfinite(trace.residual_estimate))
+    assert (trace.stop, ssa.basis_size(trace.cond, 1.001)) == (Stop.SKETCH_LOST_VECTOR, 60)
+    assert 0 < last < 60
+    assert (trace.residual[last:] == trace.residual[last - 1]).all()
+
+
+@pytest.mark.parametrize("method", SKETCHED)
+def test_a_singular_basis_is_no_invariant_subspace(method):
+    # From e₁, each product by this Hessenberg matrix reaches a new coordinate.
+    A = sp.diags_array([-1.0, 1, 1, 1, 1], offsets=[-1, 0, 1, 2, 3], shape=(10_000, 10_000))
+    basis = ssa.arnoldi(A, np.eye(1, 10_000)[0], 150, method=method, s=300)
+    assert basis.stop is not Stop.INVARIANT_SUBSPACE
+
+
+@pytest.mark.parametrize(("method", "steps"), [("truncated", 10), ("pinv", 0)])
+def test_a_lost_start_vector(method, steps):
     A, _ = random_system(50)
     trace = ssa.trace(A, np.eye(50)[-1], 10, method=method, sketch=np.eye(30, 50))
-    assert (trace.stop, trace.steps) == (Stop.SKETCH_LOST_VECTOR, 0)
+    assert (trace.stop, trace.steps) == (Stop.SKETCH_LOST_VECTOR, steps)
+    assert trace.residual.tolist() == [1] * steps
 
 
 @every_method

@@ -149,7 +149,7 @@ def test_preconditioners_that_cannot_exist_say_why():
 
 
 def test_ilu_speeds_convergence_up():
-    plain, preconditioned = (computed(replace(RUN, m=4, precond=kind)) for kind in ("none", "ilu"))
+    plain, preconditioned = (computed(replace(RUN, m=6, precond=kind)) for kind in ("none", "ilu"))
     assert preconditioned.traces["pinv"].residual[-1] < 1e-6 < plain.traces["pinv"].residual[-1]
 
 

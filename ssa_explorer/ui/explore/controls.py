@@ -14,9 +14,9 @@ from ssa_explorer.runs import fields
 from ssa_explorer.runs.fields import FIELDS, LARGEST_COUNT
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import METHODS, PRECONDITIONERS, START_VECTORS, Run
+from ssa_explorer.ui.controls import choice, just_arrived, showing
 from ssa_explorer.ui.explore import address
 from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
-from ssa_explorer.ui.session import showing
 
 
 def sidebar(scene: Scene) -> None:
@@ -24,19 +24,27 @@ def sidebar(scene: Scene) -> None:
     with st.sidebar, st.container(gap="xsmall"):
         _matrix(run)
         listing = f"{style.STAR_NOTE}\n{_describe(METHODS)}"
-        methods = _bound_to("methods", list(run.methods), tuple, listing, as_="default")
-        st.pills("Methods", METHODS, selection_mode="multi", format_func=style.label, **methods)
+        methods = _bound_to("methods", list(run.methods), tuple, listing)
+        choice(
+            st.pills, "Methods", METHODS, selection_mode="multi", format_func=style.label, **methods
+        )
         left, right = st.columns(2, gap="xsmall")
         left.number_input("k", 1, LARGEST_COUNT, **_bound_to("k", run.k))
         right.number_input("m", 1, LARGEST_COUNT, step=10, **_bound_to("m", run.m))
         left, right = st.columns(2, gap="xsmall")
         kinds = _describe({name: kind.description for name, kind in SKETCHES.items()})
-        _choose(left, "Sketch", "sketch", {name: name for name in SKETCHES}, run.sketch, kinds)
+        choice(left.selectbox, "Sketch", SKETCHES, **_bound_to("sketch", run.sketch, more=kinds))
         s = run.s if st.session_state.s_is_set else 0
         _optional_count(right, "s", "s", s, f"{2 * run.cycle_length} (auto)")
         left, right = st.columns(2, gap="xsmall")
         vectors = START_VECTORS | ({} if run.b in START_VECTORS else {run.b: "your upload"})
-        _choose(left, "Start vector", "b", vectors, run.b)
+        choice(
+            left.selectbox,
+            "Start vector",
+            vectors,
+            format_func=vectors.get,
+            **_bound_to("b", run.b),
+        )
         right.number_input("Seed", 0, LARGEST_COUNT, **_bound_to("seed", run.seed))
         _solver_options(run)
         _rare_options(scene)
@@ -46,10 +54,7 @@ def sidebar(scene: Scene) -> None:
 
 
 def _take_upload(setting: str, name: str | None) -> None:
-    """Switch to a file once, when it arrives; it stays in its control afterwards."""
-    key = f"taken_{setting}"
-    previous, st.session_state[key] = st.session_state.get(key), name
-    if name and name != previous:
+    if just_arrived(f"own_{setting}", name):
         address.change_run(**{setting: name})
         st.rerun()
 
@@ -63,7 +68,14 @@ def _matrix(run: Run) -> None:
     if current not in labels:
         labels[current] = "Your upload" if current.startswith("upload/") else current
     more = "Type any name, id or address from the collection. ↓ marks a download."
-    _choose(st, "Matrix", "matrix", labels, current, more, accept_new_options=True)
+    choice(
+        st.selectbox,
+        "Matrix",
+        labels,
+        format_func=lambda name: labels.get(name, name),
+        accept_new_options=True,
+        **_bound_to("matrix", current, more=more),
+    )
     if generated:
         name, size = generated
         family = gallery.FAMILIES[name]
@@ -76,12 +88,13 @@ def _matrix(run: Run) -> None:
 
 def _solver_options(run: Run) -> None:
     with st.expander("Preconditioner and restarts"):
-        st.segmented_control(
+        choice(
+            st.segmented_control,
             "Preconditioner",
             PRECONDITIONERS,
             format_func=PRECONDITIONERS.__getitem__,
             required=True,
-            **_bound_to("precond", run.precond, as_="default"),
+            **_bound_to("precond", run.precond),
         )
         _optional_count(st, "Restart after", "restart", run.restart, "never")
 
@@ -108,22 +121,6 @@ def _rare_options(scene: Scene) -> None:
         )
 
 
-def _choose(
-    place: Any,
-    label: str,
-    setting: str,
-    labels: Mapping[str, str],
-    shown: str,
-    more: str = "",
-    **rest: Any,
-) -> None:
-    binding = _bound_to(setting, shown, more=more, as_="index")
-    binding["index"] = list(labels).index(shown)
-    place.selectbox(
-        label, labels, format_func=lambda name: labels.get(name, name), **binding, **rest
-    )
-
-
 def _optional_count(place: Any, label: str, setting: str, count: int, if_empty: str) -> None:
     def convert(text: str) -> int:
         return fields.read(setting, text) if text.strip() else 0
@@ -137,7 +134,6 @@ def _bound_to(
     convert: Callable[[Any], Any] | None = None,
     more: str = "",
     key: str = "",
-    as_: str = "value",
 ) -> dict[str, Any]:
     """The keywords that make a control show a value and change a setting of the run."""
 
@@ -149,7 +145,7 @@ def _bound_to(
             address.refuse(error)
 
     text = f"{FIELDS[setting].help} {more}".strip()
-    return showing(key or setting, shown, on_change, as_) | {"help": text}
+    return showing(key or setting, shown, on_change) | {"help": text}
 
 
 def _describe(options: Mapping[str, str]) -> str:

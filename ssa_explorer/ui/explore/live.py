@@ -11,6 +11,7 @@ from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.watch import View
 from ssa_explorer.ui import session
 from ssa_explorer.ui.browser import chart_panel
+from ssa_explorer.ui.controls import showing
 from ssa_explorer.ui.explore import address, table
 
 
@@ -121,7 +122,7 @@ def _step_slider(at: int, last: int) -> None:
         "Singular values at step m",
         1,
         max(last, 2),
-        **session.showing("at", at, on_change),
+        **showing("at", at, on_change),
         disabled=last < 2,
         help="The dashed line marks this step on the other two charts.",
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from ssa_explorer.ui.controls import choice, showing
 from ssa_explorer.ui.learn import counterexamples, growth, selection, sketching
 from ssa_explorer.ui.text import plain
 
@@ -49,13 +50,12 @@ def show_course() -> None:
         name = names[0]
     if st.query_params.get("lesson") != name:
         st.query_params["lesson"] = name
-    st.session_state["lesson_tab"] = name
 
     st.html(_STYLE)
-    st.pills(
-        "Lesson", names, key="lesson_tab", required=True, label_visibility="collapsed",
+    choice(
+        st.pills, "Lesson", names, required=True, label_visibility="collapsed",
         format_func=lambda each: f"{names.index(each) + 1} · {LESSONS[each].tab}",
-        on_change=lambda: _open(st.session_state["lesson_tab"]),
+        **showing("lesson", name, _open),
     )  # fmt: skip
     st.subheader(LESSONS[name].title, anchor=False)
     with st.container(key="lesson"):

@@ -12,6 +12,7 @@ from ssa_explorer.studies.background import SharedStudy
 from ssa_explorer.studies.study import SWEEP, Study
 from ssa_explorer.studies.sweeps import Point
 from ssa_explorer.ui import session
+from ssa_explorer.ui.controls import is_on_page
 
 _HELD = "at."
 
@@ -40,7 +41,7 @@ def _follow(query: dict[str, str]) -> None:
     if not query:
         # Streamlit forgets a page's controls on leaving it. So if they are known, this is the
         # browser's Back button; if not, the visitor returns from another page to their study.
-        if "study_control_kind" in st.session_state:
+        if is_on_page("study_kind"):
             show(None)
         return
     wanted, found = link.from_query({n: t for n, t in query.items() if not n.startswith(_HELD)})

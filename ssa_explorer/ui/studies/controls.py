@@ -14,6 +14,7 @@ from ssa_explorer.runs import fields
 from ssa_explorer.runs.run import METHODS, PRECONDITIONERS, START_VECTORS
 from ssa_explorer.studies import link
 from ssa_explorer.studies.study import GALLERY, KINDS, SWEEP, Study
+from ssa_explorer.ui.controls import choice, just_arrived, showing
 from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
 from ssa_explorer.ui.studies import address
 from ssa_explorer.ui.text import show_error
@@ -25,7 +26,8 @@ _LIMITS = {"rtol": "Stop at residual", "max_cond": "Stop at cond(SV)", "bound": 
 def sidebar(study: Study) -> None:
     with st.sidebar, st.container(gap="xsmall"):
         kinds = "".join(f"\n- **{kind.title}**: {kind.description}" for kind in KINDS.values())
-        st.selectbox(
+        choice(
+            st.selectbox,
             "Kind of study",
             KINDS,
             format_func=lambda name: KINDS[name].title,
@@ -33,25 +35,31 @@ def sidebar(study: Study) -> None:
         )
         _matrices(study)
         _show_refusal("kind", "matrices")
-        st.pills(
+        choice(
+            st.pills,
             "Methods",
             METHODS,
             selection_mode="multi",
             format_func=style.label,
-            **_bound_to("methods", list(study.methods), tuple, "★ is not in the paper."),
+            **_bound_to("methods", list(study.methods), tuple, style.STAR_NOTE),
         )
         _show_refusal("methods")
         _sizes(study)
         vectors = START_VECTORS | ({} if study.b in START_VECTORS else {study.b: "your upload"})
-        st.selectbox(
-            "Start vector", vectors, format_func=vectors.__getitem__, **_bound_to("b", study.b)
+        choice(
+            st.selectbox,
+            "Start vector",
+            vectors,
+            format_func=vectors.__getitem__,
+            **_bound_to("b", study.b),
         )
         with st.expander("More options"):
             for name, label in _LIMITS.items():
                 if name in KINDS[study.kind].settings:
                     _text(study, name, label)
             _show_refusal(*_LIMITS)
-            st.segmented_control(
+            choice(
+                st.segmented_control,
                 "Preconditioner",
                 PRECONDITIONERS,
                 format_func=PRECONDITIONERS.__getitem__,
@@ -70,9 +78,11 @@ def _sizes(study: Study) -> None:
                 _text(study, name, label, "" if name == "m" else lists)
     if lists:
         binding = _bound_to("sketch", list(study.sketch), tuple, key="sketches")
-        st.pills("Sketches", SKETCHES, selection_mode="multi", **binding)
+        choice(st.pills, "Sketches", SKETCHES, selection_mode="multi", **binding)
     else:
-        st.selectbox("Sketch", SKETCHES, **_bound_to("sketch", study.sketch[0], lambda x: (x,)))
+        choice(
+            st.selectbox, "Sketch", SKETCHES, **_bound_to("sketch", study.sketch[0], lambda x: (x,))
+        )
     _show_refusal("k", "m", "s", "seed", "sketch")
 
 
@@ -89,7 +99,7 @@ def _matrices(study: Study) -> None:
     choosing: dict[str, Any] = {"format_func": _title, "accept_new_options": True}
     if study.kind == SWEEP:
         binding = _bound_to("matrices", study.matrices[0], _one_name, typing, key="matrix")
-        st.selectbox("Matrix", options, **choosing, **binding)
+        choice(st.selectbox, "Matrix", options, **choosing, **binding)
         with st.expander("Your own file"):
             _take_file("matrices", matrix_uploader, _one_name)
         return
@@ -99,12 +109,12 @@ def _matrices(study: Study) -> None:
     binding = _bound_to(
         "matrices", current, lambda name: link.MATRIX_SETS.get(name, study.matrices), key="set"
     )
-    st.pills("Matrices", _SETS, format_func=_SETS.__getitem__, **binding)
+    choice(st.pills, "Matrices", _SETS, format_func=_SETS.__getitem__, **binding)
     with st.expander("Pick, filter or upload"):
         st.caption(f"{len(study.matrices)} chosen.")
         binding = _bound_to("matrices", list(study.matrices), _names, typing)
-        st.multiselect("By name", options, **choosing, **binding)
-        typed = st.session_state.get("study_control_filter", "")  # stays, to be refined
+        choice(st.multiselect, "By name", options, **choosing, **binding)
+        typed = st.session_state.get("study_filter", "")  # stays, to be refined
         binding = _bound_to("matrices", typed, _filtered, matrices.SEARCH_HELP, key="filter")
         st.text_input("Replace by a catalogue filter", placeholder="group=HB n<5000", **binding)
         _take_file("matrices", matrix_uploader, lambda name: _names([*study.matrices, name]))
@@ -124,6 +134,7 @@ def _one_name(text: str | None) -> tuple[str, ...]:
 
 
 def _filtered(text: str) -> tuple[str, ...]:
+    st.session_state.study_filter = text
     if not text.strip():
         return address.study().matrices
     if not (found := matrices.search(text, fetch=True)):
@@ -134,10 +145,8 @@ def _filtered(text: str) -> tuple[str, ...]:
 def _take_file(
     setting: str, uploader: Callable[[str], str | None], value: Callable[[str], Any]
 ) -> None:
-    """A file changes the study once, when it arrives; it stays in its control afterwards."""
-    name, key = uploader(f"study_file_{setting}"), f"study_taken_{setting}"
-    previous, st.session_state[key] = st.session_state.get(key), name
-    if name and name != previous:
+    key = f"study_file_{setting}"
+    if name := just_arrived(key, uploader(key)):
         _try_change(setting, lambda: value(name))
         st.rerun()
 
@@ -150,15 +159,11 @@ def _bound_to(
     key: str = "",
 ) -> dict[str, Any]:
     """The keywords that make a control show a value and change a setting of the study."""
-    key = f"study_control_{key or setting}"
-    if key not in st.session_state or st.session_state[key] != shown:
-        st.session_state[key] = shown
     meaning = fields.FIELDS[setting].help if setting in fields.FIELDS else ""
-    return {
-        "key": key,
-        "on_change": lambda: _try_change(setting, lambda: convert(st.session_state[key])),
-        "help": f"{meaning} {about}".strip() or None,
-    }
+    binding = showing(
+        f"study_{key or setting}", shown, lambda given: _try_change(setting, lambda: convert(given))
+    )
+    return binding | {"help": f"{meaning} {about}".strip() or None}
 
 
 def _try_change(setting: str, value: Callable[[], Any]) -> None:

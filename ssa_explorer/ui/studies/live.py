@@ -1,6 +1,7 @@
 """The part of the page that follows a study: its charts, its failures and its tables."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -12,6 +13,7 @@ from ssa_explorer.studies.background import Phase, SharedStudy
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import SWEEP, Study
 from ssa_explorer.ui.browser import chart_panel
+from ssa_explorer.ui.controls import choice, showing
 from ssa_explorer.ui.studies import address, tables
 
 _POLL_SECONDS = 1.0
@@ -83,13 +85,5 @@ def held_controls(study: Study) -> None:
     with st.container(horizontal=True, gap="small"):
         for name, value in address.held()._asdict().items():
             if study.kind == SWEEP and len(options := getattr(study, name)) > 1:
-                key = f"study_held_{name}"
-                st.session_state[key] = value
-                st.selectbox(
-                    f"Hold {name} at",
-                    options,
-                    key=key,
-                    width=150,
-                    on_change=lambda n, k: address.hold(n, st.session_state[k]),
-                    args=(name, key),
-                )
+                binding = showing(f"study_held_{name}", value, partial(address.hold, name))
+                choice(st.selectbox, f"Hold {name} at", options, width=150, **binding)
