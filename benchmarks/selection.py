@@ -62,7 +62,8 @@ def fixed_k(folder: Path) -> None:
         cells = (f"{theirs:.0f} → {ours:.0f}" for theirs, ours in sizes.mean(axis=1))
         row(f"`{name}`", half, *cells, f"{truncated:.0f}")
     heading("matrices", *(f"k = {k}" for k in KS))
-    for half, group in {**found, "all": [one for half in HALVES for one in found[half]]}.items():
+    found["all"] = [sizes for group in found.values() for sizes in group]
+    for half, group in found.items():
         row(half, *(gain(np.array([sizes[i] for sizes in group])) for i in range(len(KS))))
 
 
@@ -73,7 +74,8 @@ def automatic_run(A: Any, budget: float, seed: int) -> tuple[bool, float, int, i
     sigma = ssa.singular_values(basis.V)
     cond = sigma[0] / sigma[-1]
     is_whole = basis.steps == AUTO_STEPS or basis.stop is ssa.Stop.INVARIANT_SUBSPACE
-    return is_whole and cond <= budget, cond, np.count_nonzero(np.triu(basis.H)), basis.steps
+    updates = int(np.count_nonzero(np.triu(basis.H)))
+    return is_whole and cond <= budget, cond, updates, basis.steps
 
 
 def automatic_k(folder: Path) -> None:

@@ -12,7 +12,7 @@ from ssa_core._selection import Step
 from ssa_core._vectors import EPS, Array
 
 _WINDOW = 48
-_FADING = 0.9 ** np.arange(_WINDOW)
+_FADING = 0.95 ** np.arange(_WINDOW)
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,14 @@ def forecast(step: Step, horizon: int) -> Forecast:
     periods = np.arange(1, len(on))
     fading = _FADING[: len(periods)]
 
+    # A period fits if the last two columns are like the two that came one period before them.
     now = np.abs(on[1:] - on[0]) ** 2 + 4 * (below[1:] - below[0]) ** 2
     before = np.abs(on[1:] - on[1]) ** 2 + 4 * (below[1:] - below[1]) ** 2
-    misfit = now + 0.1 * below[0] ** 2
+    misfit = now + 0.03 * below[0] ** 2
     misfit[:-1] += 0.6 * before[1:]
     misfit[-1] += 0.6 * before.sum() / len(before)
-    weights = fading / misfit**2
+    # The recurrence divides by the spread, so a period that predicts a small one matters more.
+    weights = fading / (misfit**2 * below[:-1])
     weights /= weights.sum()
 
     ages = periods - 1 - np.arange(horizon)[:, None] % periods

@@ -16,6 +16,7 @@ from ssa_core._vectors import EPS, Array, Indices, norm
 _HORIZONS = (1, HORIZON)  # of each Gauss–Newton step: the first only has to come close
 _SHORTLIST = 20  # candidates, besides two for each index to be chosen
 _RECENT = 4  # the newest indices are always candidates
+_WILD = 1e3
 
 _DISTORTION = 6.0  # cond(V) / cond(SV) at worst, for a sketch with two rows a vector
 _PRICE = 0.02  # an index must save this share of the squared allowance
@@ -26,11 +27,12 @@ def lookahead(step: Step) -> Choice:
     j = len(step.H)
     if step.k == j:
         return np.arange(j), step.c
-    # Far past cond = 1e16 the forecast is noise and may overflow. A plain fit takes over then.
+    # At a breakdown, or far past cond = 1e16, the forecast is noise. If it overflows, or asks for
+    # coefficients that would drown w in rounding errors, a plain fit takes over.
     with np.errstate(all="ignore"):
         try:
             I, h = _choose(Outlook(step), step.k) if step.budget is None else _spend(step)
-            if np.isfinite(h).all():
+            if norm(h) < _WILD * (1 + norm(step.c)):
                 return I, h
         except np.linalg.LinAlgError:
             pass

@@ -8,7 +8,7 @@ last column of H. The sparse corrections uₜ stand for what later steps will re
 import numpy as np
 
 from ssa_core._forecast import forecast
-from ssa_core._selection import Step, largest
+from ssa_core._selection import Step
 from ssa_core._vectors import Array, Indices
 
 HORIZON = 3
