@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import ssa_core as ssa
-from benchmarks.common import LARGE, MILLION, Row, best_seconds
+from benchmarks.common import LARGE, MILLION, TENTH, TENTH_SHARE, Row, best_seconds
 from ssa_explorer import load_matrix
 from ssa_explorer.commands.run import finish
 from ssa_explorer.runs.pool import shared_pool
@@ -49,10 +49,11 @@ def measure() -> Iterator[Row]:
     what = f"Large, m = 100: nine methods, all exact curves, {shared_pool().slots} workers"
     yield Row(f"{what} ÷ 900 products", raced / (9 * bare), 2)
 
-    small, large = (partial(_tasks(name)[1], 100) for name in ("gallery/convdiff3d:46", MILLION))
-    small_seconds, large_seconds = best_seconds(small, large)
-    growth = large_seconds / small_seconds * 46**3 / 1e5
+    (few, small), (many, large) = _tasks(TENTH), _tasks(MILLION)
+    seconds = best_seconds(partial(small, 100), partial(large, 100), few, many, rounds=5)
+    growth, bare_growth = (TENTH_SHARE * seconds[i + 1] / seconds[i] for i in (0, 2))
     yield Row("`pinv`, m = 100: time at N = 10⁶ ÷ time at N = 10⁵", growth, 13)
+    yield Row("The same for its bare products", bare_growth)
 
     products, arnoldi = _tasks("gallery/convdiff3d:22")
     bare, short = best_seconds(products, partial(arnoldi, 100), rounds=9)

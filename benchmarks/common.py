@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 LARGE = "gallery/convdiff3d:64"
 MILLION = "gallery/convdiff3d:100"
+TENTH, TENTH_SHARE = "gallery/convdiff3d:46", 46**3 / 1e5  # the nearest cube to 10⁵
 
 
 class Row(NamedTuple):

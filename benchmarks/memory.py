@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import psutil
 
 import ssa_core as ssa
-from benchmarks.common import LARGE, MILLION, Row
+from benchmarks.common import LARGE, MILLION, TENTH, TENTH_SHARE, Row
 from ssa_explorer import load_matrix, matrices
 from ssa_explorer.runs import cost
 from ssa_explorer.runs.run import Run
@@ -40,8 +40,8 @@ def measure() -> Iterator[Row]:
     assert size
     estimate = cost.memory(Run(LARGE, m=400), "pinv", cost.Size(*size))
     yield Row("Large, m = 400: a worker's peak ÷ the estimate that admits it", peak / estimate, 1)
-    small, large = (_peaks(name, 100) for name in ("gallery/convdiff3d:46", MILLION))
-    growth = (large[1] - large[0]) / (small[1] - small[0]) * 46**3 / 1e5
+    small, large = (_peaks(name, 100) for name in (TENTH, MILLION))
+    growth = (large[1] - large[0]) / (small[1] - small[0]) * TENTH_SHARE
     yield Row("`pinv`, m = 100: memory at N = 10⁶ ÷ memory at N = 10⁵", growth, 13)
 
 

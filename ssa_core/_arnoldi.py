@@ -25,6 +25,8 @@ _ROUNDING = 32 * EPS
 _SUDDEN_DROP = 1e-10
 # Beyond this, a vector inside the span says more about the basis than about A.
 _TRUSTED_COND = 1e10
+# A bound on the error of a column of SV, in units of the error of sketching it afresh.
+_MOST_DRIFT = 16
 # No usable embedding shrinks a vector this much.
 _LOST = 1e-6
 
@@ -71,14 +73,13 @@ class ArnoldiProcess:
         self._method, self._k = method_and_k(method, k)
         self._select = METHODS[self._method]._select
         self._max_cond = _arguments.at_least(max_cond, "max_cond", 1)
-        self._recurrence = recurrence and self._select is not None
+        self._recurrence = recurrence
         if not b.any():
             raise ValueError("b is zero, so it spans no Krylov space; pass a nonzero vector.")
 
         self.steps = 0
         self.stop: Stop | None = None
         self._watch = Stopwatch()
-        self._memory: dict[str, Any] = {}
         self._size = 0
         self._V = np.empty((m + 1, n), dtype)  # one vector a row, so that each is contiguous
         self._H = np.zeros((m + 1, m), dtype, order="F")
@@ -86,7 +87,8 @@ class ArnoldiProcess:
         self._qr: UpdatedQR | None = None
         if self._method != "full":
             self._S = sketch_for(sketch, n, m, s, seed)
-            self._SV = np.empty((m + 1 if self._recurrence else 0, self._S.shape[0]), dtype)
+            self._SV = np.empty((m + 1, self._S.shape[0]), dtype)
+            self._drift = np.ones(m + 1)
             self._qr = UpdatedQR(self._S.shape[0], m + 1, dtype)
             self._estimate = CondEstimate(self._qr, m + 1)
         self.note: str = getattr(self._S, "note", "")
@@ -131,7 +133,7 @@ class ArnoldiProcess:
         else:
             I, h = self._project(w)
         watch.lap("update")
-        Sw = Sw - h @ self._SV[I] if self._recurrence else self._sketch(w)
+        Sw = self._sketch_projected(w, Sw, I, h) if self._select else self._sketch(w)
 
         column = self._H[: j + 1, j]
         column[I] = h
@@ -150,13 +152,22 @@ class ArnoldiProcess:
         self._watch.lap("sketch")
         return Sw
 
+    def _sketch_projected(self, w: Array, Sw: Array, I: Indices, h: Array) -> Array:
+        """The paper's recurrence while its error is still that of rounding, else a new sketch."""
+        updated = Sw - h @ self._SV[I]
+        drift = norm(Sw) + np.abs(h) @ self._drift[I]
+        if self._recurrence or drift < _MOST_DRIFT * norm(updated):
+            self._drift[self._size] = drift / norm(updated)
+            return updated
+        return self._sketch(w)
+
     def _choose(self, Sw: Array) -> Choice:
         assert self._select and self._qr
         j, scale = self._size, norm(Sw)
         if not 0 < scale < math.inf:
             return np.empty(0, np.intp), Sw[:0]
         k = min(self._k or 2, j)
-        step = Step(self._qr, Sw / scale, scale, self.H, k, m=self._m, memory=self._memory)
+        step = Step(self._qr, Sw / scale, scale, self.H, k, m=self._m)
         if self._k is None:
             step.budget = self._max_cond if self._max_cond < math.inf else DEFAULT_BUDGET
         I, h = self._select(step)
@@ -197,8 +208,7 @@ class ArnoldiProcess:
         divisor = sketched if self._select else remaining
         if self._qr:
             self._qr.append(z, u, rho, divisor)
-            if self._recurrence:
-                self._SV[j] = Sw / divisor
+            self._SV[j] = Sw / divisor
         self._watch.lap("selection")
         _divide(w, divisor, out=self._V[j])
         self._size += 1

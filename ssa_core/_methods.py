@@ -17,6 +17,7 @@ class Method:
     _select: Rule | None = None  # None projects on the long vectors, without a sketch
     from_paper: bool = True
     supports_auto: bool = False
+    _needs_history: bool = False  # whether the rule reads H
 
 
 METHODS: Mapping[str, Method] = MappingProxyType(
@@ -42,10 +43,11 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             "k times, adds the vector that lowers the least-squares residual most.", paper.greedy
         ),
         "lookahead": Method(
-            "Selects to keep the condition number low, in this step and the next.",
+            "Selects to keep the condition number low, in this step and the next three.",
             lookahead,
             from_paper=False,
             supports_auto=True,
+            _needs_history=True,
         ),
     }
 )

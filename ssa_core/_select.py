@@ -1,7 +1,5 @@
 """One selection on its own: what a rule of METHODS picks on a given small basis."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import svdvals
@@ -40,27 +38,14 @@ def select(
     U, history = (V / lengths).astype(dtype), lengths[:, None] * history / lengths[:-1]
     # Without a sketch, truncated Arnoldi and its sketched form are one rule.
     rule: Rule = _fit_all if method == "full" else METHODS[method]._select or sketched_truncated
-    qr, memory = UpdatedQR(len(U), j, dtype), dict[str, Any]()
-
-    def step_for(x: Array) -> Step:
-        size, scale = qr.size, norm(x)
-        so_far = history[:size, : size - 1].astype(dtype)
-        return Step(qr, x / scale, scale, so_far, min(k, size), m=j, memory=memory)
-
-    for i in range(j):
-        qr.append(*qr.split(U[:, i]), 1.0)
-        # A rule may carry notes from step to step, so it sees the earlier steps again.
-        if i < j - 1 and (i == 0 or memory) and history[:, i].any():
-            rule(step_for(U @ history[:, i]))
-    step = step_for((w / lengths[-1]).astype(dtype))
-    if H is None and j > 1:
-        del step.H
-    try:
-        I, h = rule(step)
-    except AttributeError as error:
-        if error.name != "H":
-            raise
-        raise ValueError(f"{method} looks at the earlier Arnoldi steps, so it needs H.") from None
+    if H is None and METHODS[method]._needs_history and j > k:
+        raise ValueError(f"{method} looks at the earlier Arnoldi steps, so it needs H.")
+    qr = UpdatedQR(len(U), j, dtype)
+    for column in U.T:
+        qr.append(*qr.split(column), 1.0)
+    x = (w / lengths[-1]).astype(dtype)
+    step = Step(qr, x / norm(x), norm(x), history.astype(dtype), k)
+    I, h = rule(step)
     order = np.argsort(I)
     return I[order], (h * step.scale * (lengths[-1] / lengths[I]))[order]
 

@@ -1,9 +1,8 @@
 """What a selection rule sees, and the small problems that rules share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
@@ -29,7 +28,6 @@ class Step:
     k: int  # at most j
     budget: float | None = None  # with k="auto", the limit on cond(V); k is then a minimum
     m: int = 0  # the steps that the budget must last
-    memory: dict[str, Any] = field(default_factory=dict)  # the rule's own, kept between steps
 
     @property
     def R(self) -> Array:

@@ -22,8 +22,10 @@ _KEPT_CORRECTIONS = 5
 _OTHER_VECTORS = 2 * _KEPT_CORRECTIONS + 20
 # One cycle cannot lower the true residual by more than this.
 _CYCLE_ACCURACY = 1e-14
-# A cycle that leaves more than this share of the residual was too weak.
-_WEAK = 0.5
+# Shares of the residual that a cycle may leave before it counts as slow, or as too weak.
+_SLOW, _WEAK = 0.01, 0.5
+# A true residual this far above its estimate means that the sketch or rounding misleads.
+_MISLED = 3
 # Stagnation: this many cycles together leave more than this share.
 _PATIENCE, _STAGNANT = 4, 0.99
 
@@ -59,8 +61,8 @@ def solve(
     restart: int | None = None,
     max_memory: float = 2e9,
     method: str | None = None,
-    k: K = 5,
-    sketch: str = "srht",
+    k: K = 3,
+    sketch: str = "countsketch",
     seed: int = 0,
 ) -> SolveResult:
     """Solve A x = b until the true ‖b − A x‖ ≤ max(rtol ‖b‖, atol).
@@ -96,12 +98,11 @@ def solve(
         _run_cycle(cycle, iterate, M, target, record)
         norms.append(iterate.norm)
         steps.append(len(estimates))
-        is_weak = norms[-1] > _WEAK * norms[-2]
-        if plan.is_strongest and is_weak and cycle.stop is Stop.NOT_FINITE:
+        if plan.is_strongest and cycle.stop is Stop.NOT_FINITE and norms[-1] > _WEAK * norms[-2]:
             stop = Stop.NOT_FINITE
         elif plan.is_strongest and _has_stagnated(norms) and len(estimates) < maxiter:
             stop = Stop.STAGNATED
-        plan.adapt(cycle, is_weak)
+        plan.adapt(cycle, norms[-2], norms[-1])
         del cycle  # so that two bases are never held at once
     converged = iterate.norm <= target
     return SolveResult(
@@ -136,7 +137,7 @@ def _run_cycle(
             x, r = iterate.trial(M.apply(correction) if M else correction)
             true = norm(r)
             # Far above the estimate, rounding limits this cycle, and only a restart helps.
-            is_spent = cycle.stop or expected <= floor or not true <= 5 * expected
+            is_spent = cycle.stop or expected <= floor or not true <= _MISLED * expected
             if check.passes(expected, true) or is_spent:
                 iterate.advance(x, r, target)
                 return
@@ -186,14 +187,15 @@ class _Plan:
             sketch=self._sketch, s=2 * (self._length + 1), seed=self._seed, max_cond=RESTART_COND,
         )  # fmt: skip
 
-    def adapt(self, cycle: Cycle, is_weak: bool) -> None:
-        ended_early = cycle.stop is Stop.MAX_COND
-        if ended_early and self._k and 8 * self._k < self._length:
-            slow = cycle.estimate > 1e-2 * cycle.first_estimate
-            self._k *= 2 if slow or is_weak else 1
-        elif is_weak:
-            # The sketch's distortion now costs as much as the cycle gains.
-            self._method = "full"
+    def adapt(self, cycle: Cycle, before: float, after: float) -> None:
+        """Take the true residual norms around a cycle."""
+        is_lost = cycle.stop is Stop.SKETCH_LOST_VECTOR
+        if self._sketch != "srht" and (is_lost or after > _MISLED * cycle.expected_residual):
+            self._sketch = "srht"
+        elif cycle.stop is Stop.MAX_COND and self._k and 8 * self._k < self._length:
+            self._k *= 2 if after > _SLOW * before else 1
+        elif after > _WEAK * before:
+            self._method = "full"  # the sketch's distortion costs as much as the cycle gains
 
 
 class _Iterate:

@@ -17,6 +17,7 @@ from ssa_core._conditioning import leading_conditions, triangular_factor
 from ssa_core._cycle import RESTART_COND, Cycle, ResidualCheck
 from ssa_core._stop import Stop
 from ssa_core._stopwatch import PHASES
+from ssa_core._true_residuals import true_residuals
 from ssa_core._vectors import Array, norm
 
 
@@ -189,8 +190,9 @@ class _Recorder:
                 record(math.nan, math.nan)
         j = process.steps if max_cond == math.inf else cycle.steps
         self._H.append(process._H[: j + 1, :j])
-        self._R.append(triangular_factor(process.V[:, :j]))
-        residuals = np.append(norm(r), _true_residuals(self.A, r, cycle)) / self._b_norm
+        R = triangular_factor(process.V[:, : j + 1])
+        self._R.append(R[:j, :j])
+        residuals = np.append(norm(r), true_residuals(self.A, r, cycle, R)) / self._b_norm
         self._residuals.append(np.pad(residuals, (0, j - cycle.steps), mode="edge")[1:])
         return stop or cycle.stop or Stop.MAX_STEPS
 
@@ -215,22 +217,3 @@ class _Recorder:
             stop=stop,
             note=note,
         )
-
-
-def _true_residuals(A: Operator, b: Array, cycle: Cycle) -> Array:
-    """‖b − A x_j‖ for every j. A product with several vectors reads A only once."""
-    Y, V = cycle.all_coefficients(), cycle.process.V
-    scale = norm(b)
-    norms = np.empty(len(Y))
-    width = min(max(len(Y) // 10, 1), 32)  # the two blocks stay a fifth of the basis
-    with np.errstate(all="ignore"):
-        for first in range(0, len(Y), width):
-            last = min(first + width, len(Y))
-            residuals = A.apply(V[:, :last] @ Y[:last, first:last])
-            residuals -= b[:, None]
-            parts = residuals.view(float)
-            parts /= scale
-            squares = np.einsum("ij,ij->j", parts, parts)
-            norms[first:last] = scale * np.sqrt(squares.reshape(last - first, -1).sum(axis=1))
-            del residuals, parts
-    return np.where(np.isnan(norms), np.inf, norms)

@@ -13,14 +13,13 @@ Indices = NDArray[np.intp]
 EPS = float(np.finfo(float).eps)
 
 # NumPy and SciPy each bring a BLAS with its own threads, and the two pools fight when calls
-# alternate. SciPy's stays on one thread up to this length, and the pieces stay in the cache.
+# alternate. SciPy's stays on one thread up to this length.
 _PIECE = 10_000
 
 
 def norm(x: Array) -> float:
     """The 2-norm, also where squaring the entries would overflow or underflow."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        squared = np.vdot(x, x).real
+    squared = np.vdot(x, x).real
     if 1e-280 < squared < 1e280:
         return math.sqrt(squared)
     largest = float(np.abs(x).max(initial=0))
@@ -44,8 +43,8 @@ def subtract(w: Array, rows: Array, I: Indices, h: Array) -> None:
         w -= weights @ rows[first : first + len(weights)]
         return
     axpy = blas.zaxpy if w.dtype.kind == "c" else blas.daxpy
-    terms = [(rows[i], -weight) for i, weight in zip(I.tolist(), h.tolist(), strict=True)]
-    for start in range(0, len(w), _PIECE):
-        length = min(_PIECE, len(w) - start)
-        for row, weight in terms:
-            axpy(row, w, length, weight, start, 1, start, 1)
+    n = len(w)
+    for i, weight in zip(I.tolist(), h.tolist(), strict=True):
+        row = rows[i]
+        for start in range(0, n, _PIECE):
+            axpy(row, w, min(_PIECE, n - start), -weight, start, 1, start, 1)

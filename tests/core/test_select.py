@@ -3,7 +3,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ssa_core as ssa
-from ssa_core._methods import Method
 
 V = np.array([[1, 0, 0], [2, 2, 0], [0, 1, 1], [0, 0, 2]]) / np.sqrt(5)
 w = np.array([8, 8, 9, 7])
@@ -28,21 +27,6 @@ def test_it_repeats_every_step_of_the_process(method, is_complex):
         I, h = ssa.select(SV[:, :j], SAV[:, j - 1], method=method, k=3, H=basis.H[:j, : j - 1])
         assert I.tolist() == np.flatnonzero(basis.H[:j, j - 1]).tolist()
         assert_allclose(h, basis.H[I, j - 1], rtol=1e-7, atol=1e-10)
-
-
-def test_a_rule_that_keeps_notes_sees_the_earlier_steps(monkeypatch):
-    def count_steps(step):
-        step.memory["steps"] = step.memory.get("steps", 0) + 1
-        return step.fit(np.array([step.memory["steps"] // 2]))
-
-    methods = {"counting": Method("", count_steps)}
-    for module in ("_select", "_arnoldi"):
-        monkeypatch.setattr(f"ssa_core.{module}.METHODS", methods)
-    A, S, basis = run("counting")
-    SV, Sw = S @ basis.V[:, :8], S @ (A @ basis.V[:, 7])
-    I, h = ssa.select(SV, Sw, method="counting", H=basis.H[:8, :7])
-    assert I.tolist() == [4]
-    assert_allclose(h, basis.H[I, 7])
 
 
 @pytest.mark.parametrize("method", ssa.METHODS)

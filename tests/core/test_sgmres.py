@@ -4,7 +4,7 @@ import scipy.linalg
 import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.sparse.linalg import gmres
+from scipy.sparse.linalg import LinearOperator, gmres
 
 import ssa_core as ssa
 from ssa_core import Stop
@@ -69,6 +69,22 @@ def test_a_trace_equals_separate_runs(method, is_complex):
         assert trace.residual[j - 1] == pytest.approx(np.linalg.norm(b - A @ x) / np.linalg.norm(b))
         assert trace.cond[j - 1] == pytest.approx(np.linalg.cond(basis.V[:, :j]))
         np.testing.assert_allclose(trace.singular_values(j), scipy.linalg.svdvals(basis.V[:, :j]))
+
+
+@pytest.mark.parametrize("method", ["full", "truncated", "corr", "pinv"])
+@pytest.mark.parametrize("precision", [np.complex128, np.complex64])
+def test_every_residual_of_a_trace_is_the_true_one(method, precision):
+    """Through convergence and a singular basis, and with an operator that is not quite linear."""
+    matrix, b = ill_conditioning_system()
+    A = LinearOperator(matrix.shape, lambda x: matrix @ x.astype(precision), dtype=complex)
+    options = {"method": method, "s": 400}
+    trace = ssa.trace(A, b, 200, **options)
+    for j in (10, 60, 110, 160, 200):
+        result = ssa.sgmres(A, b, j, rtol=0, max_cond=np.inf, **options)
+        ours, theirs = trace.residual[j - 1], result.residual_norm / np.linalg.norm(b)
+        if trace.cond[j - 1] < 1e8 and theirs > 1e-3:
+            assert ours == pytest.approx(theirs, rel=1e-6)
+        assert 0.5 < ours / theirs < 2  # beyond that, rounding decides x itself
 
 
 def test_a_trace_ends_with_the_first_basis_past_max_cond():

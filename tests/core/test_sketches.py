@@ -27,12 +27,12 @@ def test_srht_equals_rows_of_the_hadamard_matrix(n, share, seed):
     np.testing.assert_allclose(SubsampledHadamard(signs, rows)(x), expected, atol=1e-11)
 
 
-@pytest.mark.parametrize("n", [16_384, 16_385, 70_001])
-def test_srht_is_right_across_its_cache_sized_pieces(n):
+@pytest.mark.parametrize(("n", "s"), [(65_536, 40), (65_537, 60), (140_001, 50), (3000, 2500)])
+def test_srht_is_right_across_its_pieces_and_stages(n, s):
     random = np.random.default_rng(n)
-    rows = random.permutation(1 << (n - 1).bit_length())[:40]
+    rows = random.permutation(1 << (n - 1).bit_length())[:s]
     signs, x = random.choice([-1.0, 1.0], n), random.standard_normal(n)
-    S = (-1.0) ** np.bitwise_count(rows[:, None] & np.arange(n)) * signs / np.sqrt(40)
+    S = (-1.0) ** np.bitwise_count(rows[:, None] & np.arange(n)) * signs / np.sqrt(s)
     np.testing.assert_allclose(SubsampledHadamard(signs, rows)(x), S @ x, atol=1e-10)
 
 
