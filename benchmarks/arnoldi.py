@@ -28,9 +28,9 @@ def measure() -> Iterator[Row]:
     products, arnoldi = _tasks(LARGE)
     bare, short, long, lookahead = best_seconds(
         products, partial(arnoldi, 100), partial(arnoldi, 400), partial(arnoldi, 400, "lookahead"),
-        rounds=5,
+        rounds=5, touched=10**9,
     )  # fmt: skip
-    (full,) = best_seconds(partial(arnoldi, 400, "full"), rounds=1)
+    (full,) = best_seconds(partial(arnoldi, 400, "full"), rounds=1, touched=10**9)
     yield Row("Large: one product, in ms", 10 * bare)
     yield Row("Large, m = 100: `pinv` ÷ its 100 products", short / bare, 1.8)
     yield Row("Large, m = 400: `full` ÷ `pinv`", full / long, at_least=8)
@@ -44,13 +44,15 @@ def measure() -> Iterator[Row]:
         view = finish(Run(LARGE, nine, m=100, seed=next(seeds)))
         assert len(view.traces) == 9
 
-    bare, raced = best_seconds(products, race)
+    bare, raced = best_seconds(products, race, rounds=4)
     shared_pool().close()
     what = f"Large, m = 100: nine methods, all exact curves, {shared_pool().slots} workers"
     yield Row(f"{what} ÷ 900 products", raced / (9 * bare), 2)
 
     (few, small), (many, large) = _tasks(TENTH), _tasks(MILLION)
-    seconds = best_seconds(partial(small, 100), partial(large, 100), few, many, rounds=5)
+    seconds = best_seconds(
+        partial(small, 100), partial(large, 100), few, many, rounds=5, touched=10**9
+    )
     growth, bare_growth = (TENTH_SHARE * seconds[i + 1] / seconds[i] for i in (0, 2))
     yield Row("`pinv`, m = 100: time at N = 10⁶ ÷ time at N = 10⁵", growth, 13)
     yield Row("The same for its bare products", bare_growth)

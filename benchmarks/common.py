@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 LARGE = "gallery/convdiff3d:64"
 MILLION = "gallery/convdiff3d:100"
 TENTH, TENTH_SHARE = "gallery/convdiff3d:46", 46**3 / 1e5  # the nearest cube to 10⁵
@@ -18,11 +20,16 @@ class Row(NamedTuple):
     at_least: float | None = None
 
 
-def best_seconds(*tasks: Callable[[], object], rounds: int = 3) -> list[float]:
-    """Taking turns spreads any other load evenly over the tasks."""
+def best_seconds(*tasks: Callable[[], object], rounds: int = 3, touched: int = 0) -> list[float]:
+    """Taking turns spreads any other load evenly over the tasks.
+
+    A virtual machine's host takes free memory back, and is slow to return it. So `touched` bytes
+    are written and freed before each timing.
+    """
     seconds: list[list[float]] = [[] for _ in tasks]
     for _ in range(rounds):
         for task, own in zip(tasks, seconds, strict=True):
+            np.ones(touched // 8)
             start = time.perf_counter()
             task()
             own.append(time.perf_counter() - start)

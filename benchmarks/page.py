@@ -73,6 +73,7 @@ def measure() -> Iterator[Row]:
             page.set_default_timeout(600_000)
             page.add_init_script(path=Path(__file__).with_name("page_marks.js"))
             page.on("websocket", lambda socket: socket.on("framesent", frames.append))
+            page.wait_for_timeout(1000)  # for the browser to finish opening the window
             page.goto(url)
             return page
 
@@ -81,13 +82,19 @@ def measure() -> Iterator[Row]:
         yield from _changed_control(page)
         yield from _idle(page, server, frames)
 
-        seconds = []
+        link, first_visits, reloads = page.url, [], []
         for _ in range(ROUNDS):
-            other = visit(page.url)
-            marks = _wait(other, "all")
-            seconds.append((marks["all"] - marks["load"]) / 1000)
-            other.close()
-        yield Row("A cached link, from the load event to drawn, s", statistics.median(seconds), 1.5)
+            page.close()
+            page = visit(link)
+            first_visits.append(_wait(page, "all"))
+            page.wait_for_timeout(1000)
+            page.reload()
+            reloads.append(_wait(page, "all"))
+        for who, rounds in (("new visitor", first_visits), ("returning visitor", reloads)):
+            after_load = statistics.median(marks["all"] - marks["load"] for marks in rounds) / 1000
+            in_all = statistics.median(marks["all"] for marks in rounds) / 1000
+            yield Row(f"A cached link, {who}: load event to drawn, s", after_load, 1.5)
+            yield Row(f"A cached link, {who}: request to drawn, s", in_all)
         yield from _answers_under_load(page, server)
 
         started = time.perf_counter()

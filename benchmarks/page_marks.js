@@ -2,7 +2,7 @@
 const plots = () => [...document.querySelectorAll(".st-key-race .ssa-plot")];
 const traces = () => plots()[0]?.data ?? [];
 const isEstimate = (trace) => trace.name.includes("estimate");
-const isExact = (plot) => plot.data?.every((trace) => trace.y.length && !isEstimate(trace));
+const isExact = (plot) => plot.data?.length && plot.data.every((trace) => trace.y.length && !isEstimate(trace));
 // The last cond of each method but `full` tells one run from the next.
 const ends = () => traces().filter((t) => !t.name.startsWith("full")).map((t) => t.y.at(-1));
 

@@ -52,7 +52,7 @@ def test_the_table_the_csv_and_the_cache_command(cache, tmp_path):
     ("arguments", "message"),
     [
         (["grcar", "--k", "0"], "k = '0'"),
-        (["grcar", "--s", "50"], "s = 50 must be larger than m = 200"),
+        (["grcar", "--s", "50"], "s = 50 must be larger than m = 180"),
         (["grcar:50", "--b", "own"], "without a right-hand side"),
         (["missing.mtx"], "missing.mtx"),
         (["Norris/torso3"], "torso3"),

@@ -133,7 +133,11 @@ def race_charts(
             },
         },
     )
-    return [cond, spectrum, residual]
+    charts = [cond, spectrum, residual]
+    for chart in charts:
+        for axis in ("xaxis", "yaxis"):
+            chart.figure["layout"][axis]["automargin"] = False  # it would draw everything twice
+    return charts
 
 
 def _step_traces(series: Sequence[Series], name: str, with_estimates: bool) -> list[dict[str, Any]]:

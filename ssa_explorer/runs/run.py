@@ -30,12 +30,12 @@ PRECONDITIONERS = {"none": "none", "jacobi": "Jacobi", "ilu": "ILU"}
 class Run:
     """Links rely on these defaults, so they never change. `fields.py` checks each value alone."""
 
-    matrix: str = "gallery/helmholtz:80"
+    matrix: str = "gallery/helmholtz:50"
     methods: tuple[str, ...] = ("full", "truncated", "pinv", "greedy", "lookahead")
     sketch: str = "srht"
     k: int = 5
     s: int = 0  # zero follows m
-    m: int = 200
+    m: int = 180
     seed: int = 0
     b: str = "random"  # a key of START_VECTORS, or an uploaded vector's name
     bound: float = 1e12  # defines the basis size, and is the budget of automatic k

@@ -1,10 +1,6 @@
-"""The web server: the pages, a local copy of Plotly, and the workers' start and end."""
+"""The web server: the pages, and the workers' start and end."""
 
 import contextlib
-import functools
-import gzip
-import importlib.metadata
-import importlib.resources
 import logging
 import threading
 import tomllib
@@ -13,27 +9,25 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from starlette.requests import Request
-from starlette.responses import Response
-from starlette.routing import Route
 from streamlit import runtime
 from threadpoolctl import threadpool_limits
 
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs.pool import shared_pool
+from ssa_explorer.ui import plotly_script
 from ssa_explorer.ui.text import show_error
 
 # The pages are in `screens/`, not `pages/`: Streamlit would run a file of that folder on its own,
 # without main.py, when a link to it is the first request.
 SCRIPT = Path(__file__).with_name("main.py")
-PLOTLY_FILE = f"plotly-{importlib.metadata.version('plotly')}.min.js"
 SESSION_PREFIX = "session:"
 
 
 def app_options() -> dict[str, Any]:
     """The keywords of `st.App`."""
     return {
-        "routes": [Route("/{base:path}" + PLOTLY_FILE, _plotly)],
+        "routes": [plotly_script.ROUTE],
+        "middleware": [plotly_script.NAMING_IT_IN_THE_PAGE],
         "lifespan": _lifespan,
         "on_script_error": _show_without_traceback,
     }
@@ -65,7 +59,7 @@ async def _lifespan(_: st.App) -> AsyncIterator[None]:
     pool = shared_pool()
     pool.is_present = _is_present
     pool.warm_up()
-    threading.Thread(target=_compressed_plotly, daemon=True).start()
+    threading.Thread(target=plotly_script.compressed, daemon=True).start()
     try:
         yield
     finally:
@@ -83,22 +77,6 @@ def _is_present(watcher: str) -> bool:
     if not watcher.startswith(SESSION_PREFIX):
         return True
     return runtime.get_instance().is_active_session(watcher.removeprefix(SESSION_PREFIX))
-
-
-@functools.cache
-def _compressed_plotly() -> bytes:
-    script = importlib.resources.files("plotly") / "package_data" / "plotly.min.js"
-    return gzip.compress(script.read_bytes(), compresslevel=6)
-
-
-def _plotly(request: Request) -> Response:
-    body = _compressed_plotly()
-    headers = {"Cache-Control": "public, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
-    if "gzip" in request.headers.get("accept-encoding", ""):
-        headers["Content-Encoding"] = "gzip"
-    else:
-        body = gzip.decompress(body)
-    return Response(body, media_type="text/javascript", headers=headers)
 
 
 def _show_without_traceback(error: Exception) -> bool:

@@ -1,6 +1,5 @@
 """What the server keeps for one browser tab."""
 
-
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
@@ -20,4 +19,4 @@ def watcher() -> Watcher:
 
 def poll_seconds() -> float:
     """With many visitors each asks less often, so that asking does not take the cores."""
-    return min(0.15 + 0.05 * shared_pool().watchers(), 2.0)
+    return min(0.2 + 0.05 * shared_pool().watchers(), 2.0)

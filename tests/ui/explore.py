@@ -20,6 +20,7 @@ def curves(page, chart):
 
 
 def wait_for_curves(page, chart, condition):
+    plot(page, chart).evaluate("e => e.scrollIntoView({block: 'nearest'})")  # or it is not drawn
     for _ in range(600):
         if condition(found := curves(page, chart)):
             return found

@@ -29,14 +29,14 @@ CHARTS = ("cond", "spectrum", "residual")
 
 def test_the_first_screen_shows_the_papers_effect_above_the_fold(server, visit):
     page = visit(server.url)
-    cond = wait_until_drawn(page, 200)
+    cond = wait_until_drawn(page, 180)
     assert cond["truncated"][-1] > 1e15 > 1e12 > cond["pinv"][-1] > cond["lookahead ★"][-1]
     boxes = [plot(page, chart).bounding_box() for chart in CHARTS]
     assert len({round(box["y"]) for box in boxes}) == 1
     assert boxes[0]["y"] + boxes[0]["height"] < 800
     expect(plot(page, "cond")).to_contain_text("rounding noise")
-    assert "/?v=1&matrix=gallery/helmholtz:80&methods=full,truncated," in page.url
-    assert address(page).items() >= {"sketch": "srht", "k": "5", "s": "400", "seed": "0"}.items()
+    assert "/?v=1&matrix=gallery/helmholtz:50&methods=full,truncated," in page.url
+    assert address(page).items() >= {"sketch": "srht", "k": "5", "s": "360", "seed": "0"}.items()
 
 
 def test_the_charts_stack_on_a_phone(server, visit):

@@ -19,7 +19,7 @@ import numpy as np
 from ssa_explorer.matrices.formats import text
 from ssa_explorer.matrices.formats.common import BadFile, Data, quoted
 
-_BLOCK = 2**22
+_BLOCK = 2**23
 _TO_PLAIN = bytes.maketrans(b"\t\rDd", b"  ee")
 _WHOLE = re.compile(rb"[-+]?\d{1,18}")
 

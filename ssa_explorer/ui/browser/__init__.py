@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from ssa_explorer.charts.panel import Chart, LegendEntry
-from ssa_explorer.ui.server import PLOTLY_FILE
+from ssa_explorer.ui import plotly_script
 
 
 def _component(name: str) -> Callable[..., Any]:
@@ -40,7 +40,7 @@ def chart_panel(
     If `clickable`, it returns the `customdata` of a point in the rerun that its click causes.
     """
     content = {
-        "plotly": PLOTLY_FILE,
+        "plotly": plotly_script.FILE,
         "charts": [vars(chart) for chart in charts],
         "legend": [vars(entry) for entry in legend],
         "height": height,

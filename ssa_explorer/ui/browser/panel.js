@@ -4,7 +4,11 @@ const DASHES = { dot: "3 3", dash: "9 5", longdash: "15 6", dashdot: "9 3 3 3", 
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
 const panels = new WeakMap();
 
+// The server names the script in the page itself, unless the visitor began on another page.
 function loadPlotly(file) {
+  if (document.querySelector(`script[defer][src="${file}"]`) && window.Plotly) {
+    window.ssaPlotly ??= Promise.resolve(window.Plotly);
+  }
   window.ssaPlotly ??= new Promise((resolve, reject) => {
     const script = add(document.head, "script");
     script.onload = () => resolve(window.Plotly);
@@ -55,7 +59,7 @@ function themed(layout, { text, background, font }) {
     title: { standoff: 6, ...own.title },
   });
   return {
-    margin: { l: 46, r: 14, t: 8, b: 42 },
+    margin: { l: 50, r: 14, t: 8, b: 44 },
     showlegend: false,
     hovermode: "closest",
     // On a touch screen, a drag must scroll the page.
@@ -85,6 +89,12 @@ class ChartView {
       button.onclick = () => this.download(format);
     }
     this.plot = add(this.element, "div", "ssa-plot");
+    const notice = (entries) => {
+      this.isInSight = entries.at(-1).isIntersecting;
+      panel.schedule();
+    };
+    this.sight = new IntersectionObserver(notice);
+    this.sight.observe(this.plot);
     // Redrawing would cancel a zoom box that is being dragged.
     this.plot.addEventListener("mousedown", () => {
       this.isHeld = true;
@@ -130,7 +140,8 @@ class ChartView {
   }
 
   resetZoom() {
-    Object.assign(this, { zoom: {}, drawn: "stale" });
+    Object.assign(this, { zoom: {}, drawn: this.drawn && "stale" });
+    this.reset.hidden = true;
     this.panel.schedule();
   }
 
@@ -144,6 +155,7 @@ class ChartView {
   }
 
   remove() {
+    this.sight.disconnect();
     this.panel.Plotly?.purge(this.plot);
     this.element.remove();
   }
@@ -214,25 +226,32 @@ class Panel {
     });
   }
 
-  // One chart a frame: the page stays responsive, and updates that pile up are drawn only once.
+  // One chart a frame, and only those in sight: updates that pile up are drawn once.
   schedule() {
-    if (!this.Plotly) return;
-    const isRunning = this.queue?.size;
-    this.queue = new Set([...(this.queue ?? []), ...this.views.keys()]);
-    if (!isRunning) requestAnimationFrame(() => this.drawNext());
+    this.isStale = true;
+    if (!this.Plotly || this.isDrawing) return;
+    this.isDrawing = true;
+    this.drawAll().finally(() => (this.isDrawing = false));
   }
 
-  drawNext() {
-    const [name] = this.queue;
-    this.queue.delete(name);
-    if (this.queue.size) requestAnimationFrame(() => this.drawNext());
-    const view = this.views.get(name);
+  async drawAll() {
+    while (this.isStale) {
+      this.isStale = false;
+      const started = performance.now();
+      for (const view of [...this.views.values()].filter((view) => view.isInSight)) {
+        await new Promise(requestAnimationFrame);
+        if (view.element.isConnected) view.draw(this.theme());
+      }
+      // Rest as long as that took, because the workers may share this machine's cores.
+      const rest = this.content.progress === null ? 0 : performance.now() - started;
+      await new Promise((resolve) => setTimeout(resolve, Math.min(rest, 400)));
+    }
+  }
+
+  theme() {
     const style = getComputedStyle(this.root);
-    const [text, background, font] = ["text-color", "background-color", "font"].map((token) =>
-      style.getPropertyValue(`--st-${token}`),
-    );
-    view?.describe(view.chart);
-    view?.draw({ text, background, font });
+    const token = (name) => style.getPropertyValue(`--st-${name}`);
+    return { text: token("text-color"), background: token("background-color"), font: token("font") };
   }
 
   click(value) {
