@@ -53,8 +53,9 @@ $$
 **pinv** minimises only the first fraction, and **greedy** aims only at the second.
 
 The leftover also comes back: the next product with $A$ turns $d$ into about $Hd$, where $H$ is
-the Hessenberg matrix so far. So **lookahead** picks $h$ to keep $d$, $Rd$ and that echo small
-together. All this is done on small matrices: the long vectors still get just $k$ updates.
+the Hessenberg matrix so far. So **lookahead** picks $h$ to keep $d$, $Rd$ and a forecast of the
+next three echoes small together. All this is done on small matrices: the long vectors still get
+just $k$ updates.
 """
 
 
