@@ -1,12 +1,16 @@
 """Where a run's time goes."""
 
-from time import perf_counter as clock
+import sys
+import time
 
 PHASES = ("product", "sketch", "selection", "update")
 
+# A thread's own time leaves out what shares its core, but on Windows it ticks only every 16 ms.
+clock = time.perf_counter if sys.platform == "win32" else time.thread_time
+
 
 class Stopwatch:
-    """Adds the time since the last lap to a phase. Processor clocks tick too slowly for this."""
+    """Adds the time since the last lap to a phase."""
 
     def __init__(self) -> None:
         self.seconds = dict.fromkeys(PHASES, 0.0)

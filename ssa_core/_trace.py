@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from time import perf_counter as clock
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from ssa_core._arnoldi import DEFAULT_BUDGET, ArnoldiProcess, K, dtype_witness
 from ssa_core._conditioning import leading_conditions, triangular_factor
 from ssa_core._cycle import RESTART_COND, Cycle, ResidualCheck
 from ssa_core._stop import Stop
-from ssa_core._stopwatch import PHASES
+from ssa_core._stopwatch import PHASES, clock
 from ssa_core._true_residuals import true_residuals
 from ssa_core._vectors import Array, norm
 
@@ -29,7 +28,7 @@ class Trace:
     cond_estimate, residual_estimate: their sketched counterparts. They are NaN where
         `truncated` went on after the sketch had lost a vector.
     updates: how many vectors the step projected against.
-    seconds: the time so far in each of product, sketch, selection and update.
+    seconds: the processor time so far in each of product, sketch, selection and update.
     diagnostic_seconds: the time for everything else, mostly the exact curves.
     restarts: the steps after which a new cycle began. H and R, the triangular factor of V,
         hold one diagonal block for each cycle.

@@ -72,7 +72,7 @@ def test_two_servers_share_a_cache_and_listen_on_loopback_only(cache):
             at_once = list(threads.map(visit, [first, second], [SMALL] * 2))
         assert at_once[0].panel["charts"] == at_once[1].panel["charts"]
         visit(first, f"{SMALL}&k=2")
-        assert "already in the cache" in visit(second, f"{SMALL}&k=2").statuses[0]
+        assert "from the cache" in visit(second, f"{SMALL}&k=2").statuses[0]
         for server in (first, second):
             sockets = psutil.Process(server.process.pid).net_connections()
             assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}

@@ -15,6 +15,11 @@ st.html(
     [data-testid="stSidebarUserContent"] { padding-bottom: 1rem; }
     </style>"""
 )
+st.logo(
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 214 24" width="214" height="24">'
+    '<text y="18" font-family="sans-serif" font-size="16" font-weight="600" fill="#1f83c9" '
+    'textLength="212">Sketch-and-select Arnoldi</text></svg>'
+)
 
 page = st.navigation(
     [

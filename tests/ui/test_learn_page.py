@@ -64,8 +64,9 @@ def test_every_lesson_answers_its_controls(server, visit):
     choose(page, "Basis built by", "truncated")
     type_number(page, "Step j", "20")
     shows(page, re.compile(r"At step 20, truncated subtracts .*v_\{19\}.*v_\{20\}"))
-    link = page.get_by_role("link", name="Open this run in Explore").get_attribute("href")
-    query = dict(parse_qsl(urlsplit(link).query))
+    link = page.get_by_role("link", name="Open this run in Explore")
+    expect(link).to_have_attribute("href", re.compile("methods=truncated&"))  # it is drawn last
+    query = dict(parse_qsl(urlsplit(link.get_attribute("href")).query))
     assert query.items() >= {"matrix": "gallery/graph:1024", "methods": "truncated"}.items()
 
     open_lesson(page, "bounds")

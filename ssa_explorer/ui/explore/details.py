@@ -6,11 +6,15 @@ from ssa_core import Trace
 from ssa_explorer.charts import details, style
 from ssa_explorer.charts.panel import LegendEntry
 from ssa_explorer.ui.browser import chart_panel
+from ssa_explorer.ui.explore import address
 from ssa_explorer.ui.explore.live import Views
+
+_LARGE = "gallery/convdiff3d:40"
 
 
 def show(views: Views) -> None:
-    traces = {name: trace for name, trace in views.main.traces.items() if trace.steps}
+    finished = (views.reference.traces if views.reference else {}) | views.main.traces
+    traces = {name: trace for name, trace in finished.items() if trace.steps}
     sections = {"Chosen vectors": _patterns, "k at each step": _updates, "Cost": _cost}
     tabs = st.tabs(list(sections), key="details", on_change="rerun")
     for tab, draw in zip(tabs, sections.values(), strict=True):
@@ -36,9 +40,11 @@ def _updates(traces: dict[str, Trace]) -> None:
 def _cost(traces: dict[str, Trace]) -> None:
     st.caption(
         "Full Arnoldi's updates grow as m², the others' as m, until selection on the small "
-        "matrices takes over. Times are from when each method was computed, beside whatever else "
-        "the machine was doing."
+        "matrices takes over, which on a small matrix it does at once. These are processor times, "
+        "from when each method was computed."
     )
+    if address.scene().run.matrix != _LARGE:
+        st.button("Try it at N = 64,000", on_click=address.change_run, kwargs={"matrix": _LARGE})
     chart_panel([details.total_cost_chart(traces)], _legend(traces), key="cost")
     phases = [
         LegendEntry(phase, phase, {"color": colour, "dash": "solid", "width": 8})

@@ -14,6 +14,11 @@ from ssa_explorer.ui.browser import chart_panel
 from ssa_explorer.ui.controls import showing
 from ssa_explorer.ui.explore import address, table
 
+_WHAT_TO_SEE = (
+    "Each method builds a basis V of the same Krylov space. "
+    "The lower cond(V) stays, the longer sGMRES keeps up with GMRES."
+)
+
 
 @dataclass(frozen=True)
 class Views:
@@ -138,9 +143,8 @@ def _status(views: Views) -> tuple[str, float | None]:
     statuses = views.main.statuses
     if not statuses or any(status.error for status in statuses):
         return "Stopped by an error.", None
-    if all(status.was_stored for status in statuses):
-        return "Done. These results were already in the cache.", None
-    return "Done.", None
+    source = ", from the cache" if all(status.was_stored for status in statuses) else ""
+    return f"Done{source}. {_WHAT_TO_SEE}", None
 
 
 def _pin_label(pinned: View, main: View) -> str:
