@@ -9,6 +9,8 @@ from ssa_core._vectors import Array
 _BLOCK_ROWS = 1024
 _SVD_UP_TO = 32
 _BATCH = 64
+# Past this size squares would overflow, and the values are noise long before.
+_LARGEST = 1e70
 _LANCZOS_CHECKS = (8, 16, 28, 44, 64, 96)
 # The eigenvalue's error is at most this, and about its square when the eigenvalue is isolated.
 _LANCZOS_RESIDUAL = 1e-8
@@ -53,14 +55,14 @@ def triangular_factor(V: ArrayLike) -> Array:
 def leading_conditions(R: Array) -> Array:
     """cond(R[:j, :j]) for every j, for an upper triangular R."""
     conditions = np.full(len(R), np.inf)
-    rank = basis_size(R.diagonal() == 0, 0)
-    if rank == 0:
+    if not R[:1, :1].any():
         return conditions
-    R = R[:rank, :rank] / np.abs(R[:rank, :rank]).max()
     with np.errstate(all="ignore"):
-        inverse = get_lapack_funcs("trtri", (R,))(R)[0]
-        # Past this size squares would overflow, and the values are noise long before.
-        rank = basis_size(np.abs(inverse).max(axis=0), 1e70)
+        # Every leading block holds the first entry, so later columns cannot spoil this scale.
+        R = R / abs(R[0, 0])
+        rank = basis_size(np.maximum(np.abs(R).max(axis=0), 1 / np.abs(R.diagonal())), _LARGEST)
+        inverse = get_lapack_funcs("trtri", (R,))(R[:rank, :rank])[0]
+        rank = basis_size(np.abs(inverse).max(axis=0), _LARGEST)
         R, inverse = R[:rank, :rank], inverse[:rank, :rank]
     # The leading blocks of R⁻¹ are the inverses of the leading blocks of R.
     conditions[:rank] = np.maximum(_leading_norms(R) * _leading_norms(inverse), 1)

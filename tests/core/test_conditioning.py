@@ -58,3 +58,12 @@ def test_basis_size_counts_columns():
 def test_bad_arguments(V, message):
     with pytest.raises(ValueError, match=message):
         ssa.condition_numbers(V)
+
+
+@pytest.mark.parametrize("growth", [1e4, 1e-4])
+def test_later_columns_of_another_scale_leave_the_leading_values_alone(growth):
+    V = np.random.default_rng(0).standard_normal((80, 60)) * growth ** np.arange(60.0)
+    conditions = ssa.condition_numbers(V)
+    np.testing.assert_allclose(conditions[:3], [np.linalg.cond(V[:, :j]) for j in (1, 2, 3)], 1e-6)
+    assert (conditions[5:] > 1e16).all()
+    assert ssa.condition_numbers(np.diag([1e-200, 1e-200, 1e200])).tolist() == [1, 1, np.inf]
