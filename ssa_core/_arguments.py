@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import aslinearoperator
 
-from ssa_core._vectors import Array
+from ssa_core._vectors import Array, norm
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,12 @@ class Operator:
         return Operator(self.n, self.dtype, lambda x: self.apply(M.apply(x)))
 
 
-def linear_system(A: Any, b: ArrayLike, *others: Any) -> tuple[Operator, Array]:
-    """Check A and b and give them one dtype, which is complex if any of `others` is."""
-    given = [_with_dtype(item, "each argument") for item in others if item is not None]
+def linear_system(A: Any, b: ArrayLike, sketch: Any = None, **named: Any) -> tuple[Operator, Array]:
+    """Check A and b and give them one dtype, which is complex if any argument is."""
     A, b = _with_dtype(A, "A"), _with_dtype(b, "b")
-    is_complex = any(np.dtype(item.dtype).kind == "c" for item in (A, b, *given))
+    others = [_with_dtype(item, name) for name, item in named.items() if item is not None]
+    dtypes = [getattr(item, "dtype", None) for item in (A, b, sketch, *others)]
+    is_complex = any(np.dtype(dtype).kind == "c" for dtype in dtypes)
     A = operator(A, "A", np.dtype(complex if is_complex else float))
     return A, vector(b, "b", A)
 
@@ -71,7 +72,19 @@ def vector(x: Any, name: str, A: Operator) -> Array:
         )
     x = np.array(x.toarray() if sp.issparse(x) else x, A.dtype).ravel()
     _require_finite(x, name)
+    if not np.isfinite(norm(x)):
+        raise ValueError(f"The norm of {name} overflows; scale the problem down.")
     return x
+
+
+def returned(y: Any, name: str, length: int, dtype: np.dtype) -> Array:
+    """A checked copy of a user's product, which may be a view of its input or a reused buffer."""
+    y = np.asarray(y)
+    if y.dtype.kind == "c" and dtype.kind != "c":
+        raise ValueError(f"{name} returned a complex vector; declare its dtype as complex.")
+    if y.size != length:
+        raise ValueError(f"{name} returned {y.size} entries, but its shape promises {length}.")
+    return y.astype(dtype).ravel()
 
 
 def count(value: Any, name: str, minimum: int = 1) -> int:
@@ -116,13 +129,17 @@ def _require_finite(values: Array, name: str) -> None:
 def _matrix_free(A: Any, name: str, dtype: np.dtype) -> Callable[[Array], Array]:
     # A real operator, such as a SuperLU solve, may refuse a complex vector.
     in_parts = dtype.kind == "c" and np.dtype(A.dtype).kind != "c"
+    is_single = np.dtype(A.dtype) in (np.float32, np.complex64)
 
     def product(x: Array) -> Array:
-        # Two copies, because an operator may overwrite its input or reuse its output.
-        y = A.matvec(x.copy())
-        if np.iscomplexobj(y) and dtype.kind != "c":
-            raise ValueError(f"{name} returned a complex vector; declare its dtype as complex.")
-        return np.array(y, dtype).ravel()
+        try:
+            return returned(A.matvec(x.copy()), name, len(x), dtype)  # it may overwrite its input
+        except TypeError:
+            if not is_single:
+                raise
+        # Single-precision SuperLU factors refuse doubles. Others keep the digits they can use.
+        scale = norm(x) or 1.0
+        return scale * returned(A.matvec((x / scale).astype(A.dtype)), name, len(x), dtype)
 
     def apply(x: Array) -> Array:
         if x.ndim == 2:

@@ -67,7 +67,7 @@ class ArnoldiProcess:
         max_cond: float = math.inf,
         recurrence: bool = False,
     ) -> None:
-        self._A, b = _arguments.linear_system(A, b, dtype_witness(sketch))
+        self._A, b = _arguments.linear_system(A, b, sketch)
         n, dtype = self._A.n, self._A.dtype
         self._m = m = min(_arguments.count(m, "m"), n)
         self._method, self._k = method_and_k(method, k)
@@ -81,6 +81,7 @@ class ArnoldiProcess:
         self.stop: Stop | None = None
         self._watch = Stopwatch()
         self._size = 0
+        self._updates: list[int] = []  # not read from H, where a coefficient may be exactly zero
         self._V = np.empty((m + 1, n), dtype)  # one vector a row, so that each is contiguous
         self._H = np.zeros((m + 1, m), dtype, order="F")
         self._S: Any = None
@@ -141,6 +142,7 @@ class ArnoldiProcess:
         if self.stop not in (None, Stop.INVARIANT_SUBSPACE):
             return False
         self.steps += 1
+        self._updates.append(len(I))
         self.stop = self.stop or self._limit_reached()
         watch.lap("selection")
         return True
@@ -148,7 +150,7 @@ class ArnoldiProcess:
     def _sketch(self, w: Array) -> Array:
         if self._qr is None:
             return w
-        Sw = np.asarray(self._S @ w, w.dtype).ravel()
+        Sw = _arguments.returned(self._S @ w, "The sketch", self._SV.shape[1], w.dtype)
         self._watch.lap("sketch")
         return Sw
 
@@ -286,12 +288,6 @@ def method_and_k(method: str | None, k: K) -> tuple[str, int | None]:
     if not METHODS[method].supports_auto and method != "full":
         raise ValueError(f'k="auto" needs method="lookahead"; give {method} a whole number for k.')
     return method, None
-
-
-def dtype_witness(sketch: Any) -> Array | None:
-    """A complex sketch, such as a subsampled FFT, makes the whole process complex."""
-    dtype = getattr(sketch, "dtype", None)
-    return None if dtype is None else np.empty(0, dtype)
 
 
 def _divide(w: Array, divisor: float, out: Array) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssa_core import _arguments
-from ssa_core._arnoldi import ArnoldiProcess, K, dtype_witness, method_and_k
+from ssa_core._arnoldi import ArnoldiProcess, K, method_and_k
 from ssa_core._cycle import Cycle, ResidualCheck
 from ssa_core._stop import Stop
 from ssa_core._vectors import Array, norm
@@ -47,7 +47,7 @@ def sgmres(
     arguments are those of `arnoldi`. With method="full" it is plain GMRES and uses no sketch.
     To solve a system without choosing any of this, call `solve`.
     """
-    A, b = _arguments.linear_system(A, b, dtype_witness(sketch))
+    A, b = _arguments.linear_system(A, b, sketch)
     target = _arguments.at_least(rtol, "rtol", 0) * norm(b)
     if not b.any():
         method_and_k(method, k)

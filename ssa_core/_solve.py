@@ -75,7 +75,7 @@ def solve(
     max_memory: the bytes that vectors of length N may take. It shortens the cycles.
     method, k, sketch, seed: how the first cycle builds its basis; see `arnoldi`.
     """
-    A, b = _arguments.linear_system(A, b, M, x0)
+    A, b = _arguments.linear_system(A, b, M=M, x0=x0)
     M = _arguments.preconditioner(M, A)
     x = np.zeros_like(b) if x0 is None else _arguments.vector(x0, "x0", A)
     target = max(
@@ -166,11 +166,13 @@ class _Plan:
         if is_small and restart is None and method is None and self._k:
             self._method = "full"
         vector_bytes = A.n * A.dtype.itemsize
-        affordable = (
-            _arguments.at_least(max_memory, "max_memory", 0) / vector_bytes - _OTHER_VECTORS
-        )
+        # A dense sketch grows with the cycle too, by two rows a step.
+        sketch_bytes = SKETCHES[self._sketch].bytes_needed
+        growth = 0 if self.is_strongest else sketch_bytes(A.n, 2) - sketch_bytes(A.n, 0)
+        step_bytes, fixed = vector_bytes + growth, _OTHER_VECTORS * vector_bytes + growth
+        affordable = (_arguments.at_least(max_memory, "max_memory", 0) - fixed) / step_bytes
         if affordable < 2:
-            needed = (_OTHER_VECTORS + 2) * vector_bytes
+            needed = fixed + 2 * step_bytes
             raise ValueError(
                 f"max_memory is too small for N = {A.n}; raise it to {needed} or more."
             )

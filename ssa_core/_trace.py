@@ -11,7 +11,7 @@ from scipy.linalg import block_diag, svdvals
 
 from ssa_core import _arguments
 from ssa_core._arguments import Operator
-from ssa_core._arnoldi import DEFAULT_BUDGET, ArnoldiProcess, K, dtype_witness
+from ssa_core._arnoldi import DEFAULT_BUDGET, ArnoldiProcess, K
 from ssa_core._conditioning import leading_conditions, triangular_factor
 from ssa_core._cycle import RESTART_COND, Cycle, ResidualCheck
 from ssa_core._stop import Stop
@@ -53,7 +53,7 @@ class Trace:
 
     def singular_values(self, j: int) -> Array:
         """The singular values of the basis at step j, largest first."""
-        if not 1 <= j <= self.steps:
+        if _arguments.count(j, "j", 0) not in range(1, self.steps + 1):
             raise ValueError(f"j must be a step from 1 to {self.steps}, not {j}.")
         first = int(self.restarts[self.restarts < j].max(initial=0))
         return svdvals(self.R[first:j, first:j])
@@ -106,7 +106,7 @@ def trace(
     callback: called after every step with the estimates so far.
     """
     started = clock()
-    A, b = _arguments.linear_system(A, b, M, dtype_witness(sketch))
+    A, b = _arguments.linear_system(A, b, sketch, M=M)
     M = _arguments.preconditioner(M, A)
     m = _arguments.count(m, "m")
     length = m if restart is None else min(m, _arguments.count(restart, "restart"))
@@ -150,6 +150,7 @@ class _Recorder:
         self._b_norm, self._target, self._callback = b_norm, rtol * b_norm, callback
         self._seconds: list[list[float]] = []
         self._residuals: list[Array] = []
+        self._updates: list[int] = []
         self._H: list[Array] = []
         self._R: list[Array] = []
 
@@ -188,6 +189,7 @@ class _Recorder:
             while process.step():
                 record(math.nan, math.nan)
         j = process.steps if max_cond == math.inf else cycle.steps
+        self._updates += process._updates[:j]
         self._H.append(process._H[: j + 1, :j])
         R = triangular_factor(process.V[:, : j + 1])
         self._R.append(R[:j, :j])
@@ -207,7 +209,7 @@ class _Recorder:
             cond_estimate=np.array(self.progress.cond_estimate),
             residual=np.concatenate(self._residuals),
             residual_estimate=np.array(self.progress.residual_estimate),
-            updates=np.count_nonzero(np.triu(H), axis=0),
+            updates=np.array(self._updates, int),
             seconds=dict(zip(PHASES, seconds.T, strict=True)),
             diagnostic_seconds=elapsed + clock() - started - float(seconds[-1:].sum()),
             restarts=np.array(self.progress.restarts, int),

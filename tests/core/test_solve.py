@@ -153,11 +153,12 @@ def test_extreme_scales(scale):
     )
 
 
-def test_it_keeps_within_max_memory():
+@pytest.mark.parametrize("sketch", ["countsketch", "gaussian"])
+def test_it_keeps_within_max_memory(sketch):
     A = load_matrix("gallery/convdiff2d:200").A
     b, limit = ssa.random_vector(A.shape[0]), 20e6
     tracemalloc.start()
-    result = ssa.solve(A, b, max_memory=limit, maxiter=300)
+    result = ssa.solve(A, b, max_memory=limit, maxiter=300, sketch=sketch)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(result.residual_norms) > 7
@@ -175,6 +176,8 @@ def test_an_operator_that_returns_nan():
     [
         ({"x0": np.ones(3)}, "x0 must be a vector of length 30"),
         ({"M": np.eye(3)}, "M has 3 rows"),
+        ({"M": abs}, "M must be an array"),
+        ({"x0": "Mb"}, "x0 must be an array"),
         ({"rtol": -1}, "rtol must be"),
         ({"restart": 0}, "restart must be"),
         ({"max_memory": 100}, "raise it to"),
@@ -183,3 +186,19 @@ def test_an_operator_that_returns_nan():
 def test_bad_arguments(options, message):
     with pytest.raises(ValueError, match=message):
         ssa.solve(*random_system(30), **options)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.complex64])
+@pytest.mark.parametrize("scale", [1, 1e-60])
+def test_single_precision_factors_precondition_to_double_accuracy(dtype, scale):
+    A = load_matrix("gallery/convdiff2d:30").A.astype(dtype)
+    b = scale * ssa.random_vector(900)
+    M = LinearOperator(A.shape, spilu(A.tocsc()).solve, dtype=dtype)
+    result = ssa.solve(aslinearoperator(A), b, M=M, rtol=1e-12)
+    assert residual(A, b, result) <= 1e-12 * np.linalg.norm(b)
+    assert result.steps < ssa.solve(A, b, rtol=1e-12).steps / 2
+
+
+def test_a_norm_that_overflows_is_not_taken_for_convergence():
+    with pytest.raises(ValueError, match="norm of b overflows"):
+        ssa.solve(np.eye(30), np.full(30, 1e308))

@@ -153,3 +153,34 @@ def test_an_operator_that_returns_nan_ends_the_run(method):
     basis = ssa.arnoldi(LinearOperator(A.shape, product, dtype=float), b, 20, method=method)
     assert (basis.stop, basis.steps) == (Stop.NOT_FINITE, 4)
     assert np.isfinite(basis.V).all()
+
+
+class OwnSketch:
+    def __init__(self, apply):
+        self.shape, self._apply = (100, 300), apply
+
+    def __matmul__(self, x):
+        return self._apply(x)
+
+
+@every_method
+def test_a_sketch_may_return_a_view_of_its_input(method):
+    A, b = random_system()
+    view = ssa.arnoldi(A, b, 20, method=method, sketch=OwnSketch(lambda x: x[:100]))
+    matrix = ssa.arnoldi(A, b, 20, method=method, sketch=np.eye(100, 300))
+    np.testing.assert_array_equal(view.H, matrix.H)
+
+
+@pytest.mark.parametrize(
+    ("apply", "message"),
+    [(lambda x: np.fft.fft(x)[:100], "dtype as complex"), (lambda x: x[:99], "99 entries")],
+)
+def test_a_sketch_that_is_not_what_it_declares(apply, message):
+    with pytest.raises(ValueError, match=message):
+        ssa.arnoldi(*random_system(), 20, sketch=OwnSketch(apply))
+
+
+@pytest.mark.parametrize(("method", "most"), [("full", 8), ("truncated", 3)])
+def test_an_update_counts_even_if_its_coefficient_is_zero(method, most):
+    trace = ssa.trace(cyclic_shift(50), np.eye(50)[0], 8, method=method, k=3)
+    assert trace.updates.tolist() == [min(j, most) for j in range(1, 9)]
