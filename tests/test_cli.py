@@ -63,3 +63,20 @@ def test_a_mistake_gets_one_message_and_a_failing_status(cache, arguments, messa
     assert (done.returncode, done.stdout) == (1, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("variable", "arguments"),
+    [("SSA_MAX_SECONDS", ["run", "grcar:50"]), ("SSA_MAX_CACHE", ["--no-browser"])],
+)
+def test_a_mistyped_limit_stops_the_start(cache, monkeypatch, variable, arguments):
+    monkeypatch.setenv(variable, "1h")
+    done = command(*arguments)
+    assert done.returncode == 1
+    assert done.stderr.startswith(f"ssa-explorer: {variable} is '1h'")
+
+
+def test_an_output_file_is_checked_before_anything_is_computed(cache, tmp_path):
+    done = command("run", "grcar:50", "--m", 5, "--out", tmp_path / "missing" / "c.csv")
+    assert "cannot be written" in done.stderr
+    assert not list(cache.glob("results/*"))

@@ -34,6 +34,8 @@ def _run(options: argparse.Namespace) -> int:
     _, problems = link.from_query(query)  # before a large file is read for nothing
     if problems:
         raise ExplorerError(" ".join(problems))
+    if options.out:
+        terminal.check_writable(options.out)
     name = matrices.name_for(options.matrix, variable=options.variable)
     view = finish(link.from_query(query | {"matrix": name})[0])
     if view.refusal:
@@ -43,10 +45,7 @@ def _run(options: argparse.Namespace) -> int:
         raise ExplorerError(" ".join(failures))
     print(json.dumps(report.as_json(view), allow_nan=False) if options.json else _describe(view))
     if options.out:
-        try:
-            options.out.write_text(report.curves_csv([view]), encoding="utf-8", newline="")
-        except OSError as error:
-            failures.append(f"{options.out} could not be written: {error.strerror}.")
+        terminal.write(options.out, report.curves_csv([view]))
     if failures:
         raise ExplorerError(" ".join(failures))
     return 0

@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from ssa_explorer import settings
+from ssa_explorer.runs.pool import shared_pool
 
 
 def add_to(parser: argparse.ArgumentParser) -> None:
@@ -38,5 +39,6 @@ def _serve(options: argparse.Namespace) -> int:
         config["server.headless"] = True
     if options.base_path:
         config["server.baseUrlPath"] = options.base_path.strip("/")
+    shared_pool()  # refuses a mistyped limit here, where that takes one line
     server.serve(config)
     return 0

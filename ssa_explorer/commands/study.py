@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -51,7 +50,7 @@ def _study(options: argparse.Namespace) -> int:
     query = {"kind": options.kind} | terminal.given_settings(options, KINDS[options.kind].settings)
     _read(query)  # mistakes come to light before files are read and hours are spent
     if options.out:
-        _check_writable(options.out)
+        terminal.check_writable(options.out)
     names, unusable = _matrices(options)
     study = _read(query | {"matrices": ",".join(names)})
     execution = Execution(study)
@@ -67,7 +66,7 @@ def _study(options: argparse.Namespace) -> int:
     _compute(execution, options.scheduler)
     cases = [*execution.cases, *cases]
     if options.out:
-        _write(options.out, results.to_csv(cases))
+        terminal.write(options.out, results.to_csv(cases))
     _report_failures(cases)
     if all(case.has_failed for case in cases):
         raise ExplorerError("The study has no results, because every run failed.")
@@ -122,20 +121,6 @@ def _compute(execution: Execution, scheduler: str | None) -> None:
 
 def _tell(text: str) -> None:
     tqdm.write(text, file=sys.stderr)
-
-
-def _check_writable(path: Path) -> None:
-    if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112 (Path's can raise)
-        raise ExplorerError(f"{path} cannot be written: it must be a file in an existing folder.")
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        path.write_text(text, encoding="utf-8", errors="replace", newline="")
-    except OSError as error:
-        raise ExplorerError(
-            f"{path} could not be written: {error.strerror}. The results are in the cache."
-        ) from None
 
 
 def _report_failures(cases: list[Case]) -> None:

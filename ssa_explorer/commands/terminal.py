@@ -1,6 +1,7 @@
-"""What the commands share: the flags of a run's settings, and a plain table."""
+"""What the commands share: the flags of a run's settings, output files and a plain table."""
 
 import argparse
+import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,20 @@ def given_settings(options: argparse.Namespace, names: Iterable[str]) -> dict[st
         except OSError as error:
             raise ExplorerError(f"{b} cannot be read: {error.strerror}.") from error
     return given
+
+
+def check_writable(path: Path) -> None:
+    if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112 (Path's can raise)
+        raise ExplorerError(f"{path} cannot be written: it must be a file in an existing folder.")
+
+
+def write(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8", errors="replace", newline="")
+    except OSError as error:
+        raise ExplorerError(
+            f"{path} could not be written: {error.strerror}. The results are in the cache."
+        ) from None
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
