@@ -32,7 +32,7 @@ def load(key: str) -> Trace | None:
         except (OSError, result_format.UnreadableResult):
             return None
         _remember(path, trace)
-        disk.mark_used(path)
+    disk.mark_used(path)
     return trace
 
 

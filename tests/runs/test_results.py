@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import shutil
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -154,3 +155,10 @@ def test_ilu_speeds_convergence_up():
 
 def test_every_way_for_a_run_to_end_has_a_label():
     assert set(report.STOP_LABELS) == set(ssa.Stop) - {ssa.Stop.STAGNATED}
+
+
+def test_a_result_served_from_memory_counts_as_used(cache):
+    store.save("popular", result_format.encode(ssa.trace(np.eye(2), np.ones(2), 1)))
+    os.utime(store.path_of("popular"), (0, 0))
+    assert store.load("popular")
+    assert store.path_of("popular").stat().st_mtime > 0
