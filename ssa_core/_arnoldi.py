@@ -11,7 +11,7 @@ from ssa_core import _arguments
 from ssa_core._cond_estimate import CondEstimate
 from ssa_core._methods import METHODS
 from ssa_core._selection import Choice, Step
-from ssa_core._sketches import sketch_for
+from ssa_core._sketches import SKETCHES, sketch_for
 from ssa_core._stop import Stop
 from ssa_core._stopwatch import Stopwatch
 from ssa_core._updated_qr import UpdatedQR
@@ -92,6 +92,8 @@ class ArnoldiProcess:
             self._drift = np.ones(m + 1)
             self._qr = UpdatedQR(self._S.shape[0], m + 1, dtype)
             self._estimate = CondEstimate(self._qr, m + 1)
+        elif isinstance(sketch, str):
+            _arguments.one_of(sketch, "sketch", SKETCHES)
         self.note: str = getattr(self._S, "note", "")
         self._beta = self._append(b, self._sketch(b), norm(b), np.empty(0, dtype))
         if self.stop is Stop.NOT_FINITE:

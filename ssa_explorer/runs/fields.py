@@ -25,10 +25,10 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:60] + "…")
 
 
-def whole_number(minimum: int) -> Callable[[str], int]:
+def whole_number(minimum: int, maximum: int = LARGEST_COUNT) -> Callable[[str], int]:
     def parse(text: str) -> int:
-        if not re.fullmatch(r"[0-9]{1,13}", text) or not minimum <= int(text) <= LARGEST_COUNT:
-            raise ExplorerError(f"It must be a whole number from {minimum} to 10¹².")
+        if not re.fullmatch(r"[0-9]{1,13}", text) or not minimum <= int(text) <= maximum:
+            raise ExplorerError(f"It must be a whole number from {minimum} to {maximum:,}.")
         return int(text)
 
     return parse
@@ -83,7 +83,10 @@ FIELDS = {
     "methods": Field(listed(choice(METHODS)), "The ways of building the basis to compare."),
     "sketch": Field(choice(SKETCHES), "The random matrix S that shortens the vectors."),
     "k": Field(whole_number(1), "How many earlier vectors each step projects against."),
-    "s": Field(whole_number(1), "The rows of the sketch. It must exceed m, and is 2m unless set."),
+    "s": Field(
+        whole_number(1, 2 * LARGEST_COUNT),
+        "The rows of the sketch. It must exceed m, and is 2m unless set.",
+    ),
     "m": Field(whole_number(1), "The number of steps, each with one product by A."),
     "seed": Field(whole_number(0), "Fixes the sketch and the random start vector."),
     "b": Field(_start_vector, "The start vector, which is also the right-hand side of Ax = b."),

@@ -139,6 +139,7 @@ A, B = random_system(50)
         ({"sketch": np.full((30, 50), np.nan)}, "sketch .* NaN"),
         ({"sketch": 5}, "sketch must be"),
         ({"sketch": "hadamard"}, "Unknown sketch"),
+        ({"sketch": "hadamard", "method": "full"}, "Unknown sketch"),
         ({"method": "pnv"}, "Did you mean 'pinv'"),
         ({"max_cond": np.nan}, "max_cond must be"),
     ],

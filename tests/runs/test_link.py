@@ -81,6 +81,10 @@ def test_a_bad_value_is_named_and_the_rest_is_kept(bad):
     assert scene == Scene(Run(restart=30))
 
 
+def test_the_largest_m_and_the_s_that_follows_it():
+    assert read(link.to_link(Run(m=10**12))) == (Scene(Run(m=10**12)), [])
+
+
 def test_a_typed_exponent_with_a_plus_sign():
     assert read("/?bound=1e+8")[0].run.bound == 1e8
 
