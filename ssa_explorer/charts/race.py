@@ -83,7 +83,8 @@ def race_charts(
 ) -> list[Chart]:
     bases = [one for one in series if not one.is_reference]
     is_live = any(one.is_estimate for one in series)
-    steps = {"title": {"text": "m"}, "range": [0, 1.015 * max([m, *(one.m for one in series)])]}
+    ends = [one.status.trace.steps if one.status.trace else one.m for one in series]
+    steps = {"title": {"text": "m"}, "range": [0, 1.015 * max([m, *ends])]}
     marker = guide("x", at, dash="dash") | {"name": "spectrum step"}
     extras = "; thin: estimates" if with_estimates else ""
     if any(one.restarts for one in series):

@@ -22,11 +22,6 @@ def showing(name: str, value: Any, on_change: Callable[[Any], object]) -> dict[s
     return {"key": key, "value": value, "on_change": lambda: on_change(st.session_state[key])}
 
 
-def is_on_page(name: str) -> bool:
-    """Whether the last rerun drew this control. Streamlit forgets the others."""
-    return _key(name) in st.session_state
-
-
 def choice(
     widget: Callable[..., Any], label: str, options: Iterable[Any], value: Any, **keywords: Any
 ) -> None:

@@ -13,6 +13,11 @@ st.html(
     [data-testid="stSidebarContent"] { padding-inline: 0.5rem; }
     [data-testid="stSidebarHeader"] { margin-bottom: 0; }
     [data-testid="stSidebarUserContent"] { padding-bottom: 1rem; }
+    .stSidebar [data-testid="stColumn"] { min-width: 0; }
+    [data-testid="stToolbar"] > div > :last-child { min-width: 0; }
+    /* On a phone the pages and every setting are behind this button. */
+    [data-testid="stExpandSidebarButton"] { width: auto; padding-inline: 0.3rem; }
+    [data-testid="stExpandSidebarButton"]::after { content: "Menu"; font-size: 0.9rem; }
     </style>"""
 )
 st.logo(
@@ -30,6 +35,7 @@ page = st.navigation(
     ],
     position="top",
 )
+session.enter(page.title)
 if page.title != "Explore":
     session.watcher().look([])  # a run that nobody watches gives way
 try:

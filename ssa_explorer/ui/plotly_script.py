@@ -5,16 +5,11 @@ import gzip
 import importlib.metadata
 import importlib.resources
 
-from starlette.datastructures import Headers, MutableHeaders
-from starlette.middleware import Middleware
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 FILE = f"plotly-{importlib.metadata.version('plotly')}.min.js"
-
-_TAG = f'<script defer src="{FILE}"></script></head>'.encode()
 
 
 @functools.cache
@@ -33,26 +28,4 @@ def _script(request: Request) -> Response:
     return Response(body, media_type="text/javascript", headers=headers)
 
 
-def _naming_it(app: ASGIApp) -> ASGIApp:
-    """Name the script in Explore's HTML, so that the browser compiles it while Streamlit starts."""
-
-    async def serve(scope: Scope, receive: Receive, send: Send) -> None:
-        is_explore = scope["type"] == "http" and scope["path"].endswith("/")
-        if not is_explore or "text/html" not in Headers(scope=scope).get("accept", ""):
-            return await app(scope, receive, send)
-        del MutableHeaders(scope=scope)["accept-encoding"]
-
-        async def send_changed(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                del MutableHeaders(scope=message)["content-length"]
-            elif "body" in message:
-                message["body"] = message["body"].replace(b"</head>", _TAG)
-            await send(message)
-
-        return await app(scope, receive, send_changed)
-
-    return serve
-
-
 ROUTE = Route("/{base:path}" + FILE, _script)
-NAMING_IT_IN_THE_PAGE = Middleware(_naming_it)

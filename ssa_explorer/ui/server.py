@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs.pool import shared_pool
-from ssa_explorer.ui import plotly_script
+from ssa_explorer.ui import page_head, plotly_script
 from ssa_explorer.ui.text import show_error
 
 # The pages are in `screens/`, not `pages/`: Streamlit would run a file of that folder on its own,
@@ -27,7 +27,7 @@ def app_options() -> dict[str, Any]:
     """The keywords of `st.App`."""
     return {
         "routes": [plotly_script.ROUTE],
-        "middleware": [plotly_script.NAMING_IT_IN_THE_PAGE],
+        "middleware": [page_head.MIDDLEWARE],
         "lifespan": _lifespan,
         "on_script_error": _show_without_traceback,
     }

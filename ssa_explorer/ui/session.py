@@ -17,6 +17,21 @@ def watcher() -> Watcher:
     return st.session_state.watcher
 
 
+def went_back_or_forward() -> bool:
+    context = get_script_run_ctx()
+    return bool(context and context.is_history_navigation)
+
+
+def has_navigated() -> bool:
+    """Whether the address is news. At other times it may be one that the page has since changed."""
+    return st.session_state.pop("is_new_on_page", False) or went_back_or_forward()
+
+
+def enter(page: str) -> None:
+    if st.session_state.get("page") != page:
+        st.session_state.update(is_new_on_page=True, page=page)
+
+
 def poll_seconds() -> float:
     """With many visitors each asks less often, so that asking does not take the cores."""
     return min(0.2 + 0.05 * shared_pool().watchers(), 2.0)

@@ -25,6 +25,14 @@ from tests.ui.explore import (
 )  # fmt: skip
 
 CHARTS = ("cond", "spectrum", "residual")
+KEEP_NEXT_MESSAGE = """() => {
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (message) {
+        const copy = message.slice();
+        window.sendAgain ??= () => send.call(this, copy);
+        send.call(this, message);
+    };
+}"""
 
 
 def test_the_first_screen_shows_the_papers_effect_above_the_fold(server, visit):
@@ -45,6 +53,43 @@ def test_the_charts_stack_on_a_phone(server, visit):
     boxes = [plot(page, chart).bounding_box() for chart in CHARTS]
     assert boxes[0]["y"] < boxes[1]["y"] < boxes[2]["y"]
     assert all(box["width"] > 300 and box["x"] + box["width"] <= PHONE["width"] for box in boxes)
+    expect(page.get_by_test_id("stMainMenu")).to_be_in_viewport()
+    expect(page.locator(".ssa-table th").nth(3)).to_be_attached()
+    best_residual = page.locator(".ssa-table th").nth(3).bounding_box()
+    assert best_residual["x"] + best_residual["width"] <= PHONE["width"]
+
+
+def test_back_undoes_one_action_and_settings_and_theme_cross_pages(server, visit):
+    page = visit(server.url + SMALL)
+    wait_until_drawn(page, 60)
+    page.get_by_test_id("stMainMenu").get_by_role("button").click()
+    page.get_by_text("Dark").click()
+    page.keyboard.press("Escape")
+    page.get_by_role("link", name="Matrices").click()
+    page.get_by_role("tab", name="Gallery").click()
+    page.get_by_text("Grcar").first.click()
+    expect(page.get_by_role("heading", name="Grcar")).to_be_visible()
+    page.get_by_role("button", name="Open in Explore").click()
+    expect(page).to_have_url(re.compile("grcar.*&methods=truncated,pinv&.*&m=60&"))
+    page.go_back()
+    expect(page).to_have_url(re.compile(r"/matrices\?tab=Gallery$"))
+    page.reload()
+    expect(page.get_by_test_id("stApp")).to_have_css("color-scheme", "dark")
+    page.go_back()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Complex Helmholtz")
+    page.go_back()
+    assert page.url == "about:blank"
+
+
+def test_a_late_message_with_the_old_address_undoes_nothing(server, visit):
+    page = visit(server.url + SMALL)
+    wait_until_drawn(page, 60)
+    page.evaluate(KEEP_NEXT_MESSAGE)
+    enter(page, "m", 50)
+    wait_until_drawn(page, 50)
+    page.evaluate("sendAgain()")
+    page.wait_for_timeout(1000)  # nothing should happen, so there is nothing to wait for
+    assert address(page)["m"] == "50"
 
 
 def test_curves_grow_while_a_zoom_and_a_hidden_trace_stay(server, visit):
@@ -166,6 +211,9 @@ def test_bad_values_are_named_as_plain_text(server, visit):
     page.goto(f"{server.url}/?v=1&matrix=Norris/torso3")
     expect(page.get_by_role("alert")).to_contain_text("torso3")
     expect(page.get_by_role("button", name="Try again")).to_be_visible()
+    expect(page.locator(".ssa-chart")).to_have_count(0)
+    page.get_by_role("button", name="Use a gallery matrix").click()
+    wait_until_drawn(page, 180)
 
 
 def test_a_flat_residual_suggests_a_preconditioner_and_restarts_are_marked(server, visit):
@@ -181,17 +229,26 @@ def test_a_flat_residual_suggests_a_preconditioner_and_restarts_are_marked(serve
 def test_an_upload_and_its_link_on_another_server(server, visit, tmp_path, cache):
     file = tmp_path / "<b>**mine**.mat".translate(str.maketrans("<>*", "[]_"))
     scipy.io.savemat(
-        file, {"A": sp.diags_array([1.0, 3, -2], offsets=[-1, 0, 5], shape=(400, 400))}
+        file,
+        {"K": sp.diags_array([1.0, 3, -2], offsets=[-1, 0, 5], shape=(400, 400)), "M": np.eye(3)},
     )
     page = visit(server.url + SMALL)
     page.get_by_text("Your own files").click()
     page.locator("input[type=file]").first.set_input_files(file)
+    question = page.get_by_role("combobox", name="Which variable")
+    expect(question).to_be_in_viewport()
+    question.click()
+    page.get_by_role("option", name="K", exact=True).click()
     expect(page.get_by_role("heading", level=1)).to_have_text(re.compile(re.escape(file.stem)))
     shown = wait_until_drawn(page, 60)
+    expect(page.get_by_text("Vector file")).to_be_visible()
     with serving(cache) as other:
         page = visit(page.url.replace(server.url, other.url))
         expect(page.get_by_role("alert")).to_be_visible()
         page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(file)
+        question = page.get_by_role("combobox", name="Which variable")
+        question.click()
+        page.get_by_role("option", name="K", exact=True).click()
         assert wait_until_drawn(page, 60) == shown
 
 

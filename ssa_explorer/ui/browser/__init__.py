@@ -1,4 +1,4 @@
-"""The parts that run in the browser: a panel of live charts, and a button that copies the link."""
+"""The parts that run in the browser: live charts, copying the link, and scrolling."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -12,15 +12,13 @@ from ssa_explorer.ui import plotly_script
 
 
 def _component(name: str) -> Callable[..., Any]:
-    script, styles = (
-        Path(__file__).with_name(f"{name}.{kind}").read_text(encoding="utf-8")
-        for kind in ("js", "css")
-    )
+    files = (Path(__file__).with_name(f"{name}.{kind}") for kind in ("js", "css"))
+    script, styles = (file.read_text(encoding="utf-8") if file.exists() else None for file in files)
     # Plotly puts its styles in the document, where a shadow root would not see them.
     return st.components.v2.component(f"ssa_{name}", js=script, css=styles, isolate_styles=False)
 
 
-_panel, _copy_link = _component("panel"), _component("copy_link")
+_panel, _copy_link, _reveal = map(_component, ("panel", "copy_link", "reveal"))
 
 
 def chart_panel(
@@ -57,3 +55,8 @@ def copy_link_button(key: str) -> None:
     """Copies the browser's own address, which is right behind a proxy too."""
     # The data only makes the script run again when the address changes.
     _copy_link(data={"query": str(st.query_params.to_dict())}, key=key, width="content")
+
+
+def reveal(key: str) -> None:
+    """Scrolls to this place, once for each key."""
+    _reveal(key=key)

@@ -115,6 +115,9 @@ class ChartView {
     const { data, layout } = structuredClone(this.chart.figure);
     for (const trace of data) trace.visible = !this.panel.hidden.has(trace.legendgroup);
     for (const axis in this.zoom) layout[axis] = { ...layout[axis], range: [...this.zoom[axis]], autorange: false };
+    // Over a few decades Plotly adds ticks at 2 and 5, whose labels crowd the axis.
+    const [low, high] = layout.yaxis?.type === "log" ? (layout.yaxis.range ?? []) : [];
+    if (high - low > 3 && high - low < 6) layout.yaxis.dtick ??= 1;
     return { data, layout: themed(layout, theme) };
   }
 
@@ -134,6 +137,7 @@ class ChartView {
         if (changed) this.zoom[axis] = [...this.plot.layout[axis].range];
       }
       this.describe(this.chart);
+      this.panel.schedule();
     });
     this.plot.on("plotly_doubleclick", () => this.resetZoom());
     this.plot.on("plotly_click", ({ points }) => this.panel.click(points[0]?.customdata));

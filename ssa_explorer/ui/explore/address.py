@@ -12,15 +12,17 @@ import streamlit as st
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
+from ssa_explorer.runs.run import Run
+from ssa_explorer.ui import session
 
 
 def arrive() -> Scene:
     state, query = st.session_state, st.query_params.to_dict()
-    # After quick changes the browser may still send the address of an earlier one.
-    is_new_link = query and query != state.get("written_query") and not state.get("scene_changed")
+    is_new_link = session.has_navigated() and query and query != state.get("written_query")
     if is_new_link or "scene" not in state:
         state.scene, found = link.scene_from_query(query)
-        state.problems = [f"A part of this link was left out. {problem}" for problem in found]
+        parts = "A part of this link was" if len(found) == 1 else "Parts of this link were"
+        state.problems = [f"{parts} left out.", *found] if found else []
         state.s_is_set = not state.scene.run.s_follows_m
         state.cancelled_views = None
     write()
@@ -60,3 +62,18 @@ def change_run(**changes: Any) -> None:
     state.s_is_set = bool(s)
     change_scene(run=run, at=state.scene.at if state.scene.at < run.m else 0)
     state.problems, state.cancelled_views = [], None
+
+
+def open_in_explore(wanted: Scene) -> None:
+    st.switch_page("screens/explore.py", query_params=link.scene_to_query(wanted))
+
+
+def open_matrix(name: str) -> None:
+    """From another page: the visitor's settings stay, except a b made for the last matrix."""
+    last = st.session_state.get("scene", Scene())
+    b = "random" if has_own_b(last.run) and name != last.run.matrix else last.run.b
+    open_in_explore(replace(last, run=replace(last.run, matrix=name, b=b)))
+
+
+def has_own_b(run: Run) -> bool:
+    return run.b == "own" or run.b.startswith("upload/")

@@ -22,7 +22,8 @@ from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
 def sidebar(scene: Scene) -> None:
     run = scene.run
     with st.sidebar, st.container(gap="xsmall"):
-        _matrix(run)
+        with st.container(gap="xsmall"):  # one slot, so that the sections below stay open
+            _matrix(run)
         listing = f"{style.STAR_NOTE}\n{_describe(METHODS)}"
         methods = _bound_to("methods", list(run.methods), tuple, listing)
         choice(
@@ -37,7 +38,8 @@ def sidebar(scene: Scene) -> None:
         s = run.s if st.session_state.s_is_set else 0
         _optional_count(right, "s", "s", s, f"{2 * run.cycle_length} (auto)")
         left, right = st.columns(2, gap="xsmall")
-        vectors = START_VECTORS | ({} if run.b in START_VECTORS else {run.b: "your upload"})
+        vectors = START_VECTORS | {"own": "its own"}  # the longer label would be clipped
+        vectors.setdefault(run.b, "your upload")
         choice(
             left.selectbox,
             "Start vector",

@@ -13,6 +13,8 @@ _LARGE = "gallery/convdiff3d:40"
 
 
 def show(views: Views) -> None:
+    if views.has_nothing:
+        return
     finished = (views.reference.traces if views.reference else {}) | views.main.traces
     traces = {name: trace for name, trace in finished.items() if trace.steps}
     sections = {"Chosen vectors": _patterns, "k at each step": _updates, "Cost": _cost}

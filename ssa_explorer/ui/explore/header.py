@@ -8,7 +8,7 @@ from ssa_explorer.matrices import MissingUpload, gallery, is_here
 from ssa_explorer.runs import report
 from ssa_explorer.runs.cost import TooLarge
 from ssa_explorer.runs.link import Scene
-from ssa_explorer.runs.run import PRECONDITIONERS
+from ssa_explorer.runs.run import PRECONDITIONERS, Run
 from ssa_explorer.runs.script import python_script
 from ssa_explorer.ui.browser import copy_link_button
 from ssa_explorer.ui.explore import address, live
@@ -39,8 +39,8 @@ def title_bar(scene: Scene, views: Views) -> None:
 
 def notices(scene: Scene, views: Views) -> None:
     with st.container():
-        for problem in address.problems():
-            st.warning(plain(problem))
+        if problems := address.problems():
+            st.warning(("\n- " if len(problems) > 2 else " ").join(map(plain, problems)))
         if scene.pinned == scene.run:
             st.caption("Pinned. Now change a setting, such as k, to compare the two runs.")
         for view in views.all:
@@ -55,7 +55,7 @@ def notices(scene: Scene, views: Views) -> None:
         for failure in failures:
             show_error(failure)
         if failures or (refusal and not isinstance(refusal, TooLarge | MissingUpload)):
-            st.button("Try again", icon=":material/refresh:", on_click=live.resume)
+            _ways_out(views)
         _ask_for_missing_uploads(scene, views)
 
 
@@ -67,6 +67,19 @@ def remarks(views: Views) -> None:
             st.button(
                 "Precondition with ILU", on_click=address.change_run, kwargs={"precond": "ilu"}
             )
+
+
+def _ways_out(views: Views) -> None:
+    run = views.main.run
+    with st.container(horizontal=True, gap="xsmall"):
+        st.button("Try again", icon=":material/refresh:", on_click=live.resume)
+        if not views.has_nothing:
+            return
+        if views.main.facts is None and not gallery.parse(run.matrix):
+            changes = {"matrix": Run().matrix} | ({"b": "random"} if address.has_own_b(run) else {})
+            st.button("Use a gallery matrix", on_click=address.change_run, kwargs=changes)
+        elif address.has_own_b(run):
+            st.button("Use a random b", on_click=address.change_run, kwargs={"b": "random"})
 
 
 def _toggle_pin() -> None:

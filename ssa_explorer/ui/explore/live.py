@@ -37,6 +37,12 @@ class Views:
     def is_active(self) -> bool:
         return not self.is_cancelled and any(view.is_active for view in self.all)
 
+    @property
+    def has_nothing(self) -> bool:
+        """Whether the run has ended, or was refused, before its first step."""
+        main = self.main
+        return not (main.is_active or main.traces or any(one.steps for one in main.statuses))
+
     def series(self) -> list[Series]:
         found = []
         for view in self.all:
@@ -99,6 +105,9 @@ def _outline(views: Views) -> tuple[bool, bool]:
 
 
 def _draw(scene: Scene, views: Views) -> None:
+    if views.has_nothing and not views.pinned:
+        chart_panel([], key="race", status="Nothing was computed.")
+        return
     run, series = scene.run, views.series()
     last = max([one.status.steps for one in series if not one.is_reference], default=0)
     last = run.m if views.is_active or views.is_cancelled or not last else last

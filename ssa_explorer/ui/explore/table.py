@@ -21,6 +21,11 @@ _STYLE = """<style>
 .ssa-table th { font-weight: 600; }
 .ssa-table tr > :first-child, .ssa-table tr > :last-child { text-align: left; }
 .ssa-table .ssa-faint { opacity: 0.65; }
+@media (max-width: 1100px) {
+  .ssa-table { font-size: 0.875rem; }
+  .ssa-table th, .ssa-table td { padding-inline: 0.35rem; }
+  .ssa-table th { white-space: normal; vertical-align: bottom; }
+}
 </style>"""
 
 
@@ -28,7 +33,7 @@ def show(series: Sequence[Series], bound: float, is_cancelled: bool) -> None:
     limit = _power(bound).removeprefix("1.0 × ")
     columns = {
         "Method": style.STAR_NOTE,
-        f"Basis size, cond ≤ {limit}": "Leading vectors within the bound.",
+        f"Basis size, cond&nbsp;≤&nbsp;{limit}": "Leading vectors within the bound.",
         "Final cond": "The exact cond(V) at the last step.",
         "Best residual": "The smallest true relative residual.",
         "Vector updates": "Vectors projected against in all, beside one pass of full Arnoldi.",

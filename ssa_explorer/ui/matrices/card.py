@@ -11,6 +11,7 @@ from ssa_explorer.disk import format_bytes
 from ssa_explorer.matrices import Entry
 from ssa_explorer.matrices.download import Progress
 from ssa_explorer.matrices.entries import page_url
+from ssa_explorer.ui.explore.address import open_matrix
 from ssa_explorer.ui.matrices.background import Job, watch
 from ssa_explorer.ui.text import plain, show_error
 
@@ -61,7 +62,7 @@ def show_card(name: str, title: str, about: str, entry: Entry | None = None) -> 
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"#### {plain(title)}", width="stretch")
             if st.button("Open in Explore", type="primary", disabled=bool(obstacle)):
-                st.switch_page("screens/explore.py", query_params={"v": "1", "matrix": name})
+                open_matrix(name)
         st.caption(plain(about) + (f" · [its page]({page_url(name)})" if entry else ""))
         st.markdown(" ".join(f":gray-badge[{fact}]" for fact in _facts(name, entry, preview)))
         if obstacle:

@@ -71,7 +71,7 @@ def _filters() -> tuple[str, list[str], bool]:
         "Search",
         key="matrices-search",
         type="search",
-        placeholder="A name, an id, a link, or filters such as group=HB n<=5000 real",
+        placeholder="Name, id, link, or group=HB n<=5000 real",
         help=matrices.SEARCH_HELP,
         live=True,
         persist_state="session",

@@ -8,6 +8,7 @@ import streamlit as st
 from ssa_explorer import settings
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import AmbiguousFile, import_matrix, import_vector
+from ssa_explorer.ui.browser import reveal
 from ssa_explorer.ui.text import plain, show_error
 
 _SHARING = "It stays on this server, where only those who have its link can use it."
@@ -64,9 +65,11 @@ def _uploader(
             key=f"{key}-variable-{file.file_id}",
         )
         if variable is None:
+            reveal(f"{key}-question-{file.file_id}")  # in the sidebar it is below the fold
             return None
         outcome = outcome_for(variable)
     if isinstance(outcome, ExplorerError):
         show_error(outcome)
+        reveal(f"{key}-error-{file.file_id}")
         return None
     return outcome

@@ -6,24 +6,21 @@ import streamlit as st
 
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import fields
-from ssa_explorer.runs.link import Scene, scene_to_query
 from ssa_explorer.studies import background, link
 from ssa_explorer.studies.background import SharedStudy
 from ssa_explorer.studies.study import SWEEP, Study
 from ssa_explorer.studies.sweeps import Point
 from ssa_explorer.ui import session
-from ssa_explorer.ui.controls import is_on_page
 
 _HELD = "at."
 
 
 def arrive() -> SharedStudy | None:
     state, query = st.session_state, st.query_params.to_dict()
-    # After quick changes the browser may still send the address of an earlier one.
-    if query != state.get("study_query") and not state.get("study_changed"):
+    if session.has_navigated() and query != state.get("study_query"):
         _follow(query)
     current = state.get("study")
-    state.study_query, state.study_changed = _query(current) if current else {}, False
+    state.study_query = _query(current) if current else {}
     if query != state.study_query:
         st.query_params.from_dict(state.study_query)
     if not current:
@@ -36,12 +33,8 @@ def arrive() -> SharedStudy | None:
 
 
 def _follow(query: dict[str, str]) -> None:
-    if query.keys() == scene_to_query(Scene()).keys():
-        return  # on the way to Explore, Streamlit leaves its query in this page's history
     if not query:
-        # Streamlit forgets a page's controls on leaving it. So if they are known, this is the
-        # browser's Back button; if not, the visitor returns from another page to their study.
-        if is_on_page("study_kind"):
+        if session.went_back_or_forward():  # by the menu, visitors return to their study
             show(None)
         return
     wanted, found = link.from_query({n: t for n, t in query.items() if not n.startswith(_HELD)})
@@ -76,7 +69,7 @@ def show(wanted: Study | None) -> None:
     state = st.session_state
     if wanted != state.get("study") and (earlier := state.pop("shared_study", None)):
         earlier.leave(session.watcher().name)
-    state.study, state.study_problems, state.study_changed = wanted, [], True
+    state.study, state.study_problems = wanted, []
 
 
 def change(**changes: Any) -> None:
@@ -95,8 +88,3 @@ def held() -> Point:
 
 def hold(name: str, value: Any) -> None:
     st.session_state.setdefault("study_held", {})[name] = value
-    st.session_state.study_changed = True
-
-
-def open_in_explore(scene: Scene) -> None:
-    st.switch_page("screens/explore.py", query_params=scene_to_query(scene))

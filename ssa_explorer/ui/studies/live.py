@@ -14,6 +14,7 @@ from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import SWEEP, Study
 from ssa_explorer.ui.browser import chart_panel
 from ssa_explorer.ui.controls import choice, showing
+from ssa_explorer.ui.explore.address import open_in_explore
 from ssa_explorer.ui.studies import address, tables
 
 _POLL_SECONDS = 1.0
@@ -28,7 +29,7 @@ def follow(shared: SharedStudy, phase: Phase) -> None:
         status = _status(shared, phase)
         clicked = (_sweep if study.kind == SWEEP else _profiles)(study, cases, status)
         if isinstance(clicked, int) and 0 <= clicked < len(cases):
-            address.open_in_explore(Scene(cases[clicked].shown_run))
+            open_in_explore(Scene(cases[clicked].shown_run))
         tables.show(study, cases, shared.execution.warning)
         if shared.phase is not phase:
             st.rerun()  # the rest of the page changes too, and only this can stop the timer

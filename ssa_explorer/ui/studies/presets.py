@@ -6,6 +6,7 @@ from ssa_explorer.runs.link import Scene
 from ssa_explorer.studies.execution import Download
 from ssa_explorer.studies.presets import SECTIONS, Preset
 from ssa_explorer.studies.study import Study
+from ssa_explorer.ui.explore.address import open_in_explore
 from ssa_explorer.ui.studies import address
 from ssa_explorer.ui.text import plain
 
@@ -55,4 +56,4 @@ def _button(label: str, target: Study | Scene, key: str, about: str | None = Non
     if isinstance(target, Study):
         st.button(label, key=key, help=about, on_click=address.show, args=(target,))
     elif st.button(label, key=key, help=about):
-        address.open_in_explore(target)
+        open_in_explore(target)
