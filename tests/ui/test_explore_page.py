@@ -85,11 +85,13 @@ def test_a_late_message_with_the_old_address_undoes_nothing(server, visit):
     page = visit(server.url + SMALL)
     wait_until_drawn(page, 60)
     page.evaluate(KEEP_NEXT_MESSAGE)
-    enter(page, "m", 50)
-    wait_until_drawn(page, 50)
+    page.get_by_role("tab", name="Cost").click()  # a message that changes no setting
+    expect(page.get_by_text("processor times")).to_be_visible()
+    page.get_by_role("button", name="Pin", exact=True).click()
+    expect(page).to_have_url(re.compile("pin=1"))
     page.evaluate("sendAgain()")
     page.wait_for_timeout(1000)  # nothing should happen, so there is nothing to wait for
-    assert address(page)["m"] == "50"
+    assert page.get_by_role("button", name="Unpin").count()
 
 
 def test_curves_grow_while_a_zoom_and_a_hidden_trace_stay(server, visit):
