@@ -19,7 +19,7 @@ def watcher() -> Watcher:
 
 def went_back_or_forward() -> bool:
     context = get_script_run_ctx()
-    return bool(context and context.is_history_navigation)
+    return getattr(context, "is_history_navigation", False)  # not part of Streamlit's public API
 
 
 def has_navigated() -> bool:
