@@ -228,6 +228,16 @@ def test_a_flat_residual_suggests_a_preconditioner_and_restarts_are_marked(serve
     wait_for_curves(page, "residual", lambda found: min(found["pinv"], default=1) < 1e-8)
 
 
+def answer(question, option):
+    # Scrolling closes a list, and its event comes a frame late, so the click must not scroll.
+    question.scroll_into_view_if_needed()
+    question.evaluate(
+        "() => new Promise(r => requestAnimationFrame(() => requestAnimationFrame(r)))"
+    )
+    question.click()
+    question.page.get_by_role("option", name=option, exact=True).click()
+
+
 def test_an_upload_and_its_link_on_another_server(server, visit, tmp_path, cache):
     file = tmp_path / "<b>**mine**.mat".translate(str.maketrans("<>*", "[]_"))
     scipy.io.savemat(
@@ -238,9 +248,8 @@ def test_an_upload_and_its_link_on_another_server(server, visit, tmp_path, cache
     page.get_by_text("Your own files").click()
     page.locator("input[type=file]").first.set_input_files(file)
     question = page.get_by_role("combobox", name="Which variable")
-    expect(question).to_be_in_viewport()
-    question.click()
-    page.get_by_role("option", name="K", exact=True).click()
+    expect(question).to_be_in_viewport(ratio=1)
+    answer(question, "K")
     expect(page.get_by_role("heading", level=1)).to_have_text(re.compile(re.escape(file.stem)))
     shown = wait_until_drawn(page, 60)
     expect(page.get_by_text("Vector file")).to_be_visible()
@@ -248,9 +257,7 @@ def test_an_upload_and_its_link_on_another_server(server, visit, tmp_path, cache
         page = visit(page.url.replace(server.url, other.url))
         expect(page.get_by_role("alert")).to_be_visible()
         page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(file)
-        question = page.get_by_role("combobox", name="Which variable")
-        question.click()
-        page.get_by_role("option", name="K", exact=True).click()
+        answer(page.get_by_role("combobox", name="Which variable"), "K")
         assert wait_until_drawn(page, 60) == shown
 
 

@@ -3,6 +3,10 @@ const revealed = new WeakSet();
 export default function ({ parentElement }) {
   if (revealed.has(parentElement)) return;
   revealed.add(parentElement);
-  // The delay lets what stands above it take its size.
-  setTimeout(() => parentElement.scrollIntoView({ block: "nearest", behavior: "smooth" }), 300);
+  // Any scrolling closes an open list, so it is one jump, and none if the visitor was quicker.
+  const jump = () => {
+    const isChoosing = document.activeElement?.getAttribute("role") === "combobox";
+    if (!isChoosing) parentElement.scrollIntoView({ block: "nearest", behavior: "instant" });
+  };
+  setTimeout(jump, 300); // what stands above it first takes its size
 }
