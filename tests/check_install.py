@@ -3,6 +3,7 @@
 It needs a package index, so it is not among the tests: run `python -m tests.check_install`.
 """
 
+import contextlib
 import json
 import os
 import subprocess
@@ -48,7 +49,11 @@ def check(folder, scripts, browser):
     output = run(command, "run", "grcar:500", "--m", "20", "--json", cwd=folder, env=environment)
     assert json.loads(output)["methods"]["pinv"]["basis_size"] == 20
 
-    with serving(cache, [command, "--no-browser", "--port"], cwd=folder) as server:
+    with (
+        serving(cache, [command, "--no-browser", "--port"], cwd=folder) as server,
+        contextlib.ExitStack() as afterwards,
+    ):
+        afterwards.callback(lambda: print(server.log.read_text()))  # it explains a failure
         page = browser.new_page()
         for path, sign in SIGNS_OF_LIFE.items():
             page.goto(f"{server.url}/{path}")

@@ -180,6 +180,13 @@ def test_the_slider_the_pin_and_the_details(server, visit):
     assert wait_until_drawn(page, 60) == both
 
 
+def test_a_run_ends_on_screen_even_if_streamlits_timer_is_lost(server, visit):
+    page = visit("about:blank")
+    page.add_init_script("window.setInterval = () => 0")
+    page.goto(f"{server.url}{SMALL}&seed=41")
+    assert list(wait_until_drawn(page, 60)) == ["truncated", "pinv"]
+
+
 def test_downloads(server, visit):
     page = visit(server.url + SMALL)
     wait_until_drawn(page, 60)

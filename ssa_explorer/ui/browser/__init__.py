@@ -1,6 +1,7 @@
 """The parts that run in the browser: live charts, copying the link, and scrolling."""
 
 import json
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ def _component(name: str) -> Callable[..., Any]:
 
 
 _panel, _copy_link, _reveal = map(_component, ("panel", "copy_link", "reveal"))
+_watchdog = _component("watchdog")
 
 
 def chart_panel(
@@ -46,6 +48,7 @@ def chart_panel(
         "status": status,
         "progress": progress,
         "clickable": clickable,
+        "sent": None if progress is None else time.time(),  # a sign of life for the watchdog
     }
     data = {"json": json.dumps(content, separators=(",", ":"), allow_nan=False, default=float)}
     return _panel(data=data, key=key, on_clicked_change=lambda: None).clicked
@@ -60,3 +63,12 @@ def copy_link_button(key: str) -> None:
 def reveal(key: str) -> None:
     """Scrolls to this place, once for each key."""
     _reveal(key=key)
+
+
+def watchdog(expects_updates: bool) -> None:
+    """Rerun the page if its panel falls silent, so that a lost timer cannot freeze a run.
+
+    Call it outside the fragment that polls.
+    """
+    data = {"expectsUpdates": expects_updates}
+    _watchdog(data=data, key="watchdog", on_silence_change=lambda: None)

@@ -178,6 +178,7 @@ class Panel {
   }
 
   update(content, report) {
+    window.ssaLastUpdate = performance.now(); // read by watchdog.js
     if (content.revision !== this.content?.revision) this.views.forEach((view) => view.resetZoom());
     Object.assign(this, { content, report });
     this.status.textContent = content.status;

@@ -10,7 +10,7 @@ from ssa_explorer.runs import link, report
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.watch import View
 from ssa_explorer.ui import session
-from ssa_explorer.ui.browser import chart_panel
+from ssa_explorer.ui.browser import chart_panel, watchdog
 from ssa_explorer.ui.controls import showing
 from ssa_explorer.ui.explore import address, table
 
@@ -98,6 +98,7 @@ def follow(first: Views) -> None:
         _draw(scene, views)
 
     draw()
+    watchdog(first.is_active)
 
 
 def _outline(views: Views) -> tuple[bool, bool]:

@@ -12,7 +12,7 @@ from ssa_explorer.studies import link, sweeps
 from ssa_explorer.studies.background import Phase, SharedStudy
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import SWEEP, Study
-from ssa_explorer.ui.browser import chart_panel
+from ssa_explorer.ui.browser import chart_panel, watchdog
 from ssa_explorer.ui.controls import choice, showing
 from ssa_explorer.ui.explore.address import open_in_explore
 from ssa_explorer.ui.studies import address, tables
@@ -22,8 +22,9 @@ _POLL_SECONDS = 1.0
 
 def follow(shared: SharedStudy, phase: Phase) -> None:
     """Draw the study, and redraw it for as long as it is in this phase and at work."""
+    is_at_work = phase in (Phase.READING, Phase.RUNNING)
 
-    @st.fragment(run_every=_POLL_SECONDS if phase in (Phase.READING, Phase.RUNNING) else None)
+    @st.fragment(run_every=_POLL_SECONDS if is_at_work else None)
     def draw() -> None:
         study, cases = shared.execution.study, shared.execution.cases
         status = _status(shared, phase)
@@ -35,6 +36,7 @@ def follow(shared: SharedStudy, phase: Phase) -> None:
             st.rerun()  # the rest of the page changes too, and only this can stop the timer
 
     draw()
+    watchdog(is_at_work)
 
 
 def _status(shared: SharedStudy, phase: Phase) -> dict[str, Any]:
