@@ -75,6 +75,8 @@ def test_back_undoes_one_action_and_settings_and_theme_cross_pages(server, visit
     expect(page).to_have_url(re.compile(r"/matrices\?tab=Gallery$"))
     page.reload()
     expect(page.get_by_test_id("stApp")).to_have_css("color-scheme", "dark")
+    # Streamlit misses a Back that comes before it knows its pages.
+    expect(page.get_by_role("button", name="Open in Explore")).to_be_visible()
     page.go_back()
     expect(page.get_by_role("heading", level=1)).to_have_text("Complex Helmholtz")
     page.go_back()
