@@ -3,11 +3,12 @@
 import argparse
 from typing import Any
 
-from ssa_explorer import cache, settings
+from ssa_explorer import settings
 from ssa_explorer.commands import terminal
-from ssa_explorer.disk import format_bytes
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import fields
+from ssa_explorer.storage import cache
+from ssa_explorer.storage.disk import format_bytes
 
 
 def add_to(commands: Any) -> None:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 
 from ssa_explorer import settings
-from ssa_explorer.disk import format_bytes
+from ssa_explorer.storage.disk import format_bytes
 
 Progress = Callable[[int, int | None], object]
 

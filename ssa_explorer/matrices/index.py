@@ -11,11 +11,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ssa_explorer import disk, settings
+from ssa_explorer import settings
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import child, container, download, ssgetpy_bridge, store
 from ssa_explorer.matrices.download import Progress
 from ssa_explorer.matrices.entries import PAPER_ENTRIES, Entry
+from ssa_explorer.storage import disk
 
 NAME_PART = r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,63}"
 _FRESH_SECONDS = 30 * 24 * 3600

@@ -9,10 +9,11 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ssa_explorer import disk, settings
+from ssa_explorer import settings
 from ssa_explorer.matrices import container, gallery
 from ssa_explorer.matrices.container import Arrays, Damaged
 from ssa_explorer.matrices.problem import MatrixFacts
+from ssa_explorer.storage import disk
 
 UPLOAD_PREFIX = "upload/"
 _LOCK_PATIENCE_SECONDS = 3600

@@ -6,7 +6,6 @@ import re
 import numpy as np
 
 from ssa_explorer import settings
-from ssa_explorer.disk import format_bytes
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import container, store
 from ssa_explorer.matrices.container import Arrays
@@ -14,6 +13,7 @@ from ssa_explorer.matrices.formats import isolation
 from ssa_explorer.matrices.formats.common import printable
 from ssa_explorer.matrices.names import check_name
 from ssa_explorer.matrices.problem import MatrixFacts, Problem, digest_of, facts_of
+from ssa_explorer.storage.disk import format_bytes
 
 
 class MissingUpload(ExplorerError):

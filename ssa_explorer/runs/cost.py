@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ssa_core import SKETCHES
-from ssa_explorer.disk import format_bytes
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import machine
 from ssa_explorer.runs.jobs import Lane
 from ssa_explorer.runs.run import Run
+from ssa_explorer.storage.disk import format_bytes
 
 # The exact curves cost m³, and a result holds m² numbers. The paper needs 1,600.
 MAX_STEPS = 2000

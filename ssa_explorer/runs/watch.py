@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from ssa_core import Trace
-from ssa_explorer import cache, matrices
+from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
 from ssa_explorer.runs import cost, link, store
@@ -13,6 +13,7 @@ from ssa_explorer.runs.jobs import Job, Lane, State
 from ssa_explorer.runs.messages import Message
 from ssa_explorer.runs.pool import Pool
 from ssa_explorer.runs.run import Run
+from ssa_explorer.storage import cache
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from ssa_explorer import matrices
-from ssa_explorer.disk import format_bytes
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
 from ssa_explorer.runs import report, store
@@ -14,6 +13,7 @@ from ssa_explorer.runs.jobs import Lane
 from ssa_explorer.runs.pool import shared_pool
 from ssa_explorer.runs.run import Run
 from ssa_explorer.runs.watch import View, Watcher
+from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.studies.results import Case, Outcome
 from ssa_explorer.studies.study import SAME_STEPS, Study
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ssa_explorer.disk import format_bytes
 from ssa_explorer.errors import ExplorerError
+from ssa_explorer.storage.disk import format_bytes
 
 MAX_N = 10**7
 MAX_ENTRIES = 10**8

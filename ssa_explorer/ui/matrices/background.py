@@ -7,9 +7,9 @@ from typing import Generic, TypeVar
 
 import streamlit as st
 
-from ssa_explorer.disk import format_bytes
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices.download import Progress
+from ssa_explorer.storage.disk import format_bytes
 
 T = TypeVar("T")
 

@@ -7,10 +7,10 @@ import streamlit as st
 
 from ssa_explorer import matrices
 from ssa_explorer.charts import sparsity
-from ssa_explorer.disk import format_bytes
 from ssa_explorer.matrices import Entry
 from ssa_explorer.matrices.download import Progress
 from ssa_explorer.matrices.entries import page_url
+from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.ui.explore.address import open_matrix
 from ssa_explorer.ui.matrices.background import Job, watch
 from ssa_explorer.ui.text import plain, show_error

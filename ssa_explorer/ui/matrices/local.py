@@ -3,9 +3,9 @@
 import streamlit as st
 
 from ssa_explorer import matrices, settings
-from ssa_explorer.disk import format_bytes
 from ssa_explorer.matrices import gallery
 from ssa_explorer.matrices.formats import common
+from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.ui.matrices.card import show_card
 from ssa_explorer.ui.matrices.uploads import matrix_uploader
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ssa_explorer import settings
-from ssa_explorer.disk import PARTIAL_SUFFIX
+from ssa_explorer.storage.disk import PARTIAL_SUFFIX
 
 REPLACEABLE = ("results", "matrices")
 PARTS = {

@@ -1,0 +1,1 @@
+"""The cache folder: writing to it safely, and keeping it within its cap."""
