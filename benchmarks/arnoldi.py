@@ -4,11 +4,12 @@ import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from ssa_explorer.runs.pool import shared_pool
+
 import ssa_core as ssa
 from benchmarks.common import LARGE, MILLION, TENTH, TENTH_SHARE, Row, best_seconds
 from ssa_explorer import load_matrix
 from ssa_explorer.commands.run import finish
-from ssa_explorer.runs.pool import shared_pool
 from ssa_explorer.runs.run import Run
 
 

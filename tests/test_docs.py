@@ -64,7 +64,7 @@ def test_every_public_name_link_setting_and_variable_is_documented():
 
 @pytest.mark.parametrize(
     ("module", "allowed"),
-    [("ssa_core", set()), ("ssa_explorer.runs.worker", {"ssa_explorer"})],
+    [("ssa_core", set()), ("ssa_explorer.workers.worker", {"ssa_explorer"})],
 )
 def test_what_the_core_and_a_worker_import(module, allowed):
     script = f"import sys, {module}; print(*sys.modules)"

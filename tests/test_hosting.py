@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from ssa_explorer.runs import result_format
+from ssa_explorer.results import result_format
 from tests.browser import serving, wait_until
 from tests.crowd import computations, visit, visit_together
 

@@ -12,8 +12,8 @@ from cachetools import LRUCache, cached
 from ssa_core import Trace
 from ssa_explorer.charts import style
 from ssa_explorer.charts.panel import Chart, LegendEntry, decades, guide, noise_zone, numbers
+from ssa_explorer.results.view import Status
 from ssa_explorer.runs.run import METHODS
-from ssa_explorer.runs.watch import Status
 
 # An axis grows in a few large jumps, so that it does not tremble while curves arrive.
 _AXIS_DECADES = (1, 2, 4, 7, 10, 13, 18)

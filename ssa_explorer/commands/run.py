@@ -11,10 +11,12 @@ from tqdm import tqdm
 from ssa_explorer import matrices
 from ssa_explorer.commands import terminal
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.runs import fields, link, report
-from ssa_explorer.runs.pool import shared_pool
+from ssa_explorer.results import report
+from ssa_explorer.results.view import View
+from ssa_explorer.runs import fields, link
 from ssa_explorer.runs.run import Run
-from ssa_explorer.runs.watch import View, Watcher
+from ssa_explorer.workers.pool import shared_pool
+from ssa_explorer.workers.watch import Watcher
 
 _SETTINGS = [name for name in fields.FIELDS if name != "matrix"]
 

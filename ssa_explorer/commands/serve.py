@@ -5,7 +5,8 @@ import math
 from typing import Any
 
 from ssa_explorer import settings
-from ssa_explorer.runs.pool import shared_pool
+from ssa_explorer.commands import terminal
+from ssa_explorer.workers.pool import shared_pool
 
 
 def add_to(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +18,7 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--base-path", default="", metavar="PATH", help="serve under this path, behind a proxy"
     )
+    terminal.add_rules_flag(parser)
     parser.set_defaults(action=_serve)
 
 

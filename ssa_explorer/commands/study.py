@@ -13,10 +13,11 @@ from ssa_explorer.charts import style
 from ssa_explorer.commands import terminal
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import fields
-from ssa_explorer.studies import cluster, link, profiles, results, sweeps
+from ssa_explorer.studies import link, profiles, results, sweeps
 from ssa_explorer.studies.execution import Execution, LocalWorkers, Workers
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import KINDS, SWEEP, Study
+from ssa_explorer.workers import cluster
 
 _LISTS = " --k, --s, --sketch and --seed take lists, such as 2,5,10 or 0-9."
 

@@ -21,7 +21,20 @@ _CHOICES = {
 }
 
 
+class _SetRules(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, path: Any, flag: str | None = None) -> None:
+        if not os.path.isfile(path):  # noqa: PTH113 (Path's can raise)
+            parser.error(f"--rules: there is no file {path}")
+        os.environ["SSA_RULES"] = str(Path(path).absolute())
+
+
+def add_rules_flag(parser: argparse.ArgumentParser) -> None:
+    about = "a Python file with selection rules of your own (or set SSA_RULES)"
+    parser.add_argument("--rules", action=_SetRules, metavar="FILE.py", help=about)
+
+
 def add_setting_flags(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
+    add_rules_flag(parser)
     for name in names:
         kind: dict[str, Any] = (
             {"action": "store_const", "const": "1"} if name == "recurrence" else {}

@@ -1,1 +1,1 @@
-"""What a run is, its link, where it computes and where its results are kept."""
+"""What a run is: its settings, link, inputs and cost."""

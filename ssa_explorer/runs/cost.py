@@ -1,13 +1,13 @@
 """Estimates of a run's memory and time, made before it starts, and the refusals they lead to."""
 
 import bisect
+import enum
 from dataclasses import replace
 from typing import NamedTuple
 
 from ssa_core import SKETCHES
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import machine
-from ssa_explorer.runs.jobs import Lane
 from ssa_explorer.runs.run import Run
 from ssa_explorer.storage.disk import format_bytes
 
@@ -18,6 +18,14 @@ MAX_SKETCH_BYTES = 10**9
 
 _INTERPRETER_BYTES = 100 * 10**6
 _QUICK_OPERATIONS = 2.5e9
+
+
+class Lane(enum.IntEnum):
+    """Each lane has its own workers, so no job waits behind a slower kind. Values are niceness."""
+
+    QUICK = 3
+    LONG = 10
+    STUDY = 19
 
 
 class Size(NamedTuple):

@@ -9,9 +9,9 @@ import uuid
 from collections.abc import Generator
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.runs.pool import shared_pool
 from ssa_explorer.studies.execution import Download, Execution, LocalWorkers
 from ssa_explorer.studies.study import Study
+from ssa_explorer.workers.pool import shared_pool
 
 GIVE_UP_SECONDS = 300
 MAX_RUNNING = 16

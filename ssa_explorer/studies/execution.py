@@ -8,16 +8,15 @@ from typing import Protocol
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
-from ssa_explorer.runs import report, store
-from ssa_explorer.runs.jobs import Lane
-from ssa_explorer.runs.pool import shared_pool
+from ssa_explorer.results import report, store
+from ssa_explorer.results.view import View
+from ssa_explorer.runs.cost import Lane
 from ssa_explorer.runs.run import Run
-from ssa_explorer.runs.watch import View, Watcher
 from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.studies.results import Case, Outcome
 from ssa_explorer.studies.study import SAME_STEPS, Study
-
-POLL_SECONDS = 0.2
+from ssa_explorer.workers.pool import POLL_SECONDS, shared_pool
+from ssa_explorer.workers.watch import Watcher
 
 
 class Workers(Protocol):

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ssa_core import Stop, Trace
-from ssa_explorer.runs import link, report
+from ssa_explorer.results import report
+from ssa_explorer.runs import link
 from ssa_explorer.runs.run import Run
 
 _SETTINGS = ("k", "s", "sketch", "seed", "m")

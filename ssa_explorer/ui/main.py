@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.ui import session
+from ssa_explorer.ui import PAGES, session
 from ssa_explorer.ui.text import show_error
 
 st.set_page_config(page_title="Sketch-and-select Arnoldi", page_icon="📐", layout="wide")
@@ -28,10 +28,10 @@ st.logo(
 
 page = st.navigation(
     [
-        st.Page("screens/explore.py", title="Explore", default=True),
-        st.Page("screens/matrices.py", title="Matrices"),
-        st.Page("screens/studies.py", title="Studies"),
-        st.Page("screens/learn.py", title="Learn"),
+        st.Page(PAGES / "explore.py", title="Explore", default=True),
+        st.Page(PAGES / "matrices.py", title="Matrices"),
+        st.Page(PAGES / "studies.py", title="Studies"),
+        st.Page(PAGES / "learn.py", title="Learn"),
     ],
     position="top",
 )

@@ -13,12 +13,10 @@ from streamlit import runtime
 from threadpoolctl import threadpool_limits
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.runs.pool import shared_pool
 from ssa_explorer.ui import page_head, plotly_script
 from ssa_explorer.ui.text import show_error
+from ssa_explorer.workers.pool import shared_pool
 
-# The pages are in `screens/`, not `pages/`: Streamlit would run a file of that folder on its own,
-# without main.py, when a link to it is the first request.
 SCRIPT = Path(__file__).with_name("main.py")
 SESSION_PREFIX = "session:"
 

@@ -3,9 +3,9 @@
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from ssa_explorer.runs.pool import shared_pool
-from ssa_explorer.runs.watch import Watcher
 from ssa_explorer.ui.server import SESSION_PREFIX
+from ssa_explorer.workers.pool import shared_pool
+from ssa_explorer.workers.watch import Watcher
 
 
 def watcher() -> Watcher:

@@ -1,6 +1,6 @@
 import pytest
 
-from ssa_explorer.runs.pool import Pool
+from ssa_explorer.workers.pool import Pool
 
 
 @pytest.fixture

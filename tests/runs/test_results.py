@@ -15,11 +15,11 @@ import scipy.sparse as sp
 
 import ssa_core as ssa
 from ssa_explorer import ExplorerError, matrices
-from ssa_explorer.runs import compute, link, report, result_format, store
-from ssa_explorer.runs.jobs import State
+from ssa_explorer.results import report, result_format, store
+from ssa_explorer.results.script import python_script
+from ssa_explorer.results.view import State, Status, View
+from ssa_explorer.runs import compute, link
 from ssa_explorer.runs.run import Run
-from ssa_explorer.runs.script import python_script
-from ssa_explorer.runs.watch import Status, View
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1"
 RUN = Run("gallery/helmholtz:12", ("full", "truncated", "pinv", "lookahead-auto"), m=20)

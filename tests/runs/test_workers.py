@@ -9,12 +9,14 @@ import pytest
 
 import ssa_core as ssa
 from ssa_explorer import load_matrix, matrices
-from ssa_explorer.runs import cost, machine, store
-from ssa_explorer.runs.jobs import Lane, State
-from ssa_explorer.runs.pool import KILLED
+from ssa_explorer.results import store
+from ssa_explorer.results.view import State
+from ssa_explorer.runs import cost, machine
+from ssa_explorer.runs.cost import Lane
 from ssa_explorer.runs.run import Run
-from ssa_explorer.runs.watch import Watcher
 from ssa_explorer.storage import cache as cache_size
+from ssa_explorer.workers.pool import KILLED
+from ssa_explorer.workers.watch import Watcher
 from tests.browser import wait_until
 
 SMALL = Run("gallery/grcar:500", ("truncated", "pinv"), m=30)

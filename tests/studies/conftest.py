@@ -3,8 +3,8 @@ import csv
 import pytest
 
 from ssa_explorer import cli
-from ssa_explorer.runs.pool import Pool
 from ssa_explorer.studies import background, execution
+from ssa_explorer.workers.pool import Pool
 from tests.matrices.mirror import mirror, tiny_collection
 
 

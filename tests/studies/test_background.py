@@ -2,10 +2,10 @@ import pytest
 
 from ssa_explorer import matrices
 from ssa_explorer.runs.run import Run
-from ssa_explorer.runs.watch import Watcher
 from ssa_explorer.studies import background
 from ssa_explorer.studies.background import Phase, open_study
 from ssa_explorer.studies.study import Study
+from ssa_explorer.workers.watch import Watcher
 from tests.browser import wait_until
 
 FLOW = "mat/Tiny/flow.mat"

@@ -10,7 +10,7 @@ import scipy.io
 
 from ssa_explorer import cli, load_matrix
 from ssa_explorer.commands import study as command
-from ssa_explorer.studies import cluster
+from ssa_explorer.workers import cluster
 from tests.browser import ROOT, free_port, wait_until
 
 distributed = pytest.importorskip("distributed")

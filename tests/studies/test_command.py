@@ -11,9 +11,9 @@ from scipy.sparse.linalg import gmres
 import ssa_core as ssa
 from ssa_explorer import cli, load_matrix
 from ssa_explorer.runs import link
-from ssa_explorer.runs.watch import Watcher
 from ssa_explorer.studies.execution import Execution, LocalWorkers
 from ssa_explorer.studies.study import Study
+from ssa_explorer.workers.watch import Watcher
 from tests.browser import ROOT, wait_until
 
 

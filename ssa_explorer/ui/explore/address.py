@@ -13,7 +13,7 @@ from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import Run
-from ssa_explorer.ui import session
+from ssa_explorer.ui import PAGES, session
 
 
 def arrive() -> Scene:
@@ -65,7 +65,7 @@ def change_run(**changes: Any) -> None:
 
 
 def open_in_explore(wanted: Scene) -> None:
-    st.switch_page("screens/explore.py", query_params=link.scene_to_query(wanted))
+    st.switch_page(PAGES / "explore.py", query_params=link.scene_to_query(wanted))
 
 
 def open_matrix(name: str) -> None:

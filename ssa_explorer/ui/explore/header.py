@@ -5,11 +5,11 @@ import html
 import streamlit as st
 
 from ssa_explorer.matrices import MissingUpload, gallery, is_here
-from ssa_explorer.runs import report
+from ssa_explorer.results import report
+from ssa_explorer.results.script import python_script
 from ssa_explorer.runs.cost import TooLarge
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import PRECONDITIONERS, Run
-from ssa_explorer.runs.script import python_script
 from ssa_explorer.ui.browser import copy_link_button
 from ssa_explorer.ui.explore import address, live
 from ssa_explorer.ui.explore.live import Views

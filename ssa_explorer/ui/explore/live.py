@@ -6,9 +6,10 @@ import streamlit as st
 
 from ssa_explorer.charts import race
 from ssa_explorer.charts.race import Series
-from ssa_explorer.runs import link, report
+from ssa_explorer.results import report
+from ssa_explorer.results.view import View
+from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
-from ssa_explorer.runs.watch import View
 from ssa_explorer.ui import session
 from ssa_explorer.ui.browser import chart_panel, watchdog
 from ssa_explorer.ui.controls import showing

@@ -8,8 +8,8 @@ import streamlit as st
 
 from ssa_explorer.charts import style
 from ssa_explorer.charts.race import Series
-from ssa_explorer.runs import report
-from ssa_explorer.runs.jobs import State
+from ssa_explorer.results import report
+from ssa_explorer.results.view import State
 
 _STYLE = """<style>
 .ssa-table { overflow-x: auto; }

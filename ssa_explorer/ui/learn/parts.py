@@ -12,6 +12,7 @@ from ssa_explorer.charts import style
 from ssa_explorer.learn.example import COND_LIMIT, RULES, Example
 from ssa_explorer.learn.sketching import OVERSAMPLINGS
 from ssa_explorer.matrices import gallery
+from ssa_explorer.ui import PAGES
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -86,7 +87,7 @@ def oversampling(lesson: str) -> float:
 
 def explore_link(example: Example, *methods: str) -> None:
     st.page_link(
-        "screens/explore.py", label="Open this run in Explore", icon=":material/arrow_forward:",
+        PAGES / "explore.py", label="Open this run in Explore", icon=":material/arrow_forward:",
         query_params=example.link(*methods),
     )  # fmt: skip
 

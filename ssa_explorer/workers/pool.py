@@ -10,11 +10,14 @@ from collections.abc import Callable, Iterable
 
 from ssa_explorer import settings
 from ssa_explorer.errors import ExplorerError
+from ssa_explorer.results.view import State
 from ssa_explorer.runs import machine
-from ssa_explorer.runs.jobs import Job, Lane, State
-from ssa_explorer.runs.messages import Message
-from ssa_explorer.runs.worker_handle import WorkerHandle
+from ssa_explorer.runs.cost import Lane
+from ssa_explorer.workers.jobs import Job
+from ssa_explorer.workers.messages import Message
+from ssa_explorer.workers.worker_handle import WorkerHandle
 
+POLL_SECONDS = 0.2
 _TICK_SECONDS = 0.25
 # A cancelled worker stops at its next step. One that is inside a factorisation is killed.
 _CANCEL_SECONDS = 0.5

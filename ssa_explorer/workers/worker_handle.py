@@ -11,9 +11,10 @@ from pathlib import Path
 
 import psutil
 
-from ssa_explorer.runs import messages
-from ssa_explorer.runs.jobs import Job, Lane
-from ssa_explorer.runs.messages import Message
+from ssa_explorer.runs.cost import Lane
+from ssa_explorer.workers import messages
+from ssa_explorer.workers.jobs import Job
+from ssa_explorer.workers.messages import Message
 
 # There is a worker for each core, so each keeps to one thread.
 ONE_THREAD = {
@@ -42,7 +43,7 @@ class WorkerHandle:
             paths = filter(None, [_PACKAGE_ROOT, os.environ.get("PYTHONPATH")])
             environment["PYTHONPATH"] = os.pathsep.join(paths)
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "ssa_explorer.runs.worker", str(lane.value)],
+            [sys.executable, "-P", "-m", "ssa_explorer.workers.worker", str(lane.value)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,

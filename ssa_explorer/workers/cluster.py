@@ -14,12 +14,12 @@ from threadpoolctl import threadpool_limits
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
-from ssa_explorer.runs import compute, fields, link, result_format, store
-from ssa_explorer.runs.jobs import State
+from ssa_explorer.results import result_format, store
+from ssa_explorer.results.view import State, Status, View
+from ssa_explorer.runs import compute, fields, link
 from ssa_explorer.runs.run import Run
-from ssa_explorer.runs.watch import Status, View
 from ssa_explorer.storage import cache
-from ssa_explorer.studies.execution import POLL_SECONDS
+from ssa_explorer.workers.pool import POLL_SECONDS
 
 _CONNECT_SECONDS = 10
 _RELEASE = importlib.metadata.version("ssa-explorer")

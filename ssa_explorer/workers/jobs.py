@@ -1,26 +1,12 @@
 """A piece of work for a worker, and what has become of it."""
 
-import enum
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ssa_explorer.runs.messages import Message
-
-
-class Lane(enum.IntEnum):
-    """Each lane has its own workers, so no job waits behind a slower kind. Values are niceness."""
-
-    QUICK = 3
-    LONG = 10
-    STUDY = 19
-
-
-class State(enum.Enum):
-    WAITING = enum.auto()
-    RUNNING = enum.auto()
-    DONE = enum.auto()
-    FAILED = enum.auto()
+from ssa_explorer.results.view import State
+from ssa_explorer.runs.cost import Lane
+from ssa_explorer.workers.messages import Message
 
 
 @dataclass(eq=False)

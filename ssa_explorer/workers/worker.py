@@ -16,8 +16,10 @@ import psutil
 import ssa_core as ssa
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import Problem, facts_of, known_facts, load_named
-from ssa_explorer.runs import compute, link, messages, result_format
-from ssa_explorer.runs.messages import Message
+from ssa_explorer.results import result_format
+from ssa_explorer.runs import compute, link
+from ssa_explorer.workers import messages
+from ssa_explorer.workers.messages import Message
 
 _REPORT_SECONDS = 0.1
 _KEEP_MATRIX_SECONDS = 10

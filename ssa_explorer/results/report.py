@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 
 from ssa_core import Stop, Trace, basis_size
+from ssa_explorer.results.view import State, View
 from ssa_explorer.runs import link
-from ssa_explorer.runs.jobs import State
-from ssa_explorer.runs.watch import View
 from ssa_explorer.storage.disk import format_bytes
 
 STOP_LABELS = {

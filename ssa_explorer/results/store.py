@@ -7,7 +7,7 @@ from cachetools import LRUCache
 
 from ssa_core import Trace
 from ssa_explorer import settings
-from ssa_explorer.runs import result_format
+from ssa_explorer.results import result_format
 from ssa_explorer.storage import cache, disk
 
 _MEMORY_BYTES = 400 * 10**6

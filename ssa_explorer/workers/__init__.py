@@ -1,0 +1,1 @@
+"""Where runs compute: the queue, the worker processes and Dask."""
