@@ -1,8 +1,10 @@
 """Matrices by name: `gallery/family:size`, the collection's `Group/name`, and `upload/<hash>`."""
 
-from ssa_explorer.matrices.entries import PAPER_MATRICES, PAPER_SGMRES_MATRICES, Entry
+from ssa_explorer.matrices import index
+from ssa_explorer.matrices.download import Progress
+from ssa_explorer.matrices.entries import PAPER_MATRICES, PAPER_SGMRES_MATRICES, Entry, page_url
 from ssa_explorer.matrices.filters import SEARCH_HELP, search
-from ssa_explorer.matrices.formats.common import AmbiguousFile
+from ssa_explorer.matrices.formats.common import AmbiguousFile, Wanted
 from ssa_explorer.matrices.index import catalogue, has_catalogue
 from ssa_explorer.matrices.loading import (
     download_bytes,
@@ -14,9 +16,9 @@ from ssa_explorer.matrices.loading import (
 )
 from ssa_explorer.matrices.names import check_name
 from ssa_explorer.matrices.problem import MatrixFacts, Problem, facts_of
-from ssa_explorer.matrices.sources import load_matrix, load_vector, name_for
+from ssa_explorer.matrices.sources import load_matrix, load_vector, name_for, vector_name_for
 from ssa_explorer.matrices.transfer import export_matrix, install_matrix
-from ssa_explorer.matrices.uploads import MissingUpload, import_matrix, import_vector
+from ssa_explorer.matrices.uploads import MissingUpload, import_file, import_matrix, import_vector
 
 __all__ = [
     "PAPER_MATRICES",
@@ -27,6 +29,8 @@ __all__ = [
     "MatrixFacts",
     "MissingUpload",
     "Problem",
+    "Progress",
+    "Wanted",
     "catalogue",
     "check_name",
     "download_bytes",
@@ -34,8 +38,10 @@ __all__ = [
     "export_matrix",
     "facts_of",
     "has_catalogue",
+    "import_file",
     "import_matrix",
     "import_vector",
+    "index",
     "install_matrix",
     "is_here",
     "known_facts",
@@ -44,5 +50,7 @@ __all__ = [
     "load_vector",
     "name_for",
     "names_here",
+    "page_url",
     "search",
+    "vector_name_for",
 ]

@@ -63,10 +63,14 @@ def _run(arguments: Sequence[str], given: Sequence[bytes], seconds: float, tick:
                 raise Failed("needed too much memory")
             talk.join(0.05)
     finally:
+        if process.poll() is None:
+            for member in reversed(_family(process.pid)):
+                with contextlib.suppress(psutil.Error):
+                    member.kill()
         process.kill()
         process.wait()
     if process.returncode or not output:
-        raise Failed("crashed, most likely on damaged data")
+        raise Failed(f"crashed with exit code {process.returncode}")
     return output[0]
 
 
@@ -79,8 +83,18 @@ def _talk(process: subprocess.Popen[bytes], given: Sequence[bytes], output: list
     process.wait()
 
 
-def _bytes_held(pid: int) -> int:
+def _family(pid: int) -> list[psutil.Process]:
+    """In a venv on Windows, `pid` is only a launcher, and the interpreter is its child."""
     try:
-        return psutil.Process(pid).memory_info().rss
+        process = psutil.Process(pid)
+        return [process, *process.children(recursive=True)]
     except psutil.Error:
-        return 0
+        return []
+
+
+def _bytes_held(pid: int) -> int:
+    held = 0
+    for member in _family(pid):
+        with contextlib.suppress(psutil.Error):
+            held += member.memory_info().rss
+    return held

@@ -10,7 +10,7 @@ from ssa_explorer.matrices import download, index
 from ssa_explorer.matrices.download import Progress
 from ssa_explorer.matrices.entries import Entry, page_url
 from ssa_explorer.matrices.formats import isolation
-from ssa_explorer.matrices.formats.common import AmbiguousFile, BadFile
+from ssa_explorer.matrices.formats.common import AmbiguousFile, BadFile, Wanted
 from ssa_explorer.matrices.problem import Problem
 
 
@@ -69,7 +69,7 @@ def _held_problems(entry: Entry, progress: Progress) -> Iterator[Problem]:
 
 def _with_extracted_b(problem: Problem, path: Path) -> Problem:
     with contextlib.suppress(OSError, BadFile):
-        b = isolation.read_vector(path.read_bytes(), path.name)
+        b = isolation.read(path.read_bytes(), path.name, Wanted(is_vector=True)).value
         if len(b) == problem.A.shape[0]:
             return Problem(problem.name, problem.A, b)
     return problem
@@ -93,8 +93,9 @@ def _download(entry: Entry, progress: Progress) -> Problem:
 
 
 def _verified(data: bytes, entry: Entry, progress: Progress) -> Problem:
+    size = len(data)
     try:
-        read = isolation.read_matrix(data, "the file", tick=lambda: progress(len(data), len(data)))
+        read = isolation.read(data, "the file", Wanted(), lambda: progress(size, size)).value
     except (BadFile, AmbiguousFile) as error:
         raise download.Failed(str(error).removesuffix(".")) from None
     n, nnz, is_complex = read.A.shape[0], read.A.nnz, read.A.dtype.kind == "c"

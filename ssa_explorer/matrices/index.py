@@ -67,8 +67,10 @@ def refresh_catalogue(progress: Progress | None = None) -> None:
 
     def accept(index: bytes) -> None:
         rows = _ask_ssgetpy([], index, progress)
-        if not rows or index.split()[0] != str(len(rows)).encode():
-            raise download.Failed("the site sent a damaged or incomplete index")
+        if not rows:
+            raise download.Failed("ssgetpy failed to read the site's index")
+        if index.split()[0] != str(len(rows)).encode():
+            raise download.Failed("the site sent an incomplete index")
         _keep(rows)
 
     try:

@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import collection, container, gallery, index, store, uploads
+from ssa_explorer.matrices import collection, container, files, gallery, index, store, uploads
 from ssa_explorer.matrices.download import Progress
 from ssa_explorer.matrices.entries import Entry
 from ssa_explorer.matrices.names import check_name, did_you_mean
@@ -91,7 +91,7 @@ def expected_size(name: str) -> tuple[int, int, bool] | None:
 def is_here(name: str) -> bool:
     """Whether the matrix needs neither the network nor an upload."""
     name = check_name(name)
-    if name.startswith(gallery.PREFIX) or store.has(name):
+    if name.startswith(gallery.PREFIX) or store.has(name) or files.lent(name):
         return True
     entry = index.entry_of(name)
     return bool(entry and collection.held_files(entry))

@@ -1,22 +1,26 @@
 """What a script or a command line may call a matrix. Only here can it be a path."""
 
 import contextlib
-import mmap
+import logging
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import index, ssgetpy_bridge, uploads
+from ssa_explorer.matrices import files, index, ssgetpy_bridge, uploads
 from ssa_explorer.matrices.entries import Entry
-from ssa_explorer.matrices.formats import choice, detection, isolation
+from ssa_explorer.matrices.formats.common import Wanted
 from ssa_explorer.matrices.loading import find_entry, load_named, load_new
 from ssa_explorer.matrices.names import check_name, is_group_and_name
 from ssa_explorer.matrices.problem import Problem
 
+Tell = Callable[[str], object]
+
+_log = logging.getLogger(__name__)
 _LOOKS_LIKE_PATH = re.compile(r"^[./~]|\\|\.[a-z][a-z0-9]{1,3}$", re.IGNORECASE)
 
 
@@ -24,32 +28,71 @@ def load_matrix(source: Any, *, variable: str | None = None) -> Problem:
     """Load a square matrix, and its right-hand side if it has one.
 
     `source` is a file's path, a gallery name, a SuiteSparse matrix's `Group/name`, bare name, id
-    or URL, or an ssgetpy `Matrix`. `variable` picks one of several matrices in a file.
-    Raises `ExplorerError` with the cause.
+    or URL, or an ssgetpy `Matrix`. `variable` picks one of several matrices in a file, or one
+    of several readings of a table. Raises `ExplorerError` with the cause.
 
     >>> load_matrix("gallery/laplacian:10").A.shape
     (100, 100)
     """
     if path := _as_path(source):
-        return _read(path, variable)
+        return _read(path, Wanted(False, variable), _log.info)
     name = _name(source, variable)
     if _is_ssgetpy_matrix(source):
         return load_new(Entry(**ssgetpy_bridge.describe(source)), lambda done, total: None)
     return load_named(name)
 
 
-def load_vector(source: str | os.PathLike[str]) -> np.ndarray:
-    """Load a vector from a file's path, or an uploaded one by its name."""
+def load_vector(
+    source: str | os.PathLike[str], *, variable: str | None = None, n: int | None = None
+) -> np.ndarray:
+    """Load a vector from a file's path, or an uploaded one by its name.
+
+    Where a file holds several vectors or can be read in several ways, `variable` picks one.
+    So does `n`, the length that is expected, if only one has it.
+    """
     if path := _as_path(source):
-        return isolation.read_vector(_contents(path)[:], uploads.shown_name(path.name), None)
+        return _read(path, Wanted(True, variable, n), _log.info)
     return uploads.load_vector(str(source))
 
 
-def name_for(source: Any, *, variable: str | None = None) -> str:
-    """A name that workers can load. A file is imported, free of the limits set for visitors."""
+def name_for(source: Any, *, variable: str | None = None, tell: Tell | None = None) -> str:
+    """A name that workers can load. A file is imported, free of the limits set for visitors.
+
+    `tell` gets a sentence on how the file was understood, unless its format leaves no doubt.
+    """
     if path := _as_path(source):
-        return uploads.keep_matrix(_read(path, variable), capped=False)
+        return _import(path, Wanted(False, variable), tell or _log.info)
     return _name(source, variable)
+
+
+def vector_name_for(
+    path: str | os.PathLike[str],
+    *,
+    variable: str | None = None,
+    n: int | None = None,
+    tell: Tell | None = None,
+) -> str:
+    """As `name_for`, for the vector that `load_vector` finds in a file."""
+    return _import(Path(path), Wanted(True, variable, n), tell or _log.info)
+
+
+def _read(path: Path, wanted: Wanted, tell: Tell) -> Any:
+    reading = files.read(path, wanted)
+    if reading.remark:
+        tell(reading.remark)
+    return reading.value
+
+
+def _import(path: Path, wanted: Wanted, tell: Tell) -> str:
+    facts, arrays = uploads.as_upload(_read(path, wanted, tell), files.shown_name(path.name))
+    try:
+        uploads.keep(facts, arrays, capped=False)
+    except uploads.NotKept as error:
+        if not path.is_file():  # a pipe cannot be read twice
+            raise
+        files.lend(path, wanted, facts)
+        tell(f"{error} A link to it will ask for the file.")
+    return facts.name
 
 
 def _is_ssgetpy_matrix(source: Any) -> bool:
@@ -86,23 +129,3 @@ def _as_path(source: Any) -> Path | None:
             return path
     is_url = "://" in source or source.lower().startswith("sparse.tamu.edu/")
     return path if _LOOKS_LIKE_PATH.search(source) and not is_url else None
-
-
-def _contents(path: Path) -> bytes | mmap.mmap:
-    try:
-        with path.open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            # Mapping spares a copy of the text. A pipe or an empty file cannot be mapped.
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if size else file.read()
-    except FileNotFoundError:
-        raise ExplorerError(f"There is no file {str(path)!r}.") from None
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise ExplorerError(f"{str(path)!r} cannot be read: {str(cause).lower()}.") from None
-
-
-def _read(path: Path, variable: str | None) -> Problem:
-    data, filename = _contents(path), uploads.shown_name(path.name)
-    if detection.is_plain_matrix_market(data):
-        return choice.parse_matrix(data, filename, variable)
-    return isolation.read_matrix(data[:], filename, variable)

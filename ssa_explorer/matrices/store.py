@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ssa_explorer import settings
-from ssa_explorer.matrices import container, gallery
+from ssa_explorer.matrices import container, files, gallery
 from ssa_explorer.matrices.container import Arrays, Damaged
 from ssa_explorer.matrices.problem import MatrixFacts
 from ssa_explorer.storage import disk
@@ -82,6 +82,8 @@ def _facts_in(path: Path, name: str) -> MatrixFacts | None:
 
 
 def facts(name: str) -> MatrixFacts | None:
+    if lent := files.lent(name):
+        return lent[2]
     return _recorded(name) or _facts_in(path_of(name), name)
 
 

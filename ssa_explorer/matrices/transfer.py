@@ -1,12 +1,16 @@
 """Handing a matrix or an uploaded vector to a worker that has no disk in common with us."""
 
 import dataclasses
+import threading
 
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import container, store, uploads
 from ssa_explorer.matrices.loading import load_named
 from ssa_explorer.matrices.names import check_name, is_group_and_name
 from ssa_explorer.matrices.problem import facts_of
+
+# The lock on disk is not to be had on every file system.
+_INSTALLING = threading.Lock()
 
 
 def export_matrix(name: str) -> bytes:
@@ -29,7 +33,11 @@ def install_matrix(name: str, data: bytes) -> None:
         is_upload = name.startswith(store.UPLOAD_PREFIX)
         if is_upload and uploads.facts_from_content(facts.title, arrays) != facts:
             raise container.Damaged
-        store.save(facts, arrays)
+        # Windows cannot replace a file that another thread is reading.
+        with _INSTALLING, store.locked(name):
+            held = store.load(name)
+            if not held or (held[0].digest, held[0].b_digest) != (facts.digest, facts.b_digest):
+                store.save(facts, arrays)
     except container.Damaged:
         raise ExplorerError(f"The copy of {name} is damaged, or is another matrix.") from None
     except OSError:

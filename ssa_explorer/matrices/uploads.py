@@ -1,16 +1,17 @@
 """Users' own matrices and vectors, named by their content and never evicted."""
 
+import dataclasses
 import hashlib
-import re
 
 import numpy as np
 
 from ssa_explorer import settings
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import container, store
+from ssa_explorer.matrices import container, files, store
 from ssa_explorer.matrices.container import Arrays
 from ssa_explorer.matrices.formats import isolation
-from ssa_explorer.matrices.formats.common import printable
+from ssa_explorer.matrices.formats.choice import Reading
+from ssa_explorer.matrices.formats.common import Wanted
 from ssa_explorer.matrices.names import check_name
 from ssa_explorer.matrices.problem import MatrixFacts, Problem, digest_of, facts_of
 from ssa_explorer.storage.disk import format_bytes
@@ -27,16 +28,25 @@ class MissingUpload(ExplorerError):
         return f"This server does not have {self.name}, so upload the same file here to go on."
 
 
-def import_matrix(data: bytes, filename: str, *, variable: str | None = None) -> str:
-    """Store a visitor's matrix and give its name, which is the same for any file format."""
+class NotKept(ExplorerError):
+    """The disk would not take a file that was read."""
+
+
+def import_file(data: bytes, filename: str, wanted: Wanted) -> Reading:
+    """Store a visitor's matrix or vector. The value is its name, the same for any file format."""
     filename = _admit(data, filename)
-    return keep_matrix(isolation.read_matrix(data, filename, variable), capped=True)
+    reading = isolation.read(data, filename, wanted)
+    facts, arrays = as_upload(reading.value, filename)
+    keep(facts, arrays, capped=True)
+    return dataclasses.replace(reading, value=facts.name)
+
+
+def import_matrix(data: bytes, filename: str, *, variable: str | None = None) -> str:
+    return import_file(data, filename, Wanted(False, variable)).value
 
 
 def import_vector(data: bytes, filename: str, *, variable: str | None = None) -> str:
-    filename = _admit(data, filename)
-    b = isolation.read_vector(data, filename, variable)
-    return _keep(_vector_facts(b, filename), {"b": b}, capped=True)
+    return import_file(data, filename, Wanted(True, variable)).value
 
 
 def load_vector(name: str) -> np.ndarray:
@@ -51,11 +61,19 @@ def load(name: str) -> tuple[MatrixFacts, Arrays]:
         raise ExplorerError(f"{name} is not an uploaded file.")
     if stored := store.load(name):
         return stored
+    if lent := files.lent(name):
+        path, wanted, facts = lent
+        again, arrays = as_upload(files.read(path, wanted).value, facts.title)
+        if again.name != name:
+            raise ExplorerError(f"{facts.title} has changed since it was read, so start again.")
+        return facts, arrays
     raise MissingUpload(name)
 
 
-def keep_matrix(problem: Problem, *, capped: bool) -> str:
-    return _keep(_matrix_facts(problem), container.arrays_of(problem), capped=capped)
+def as_upload(value: Problem | np.ndarray, filename: str) -> tuple[MatrixFacts, Arrays]:
+    if isinstance(value, Problem):
+        return _matrix_facts(value), container.arrays_of(value)
+    return _vector_facts(value, filename), {"b": value}
 
 
 def facts_from_content(title: str, arrays: Arrays) -> MatrixFacts:
@@ -79,13 +97,8 @@ def _name(digest: str | None, b_digest: str | None) -> str:
     return store.UPLOAD_PREFIX + hashlib.sha256(content).hexdigest()[:32]
 
 
-def shown_name(filename: str) -> str:
-    """The last part of a path from any system, fit to show."""
-    return printable(re.split(r"[/\\]", filename)[-1].strip()) or "The file"
-
-
 def _admit(data: bytes, filename: str) -> str:
-    filename, limit = shown_name(filename), settings.max_upload_bytes()
+    filename, limit = files.shown_name(filename), settings.max_upload_bytes()
     if not limit:
         raise ExplorerError("Uploads are turned off on this server.")
     if len(data) > limit:
@@ -96,7 +109,7 @@ def _admit(data: bytes, filename: str) -> str:
     return filename
 
 
-def _keep(facts: MatrixFacts, arrays: Arrays, *, capped: bool) -> str:
+def keep(facts: MatrixFacts, arrays: Arrays, *, capped: bool) -> None:
     try:
         with store.locked("uploads"):
             if not store.load(facts.name):
@@ -104,10 +117,9 @@ def _keep(facts: MatrixFacts, arrays: Arrays, *, capped: bool) -> str:
                     _check_room(facts.name, sum(array.nbytes for array in arrays.values()))
                 store.save(facts, arrays)
     except OSError:
-        raise ExplorerError(
+        raise NotKept(
             f"{facts.title} was read but could not be kept, because the disk is full or read-only."
         ) from None
-    return facts.name
 
 
 def _check_room(name: str, size: int) -> None:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from ssa_explorer import ExplorerError
-from ssa_explorer.matrices.formats.choice import parse_matrix, parse_vector
+from ssa_explorer.matrices.formats.choice import parse
+from ssa_explorer.matrices.formats.common import Wanted
 
 
 def as_bytes(data):
@@ -12,11 +13,11 @@ def as_bytes(data):
 
 
 def read(data, variable=None):
-    return parse_matrix(as_bytes(data), "file", variable)
+    return parse(as_bytes(data), "file", Wanted(False, variable)).value
 
 
-def read_vector(data, variable=None):
-    return parse_vector(as_bytes(data), "file", variable)
+def read_vector(data, variable=None, n=None):
+    return parse(as_bytes(data), "file", Wanted(True, variable, n)).value
 
 
 def assert_reads_as(data, expected, variable=None):

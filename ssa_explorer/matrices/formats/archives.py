@@ -6,6 +6,7 @@ import io
 import lzma
 import tarfile
 import zipfile
+import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -64,6 +65,8 @@ class Unpacker:
                 unpacked.write(block)
         except EOFError:
             raise BadFile("it is a compressed file that is cut short") from None
+        except (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
+            raise BadFile("its compressed data is damaged") from None
         return unpacked.getvalue()
 
 

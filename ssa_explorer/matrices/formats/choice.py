@@ -1,40 +1,62 @@
 """Finding the matrix, its right-hand side or a vector among a file's variables."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from ssa_explorer.matrices.formats.common import (
     AmbiguousFile,
     BadFile,
     Contents,
     Data,
-    check_size,
+    Wanted,
     printable,
     quoted,
 )
 from ssa_explorer.matrices.formats.detection import open_contents
-from ssa_explorer.matrices.problem import Problem, canonical, in_double
+from ssa_explorer.matrices.formats.shapes import OtherKind, as_square, as_vector, checked
+from ssa_explorer.matrices.problem import Problem, canonical
 
 _MOST_LISTED = 8
+# The collection's solutions, coordinates and labels have length N too.
+_NEVER_B = re.compile(r"Problem\.(x$|aux\.)")
 
 
-def parse_matrix(data: Data, filename: str, variable: str | None = None) -> Problem:
+@dataclass(frozen=True)
+class Reading:
+    """`remark` says how the file was understood, unless its format leaves no doubt.
+
+    `vectors` are the variables that could be a matrix's b, the one that was taken first.
+    """
+
+    value: Any  # a Problem, or a vector
+    remark: str = ""
+    vectors: tuple[str, ...] = ()
+
+
+def parse(data: Data, filename: str, wanted: Wanted) -> Reading:
     with _naming(filename):
-        contents = open_contents(data)
-        variable = contents.main if variable is None else variable
-        chosen, A = _choose(contents, variable, _square, filename, "square matrices")
-        has_choice = chosen != contents.main and len(contents.variables) > 1
-        title = f"{filename}: {printable(chosen)}" if has_choice else filename
-        return Problem(filename, A, _right_hand_side(contents, chosen, A.shape[0]), title)
-
-
-def parse_vector(data: Data, filename: str, variable: str | None = None) -> np.ndarray:
-    with _naming(filename):
-        return _choose(open_contents(data, lists=True), variable, _vector, filename, "vectors")[1]
+        contents = open_contents(data, wanted)
+        chosen, value = _choose(contents, wanted, filename)
+        is_one_of_many = chosen != contents.main and len(contents.variables) > 1
+        note = contents.notes.get(chosen)
+        said = [f"{filename} was read as {note}."] if note else []
+        if is_one_of_many and not note:
+            noun = "vector" if wanted.is_vector else "matrix"
+            said = [f"The {noun} in {filename} is {printable(chosen)}."]
+        if wanted.is_vector:
+            return Reading(value, " ".join(said))
+        b, vectors = _right_hand_side(contents, chosen, value.shape[0], wanted.b_variable)
+        if b is not None and contents.has_free_names:
+            said.append(f"Its vector {printable(vectors[0])} is on offer as b.")
+        elif vectors and b is None:
+            said.append(f"Any of its vectors {_listed(vectors)} can be chosen as b.")
+        title = f"{filename}: {printable(chosen)}" if is_one_of_many and not note else filename
+        return Reading(Problem(filename, value, b, title), " ".join(said), tuple(vectors))
 
 
 @contextlib.contextmanager
@@ -47,8 +69,10 @@ def _naming(filename: str) -> Iterator[None]:
         raise unreadable(filename, str(error)) from None
     except MemoryError:
         raise unreadable(filename, "there is not enough memory for it") from None
-    except Exception as error:  # What libraries raise on arbitrary bytes is open-ended.
-        raise unreadable(filename, "it is damaged or cut short") from error
+    except Exception as error:
+        # Only a reader that has seen the damage may blame the file. Paths stay on the server.
+        detail = printable(re.sub(r"\S*[/\\]\S*", "…", f"{type(error).__name__}: {error}"), 100)
+        raise unreadable(filename, f"the reader failed with {detail.rstrip('.: ')}") from error
 
 
 def unreadable(filename: str, cause: str) -> BadFile:
@@ -60,15 +84,17 @@ def _listed(names: list[str]) -> str:
     return shown + (", …" if len(names) > _MOST_LISTED else "")
 
 
-def _choose(
-    contents: Contents, variable: str | None, convert: Callable[[Any], Any], file: str, kind: str
-) -> tuple[str, Any]:
-    names = list(contents.variables)
+def _choose(contents: Contents, wanted: Wanted, file: str) -> tuple[str, Any]:
+    names, convert = list(contents.variables), as_vector if wanted.is_vector else as_square
+    variable = (
+        contents.main if wanted.variable is None and not wanted.is_vector else wanted.variable
+    )
     if not names:
         raise BadFile("it holds no matrix or vector of numbers")
     if variable is not None:
         if variable not in names:
-            raise BadFile(f"it has no variable {quoted(variable)}, only {_listed(names)}")
+            noun = "reading" if contents.is_table else "variable"
+            raise BadFile(f"it has no {noun} {quoted(variable)}, only {_listed(names)}")
         return variable, convert(contents.variables[variable]())
     fitting, faults = {}, {}
     for name in names:
@@ -79,84 +105,62 @@ def _choose(
     # To MATLAB, any scalar is a matrix.
     larger = {name: value for name, value in fitting.items() if value.shape[0] > 1}
     fitting = larger if larger or faults else fitting
+    fitting = {name: v for name, v in fitting.items() if v.shape[0] == wanted.n} or fitting
     # A damaged matrix is still a candidate: taking its neighbour instead would be a misreading.
-    damaged = [name for name in faults if not isinstance(faults[name], _OtherKind)]
-    choices = [name for name in names if name in fitting or name in damaged]
+    damaged = [name for name in faults if not isinstance(faults[name], OtherKind)]
+    choices = [n for n in names if n in fitting or (n in damaged and not contents.is_table)]
     if len(choices) > 1 and fitting:
-        raise AmbiguousFile(
-            f"{file} holds several {kind}, so choose one: {_listed(choices)}.", choices
+        raise _question(
+            contents, choices, file, "vectors" if wanted.is_vector else "square matrices"
         )
     if fitting:
         return next(iter(fitting.items()))
     name = (damaged or list(faults))[0]
-    raise (
-        BadFile(f"{faults[name]} (variable {printable(name)})") if len(names) > 1 else faults[name]
-    )
+    if len(names) == 1 or contents.is_table:
+        raise faults[name]
+    raise BadFile(f"{faults[name]} (variable {printable(name)})")
 
 
-class _OtherKind(BadFile):
-    """The variable is sound, but not what is wanted."""
+def _question(contents: Contents, choices: list[str], file: str, kind: str) -> AmbiguousFile:
+    if not contents.is_table:
+        message = f"{file} holds several {kind}, so choose one: {_listed(choices)}."
+        return AmbiguousFile(message, choices)
+    meanings = {name: contents.notes[name] for name in choices}
+    ways = " ".join(f"{name!r} is {meaning}." for name, meaning in meanings.items())
+    return AmbiguousFile(f"{file} can be read in several ways. {ways}", choices, meanings)
 
 
-def _checked(value: Any) -> Any:
-    """SciPy's conversions trust a compressed matrix's indices, and crash on false ones."""
-    rows, columns = (*value.shape, 1, 1)[:2]
-    check_size(rows, columns, value.data.size if sp.issparse(value) else value.size)
-    if sp.issparse(value) and value.format in ("csr", "csc", "bsr"):
-        if (value.indptr[1:] < value.indptr[:-1]).any():
-            raise BadFile("its index pointers are damaged")
-        try:
-            value.check_format(full_check=True)
-        except ValueError:
-            raise BadFile("its indices lie outside the matrix") from None
-    return value
-
-
-def _shape_of(value: Any) -> str:
-    return " × ".join(f"{size:,}" for size in value.shape) or "a single number"
-
-
-def _square(value: Any) -> sp.csr_array:
-    if value.ndim != 2:
-        raise _OtherKind(f"it holds a {value.ndim}-dimensional array, not a matrix")
-    if 0 in value.shape:
-        raise _OtherKind(f"the matrix is empty ({_shape_of(value)})")
-    if value.shape[0] != value.shape[1]:
-        raise _OtherKind(f"the matrix is rectangular ({_shape_of(value)}), not square")
-    A = canonical(_checked(value))
-    if not A.nnz:
-        raise _OtherKind("the matrix is empty, without one nonzero entry")
-    if not (finite := np.isfinite(A.data)).all():
-        first = finite.argmin()
-        row, column = np.searchsorted(A.indptr, first, side="right"), A.indices[first] + 1
-        raise BadFile(f"the matrix holds NaN or Inf in row {row}, column {column}")
-    return A
-
-
-def _vector(value: Any) -> np.ndarray:
-    if value.ndim > 2 or sum(size != 1 for size in value.shape) > 1:
-        raise _OtherKind(f"it holds an array of size {_shape_of(value)}, not a vector")
-    value = _checked(value)
-    vector = in_double(np.asarray(value.toarray() if sp.issparse(value) else value)).ravel()
-    if not (finite := np.isfinite(vector)).all():
-        raise BadFile(f"entry {finite.argmin() + 1} of the vector is NaN or Inf")
-    if not vector.any():
-        raise _OtherKind("the vector is empty or zero")
-    return np.array(vector)
-
-
-def _right_hand_side(contents: Contents, matrix: str, n: int) -> np.ndarray | None:
-    """The first nonzero column of what lies beside the matrix under a name such as b."""
+def _right_hand_side(
+    contents: Contents, matrix: str, n: int, variable: str | None
+) -> tuple[np.ndarray | None, list[str]]:
+    """What lies beside the matrix under a name such as b, or else the only vector that fits."""
     scope = matrix[: matrix.rfind(".") + 1]
-    beside = (scope + name for name in ("b", "rhs", "RHS"))
-    for name in (f"{matrix}_b", f"{matrix}_rhs", f"{matrix}_rhs1", f"{matrix}.b", *beside):
-        if name == matrix or name not in contents.variables:
-            continue
-        value = _checked(contents.variables[name]())
+    usual = [matrix + ending for ending in ("_b", "_rhs", "_rhs1", ".b")]
+    usual += [scope + name for name in ("b", "rhs", "RHS")]
+    named = next(_first_columns(contents, [x for x in usual if x != matrix], n), None)
+    found = dict([named] if named else [])
+    if contents.has_free_names and n > 1:
+        for name, load in contents.variables.items():
+            with contextlib.suppress(BadFile):
+                if name not in {matrix, *found} and not _NEVER_B.match(name):
+                    found |= {name: b} if len(b := as_vector(load())) == n else {}
+    if variable is not None:
+        if variable not in found:
+            raise BadFile(f"it has no vector {quoted(variable)} of length {n:,}")
+        found = {variable: found[variable]} | found
+    is_settled = named or variable is not None or len(found) == 1
+    return next(iter(found.values())) if is_settled else None, list(found)
+
+
+def _first_columns(
+    contents: Contents, names: Iterable[str], n: int
+) -> Iterator[tuple[str, np.ndarray]]:
+    """The first nonzero column of each of these variables that has N rows."""
+    for name in filter(contents.variables.__contains__, names):
+        value = checked(contents.variables[name]())
         value = value.reshape((n, 1)) if value.shape in ((n,), (1, n)) else value
         # A second square matrix that happens to be called b is no right-hand side.
         if value.ndim == 2 and value.shape[0] == n and (value.shape[1] != n or n == 1):
             columns = canonical(value)
             if columns.nnz:
-                return _vector(columns[:, [columns.indices.min()]])
-    return None
+                yield name, as_vector(columns[:, [columns.indices.min()]])

@@ -1,8 +1,8 @@
 """What all readers share: their errors, their limits and what they return."""
 
 import mmap
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from ssa_explorer.errors import ExplorerError
@@ -19,23 +19,47 @@ class BadFile(ExplorerError):
     """Readers give the cause as a clause; the file's name is put before it at the end."""
 
 
-class AmbiguousFile(ExplorerError):
-    """Several variables fit. Read the file again with one of `choices` as `variable`."""
+class UnknownFile(BadFile):
+    """No reader takes it. In an archive, a file like this is a note beside the data."""
 
-    def __init__(self, message: str, choices: Sequence[str] = ()) -> None:
+
+class AmbiguousFile(ExplorerError):
+    """Several variables fit, or several readings of a table, which `meanings` then explains.
+
+    Read the file again with one of `choices` as `variable`.
+    """
+
+    def __init__(
+        self, message: str, choices: Sequence[str] = (), meanings: Mapping[str, str] | None = None
+    ) -> None:
         super().__init__(message)
         self.choices = tuple(choices)
+        self.meanings = dict(meanings or {})
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What to take from a file. `n` is the length that a vector should have, if it is known."""
+
+    is_vector: bool = False
+    variable: str | None = None
+    n: int | None = None
+    b_variable: str | None = None
 
 
 @dataclass
 class Contents:
     """A file's numeric variables, each read on demand as a dense or a sparse array.
 
-    `main` is the one that the format itself marks as the matrix.
+    `main` is the one that the format itself marks as the matrix. A table's variables are the ways
+    to read it. `notes` complete "It was read as". With `has_free_names`, any vector may be b.
     """
 
     variables: dict[str, Callable[[], Any]]
     main: str | None = None
+    notes: dict[str, str] = field(default_factory=dict)
+    is_table: bool = False
+    has_free_names: bool = False
 
 
 def check_size(rows: int, columns: int, entries: int) -> None:

@@ -14,7 +14,7 @@ from ssa_explorer.matrices.formats import (
     numpy_files,
     text,
 )
-from ssa_explorer.matrices.formats.common import BadFile, Contents, Data, printable
+from ssa_explorer.matrices.formats.common import BadFile, Contents, Data, Wanted, printable
 
 _MOST_LAYERS = 4
 _ENDINGS = re.compile(r"(\.(mtx|mm|npy|npz|mat|rb|hb|[rcpi][suhzr]a|txt|csv|gz|bz2|xz))+$", re.I)
@@ -35,11 +35,10 @@ def is_plain_matrix_market(data: Data) -> bool:
     return data[:14] == b"%%MatrixMarket" and b"\0" not in data[:1024]
 
 
-def open_contents(data: Data, *, lists: bool = False) -> Contents:
-    """`lists` also lets bare numbers in text count, as a vector."""
+def open_contents(data: Data, wanted: Wanted) -> Contents:
     if is_plain_matrix_market(data):
         return _single(matrix_market.read(text.decoded(data)))
-    return _open(data[:], archives.Unpacker(), lists, 0)
+    return _open(data[:], archives.Unpacker(), wanted.is_vector, 0)
 
 
 def _single(value: Any) -> Contents:

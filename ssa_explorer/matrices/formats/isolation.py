@@ -9,59 +9,48 @@ import json
 import sys
 from typing import Any
 
-import numpy as np
-
 from ssa_explorer.matrices import child, container
 from ssa_explorer.matrices.formats import choice
-from ssa_explorer.matrices.formats.common import AmbiguousFile, BadFile
-from ssa_explorer.matrices.problem import Problem
+from ssa_explorer.matrices.formats.choice import Reading
+from ssa_explorer.matrices.formats.common import AmbiguousFile, BadFile, Wanted
 
 
 def _seconds_for(size: int) -> float:
     return min(60 + 3 * size / 10**6, 900)
 
 
-def read_matrix(
-    data: bytes, filename: str, variable: str | None = None, tick: child.Tick | None = None
-) -> Problem:
-    about, arrays = _ask(data, filename, variable, "matrix", tick)
-    return container.problem_from(filename, about["title"], arrays)
-
-
-def read_vector(data: bytes, filename: str, variable: str | None = None) -> np.ndarray:
-    return _ask(data, filename, variable, "vector", None)[1]["b"]
-
-
-def _ask(
-    data: bytes, filename: str, variable: str | None, wanted: str, tick: child.Tick | None
-) -> tuple[dict[str, Any], container.Arrays]:
+def read(data: bytes, filename: str, wanted: Wanted, tick: child.Tick | None = None) -> Reading:
     code, seconds = f"from {__name__} import answer; answer()", _seconds_for(len(data))
-    request = json.dumps([filename, variable, wanted, seconds]).encode() + b"\n"
+    request = json.dumps([filename, vars(wanted), seconds]).encode() + b"\n"
     try:
         about, arrays = container.read(child.run(["-c", code], [request, data], seconds, tick))
     except child.Failed as failure:
         raise choice.unreadable(filename, f"the reader {failure}") from None
-    if about.get("choices"):
-        raise AmbiguousFile(about["error"], about["choices"])
+    if "choices" in about:
+        raise AmbiguousFile(about["error"], about["choices"], about["meanings"])
     if "error" in about:
         raise BadFile(about["error"])
-    return about, arrays
+    if wanted.is_vector:
+        return Reading(arrays["b"], about["remark"])
+    problem = container.problem_from(filename, about["title"], arrays)
+    return Reading(problem, about["remark"], tuple(about["vectors"]))
 
 
 def answer() -> None:
     """The child's side."""
-    filename, variable, wanted, seconds = json.loads(sys.stdin.buffer.readline())
+    filename, fields, seconds = json.loads(sys.stdin.buffer.readline())
     # Ends this process even if it hangs in native code after its parent was killed.
     faulthandler.dump_traceback_later(seconds + 5, exit=True)
-    data, arrays = sys.stdin.buffer.read(), {}
-    about: dict[str, Any] = {}
+    data, wanted, arrays = sys.stdin.buffer.read(), Wanted(**fields), {}
+    about: dict[str, Any]
     try:
         with contextlib.redirect_stdout(sys.stderr):
-            if wanted == "vector":
-                arrays = {"b": choice.parse_vector(data, filename, variable)}
-            else:
-                problem = choice.parse_matrix(data, filename, variable)
-                about, arrays = {"title": problem.title}, container.arrays_of(problem)
+            found = choice.parse(data, filename, wanted)
+        about = {"remark": found.remark, "vectors": found.vectors}
+        if wanted.is_vector:
+            arrays = {"b": found.value}
+        else:
+            about["title"], arrays = found.value.title, container.arrays_of(found.value)
     except (BadFile, AmbiguousFile) as error:
-        about = {"error": str(error), "choices": getattr(error, "choices", ())}
+        about = {"error": str(error), **vars(error)}
     sys.stdout.buffer.write(container.to_bytes(about, arrays))

@@ -1,6 +1,7 @@
 """MATLAB files from v4 to v7.3. A struct's fields are variables named `struct.field`."""
 
 import functools
+import inspect
 import io
 import math
 import struct
@@ -33,8 +34,12 @@ def is_plain_hdf5(data: bytes) -> bool:
 
 
 def read(data: bytes) -> Contents:
-    variables = dict(_read_hdf5(data) if data[512:520] == _HDF5 else _read_classic(data))
-    return Contents(variables, "Problem.A" if "Problem.A" in variables else None)
+    try:
+        variables = dict(_read_hdf5(data) if data[512:520] == _HDF5 else _read_classic(data))
+    except zlib.error:
+        raise BadFile("it is a MATLAB file whose compressed data is damaged") from None
+    main = "Problem.A" if "Problem.A" in variables else None
+    return Contents(variables, main, has_free_names=True)
 
 
 def _byte_order(data: bytes) -> str | None:
@@ -79,10 +84,13 @@ def _read_classic(data: bytes) -> Iterator[tuple[str, Any]]:
     _check_lengths(data)
     if data[124:128] in (b"\0\2IM", b"\2\0MI"):
         raise BadFile("it is a MATLAB file that is cut short")
+    # Older SciPy lacks the keyword, and newer SciPy warns without it.
+    has_keyword = "spmatrix" in inspect.signature(scipy.io.loadmat).parameters
+    options = {"spmatrix": False} if has_keyword else {}
     with warnings.catch_warnings():
         # SciPy only warns of a variable that it could not read.
         warnings.filterwarnings("error", "Unreadable variable")
-        variables = scipy.io.loadmat(io.BytesIO(data), spmatrix=False)
+        variables = scipy.io.loadmat(io.BytesIO(data), **options)
     for name, value in variables.items():
         if not name.startswith("__"):
             yield from _numeric(name, value)
