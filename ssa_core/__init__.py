@@ -5,15 +5,17 @@ public interface; the modules behind them are private.
 """
 
 from ssa_core import bounds
-from ssa_core._arnoldi import ArnoldiProcess, Basis, arnoldi
-from ssa_core._conditioning import basis_size, condition_numbers, singular_values
-from ssa_core._methods import METHODS
-from ssa_core._select import select
-from ssa_core._sgmres import SgmresResult, sgmres
+from ssa_core._dense.conditioning import basis_size, condition_numbers, singular_values
+from ssa_core._process.arnoldi import ArnoldiProcess, Basis, arnoldi
+from ssa_core._process.methods import METHODS, register_rule
+from ssa_core._process.select import select
+from ssa_core._rules.own import Step
 from ssa_core._sketches import SKETCHES, Sketch, make_sketch, random_vector
-from ssa_core._solve import SolveResult, solve
 from ssa_core._stop import Stop
-from ssa_core._trace import Progress, Trace, trace
+from ssa_core._tasks.sgmres import SgmresResult, sgmres
+from ssa_core._tasks.solve import SolveResult, solve
+from ssa_core._trace.results import Progress, Trace
+from ssa_core._trace.trace import trace
 
 __all__ = [
     "METHODS",
@@ -24,6 +26,7 @@ __all__ = [
     "SgmresResult",
     "Sketch",
     "SolveResult",
+    "Step",
     "Stop",
     "Trace",
     "arnoldi",
@@ -32,6 +35,7 @@ __all__ = [
     "condition_numbers",
     "make_sketch",
     "random_vector",
+    "register_rule",
     "select",
     "sgmres",
     "singular_values",

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import aslinearoperator
 
-from ssa_core._vectors import Array, norm
+from ssa_core._kernels.vectors import Array, norm
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,10 @@ def returned(y: Any, name: str, length: int, dtype: np.dtype) -> Array:
     if y.size != length:
         raise ValueError(f"{name} returned {y.size} entries, but its shape promises {length}.")
     return y.astype(dtype).ravel()
+
+
+def sketching(S: Any) -> Callable[[Array], Array]:
+    return lambda w: returned(S @ w, "The sketch", S.shape[0], w.dtype)
 
 
 def count(value: Any, name: str, minimum: int = 1) -> int:

@@ -13,8 +13,8 @@ from numpy.random import RandomState
 from numpy.typing import ArrayLike
 
 from ssa_core import _arguments
-from ssa_core._hadamard import SubsampledHadamard
-from ssa_core._vectors import Array
+from ssa_core._kernels.hadamard import SubsampledHadamard
+from ssa_core._kernels.vectors import Array
 
 RealMap = Callable[[Array], Array]
 

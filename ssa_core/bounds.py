@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from scipy.linalg import svdvals
 
 from ssa_core import _arguments
-from ssa_core._conditioning import triangular_factor
-from ssa_core._select import independent_columns, matching_vector
-from ssa_core._vectors import Array, norm
+from ssa_core._dense.conditioning import triangular_factor
+from ssa_core._kernels.vectors import Array, norm
+from ssa_core._process.select import independent_columns, matching_vector
 
 __all__ = [
     "cond_bound",

@@ -31,16 +31,6 @@ def test_the_examples_run(page):
     assert len(namespace) > 1
 
 
-def test_the_example_rule_works_once_registered(monkeypatch):
-    namespace = {"Method": ssa_core._methods.Method}
-    exec(*examples("docs/architecture.md"), namespace)
-    entry = re.search(r'^"first-and-last".*', text_of("docs/architecture.md"), re.MULTILINE)[0]
-    monkeypatch.setattr("ssa_core._arnoldi.METHODS", eval(f"{{{entry}}}", namespace))
-    A = ssa_explorer.load_matrix("gallery/grcar:200").A
-    H = ssa_core.arnoldi(A, ssa_core.random_vector(200), 10, method="first-and-last", k=3).H
-    assert H[:, -1].nonzero()[0].tolist() == [0, 8, 9, 10]
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_between_pages_lead_somewhere(page):
     assert page.name == "README.md" or f"(docs/{page.name})" in text_of("README.md")

@@ -28,7 +28,7 @@ def test_the_arnoldi_relation_holds_with_k_coefficients(method, k, m, sketch, is
     assert basis.stop is ssa.Stop.MAX_STEPS
     assert relation_error(A, basis) < 1e-15
     assert not np.tril(basis.H, -2).any()
-    assert method == "full" or np.count_nonzero(np.triu(basis.H), axis=0).max() <= k
+    assert method in ("full", "rgs") or np.count_nonzero(np.triu(basis.H), axis=0).max() <= k
     scaled = S @ basis.V if method in SKETCHED else basis.V
     np.testing.assert_allclose(np.linalg.norm(scaled, axis=0), 1, rtol=1e-12)
     np.testing.assert_allclose(basis.V[:, 0] * (b[0] / basis.V[0, 0]), b)

@@ -7,12 +7,12 @@ import pytest
 import scipy.sparse as sp
 
 import ssa_core as ssa
-from ssa_core._forecast import central_diagonals, forecast
-from ssa_core._lookahead import allowance, lookahead
-from ssa_core._outlook import Outlook
-from ssa_core._selection import Step
-from ssa_core._subset import sparse_fit
-from ssa_core._updated_qr import UpdatedQR
+from ssa_core._dense.subset import sparse_fit
+from ssa_core._dense.updated_qr import UpdatedQR
+from ssa_core._rules.lookahead.forecast import central_diagonals, forecast
+from ssa_core._rules.lookahead.outlook import Outlook
+from ssa_core._rules.lookahead.rule import allowance, lookahead
+from ssa_core._rules.selection import Selection
 
 pytestmark = pytest.mark.filterwarnings("error")
 both_fields = pytest.mark.parametrize("dtype", [float, complex])
@@ -45,7 +45,7 @@ def step_on(A, V, H, k):
         qr.append(*qr.split(column), 1.0)
     w = A @ V[:, -1]
     scale = np.linalg.norm(w)
-    return Step(qr, w / scale, scale, H, k)
+    return Selection(qr, w / scale, scale, H, k)
 
 
 def step_after(A, j, k, method="pinv"):

@@ -6,7 +6,7 @@ import scipy.io
 import scipy.sparse as sp
 
 import ssa_core as ssa
-from ssa_core._hadamard import SubsampledHadamard
+from ssa_core._kernels.hadamard import SubsampledHadamard
 
 BASES = ["cryg10000_k2", "kim1_k5", "poisson3Da_k5", "sherman5_k10", "young1c_k5"]
 SOLVES = ["jpwh_991_k5", "poisson3Da_k5", "young1c_k5"]

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ssa_core as ssa
-from ssa_core._hadamard import SubsampledHadamard
+from ssa_core._kernels.hadamard import SubsampledHadamard
 
 FROZEN = {
     "srht": 4.51718748313475,

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ssa_core._arnoldi import ArnoldiProcess
+from ssa_core._kernels.vectors import EPS, Array, norm
+from ssa_core._process.process import Process
 from ssa_core._stop import Stop
-from ssa_core._vectors import EPS, Array, norm
 
 # A cycle that can restart ends here, while its small problem still has some digits.
 RESTART_COND = 1e13
@@ -20,41 +20,41 @@ class Cycle:
     R H in the place of H. For `full`, R is the identity.
     """
 
-    def __init__(self, process: ArnoldiProcess) -> None:
-        self.process = process
+    def __init__(self, process: Process) -> None:
+        self.process, self.F = process, process.F
         self.steps = 0
         self.stop = process.stop or self._sketch_lost()
-        m, dtype = process._m, process._A.dtype
+        m, dtype = self.F.m, self.F.dtype
         self._G = np.zeros((m + 1, m + 1), dtype, order="F")  # R H, and room for β R e₁
         self._null = np.zeros(m + 1, dtype)  # the unit row with null @ G = 0
         self._null[0] = 1
-        self.first_estimate = process._beta
-        if process._qr and process._qr.size:
-            self.first_estimate *= process._qr.R[0, 0].real
+        self.first_estimate = self.F.beta
+        if self.F.qr and self.F.size:
+            self.first_estimate *= self.F.qr.R[0, 0].real
         self.estimate = self.first_estimate
         self._last_step_is_useless = False
 
     @property
     def expected_residual(self) -> float:
         """The estimate without its bias: j coefficients also fit j of the sketch's s rows."""
-        S = self.process._S
-        if S is None or S.shape[0] >= S.shape[1]:
+        s = self.F.s
+        if s is None or s >= self.F.n:
             return self.estimate
-        return self.estimate * S.shape[0] / (S.shape[0] - self.steps)
+        return self.estimate * s / (s - self.steps)
 
     def step(self) -> bool:
         """Take one step and update `estimate`. Returns False once the cycle has ended."""
-        process = self.process
+        process, F = self.process, self.F
         took_step = not self.stop and process.step()
         self.stop = self.stop or self._sketch_lost() or process.stop
         if not took_step or self.stop is Stop.SKETCH_LOST_VECTOR:
             return False
-        j = self.steps = process.steps
-        h = process.H[:, -1]
+        j = self.steps = F.steps
+        h = F.H[:, -1]
         g = self._G[: j + 1, j - 1]
-        if process._qr:
+        if F.qr:
             I = h.nonzero()[0]
-            g[: len(h)] = process._qr.R[:, I] @ h[I]
+            g[: len(h)] = F.qr.R[:, I] @ h[I]
         else:
             g[: len(h)] = h
         # The Givens rotation of this step, without applying the earlier ones to the column.
@@ -73,7 +73,7 @@ class Cycle:
         T, t = self._triangular_system()
         with np.errstate(all="ignore"):
             y = solve_triangular(T, t, check_finite=False) if len(t) else t
-            return self.process.V[:, : len(y)] @ y
+            return self.F.V[:, : len(y)] @ y
 
     def all_coefficients(self) -> Array:
         """The upper triangular matrix whose column j − 1 is y after j steps."""
@@ -94,8 +94,7 @@ class Cycle:
         return reduced[:j, :j], reduced[:j, j]
 
     def _sketch_lost(self) -> Stop | None:
-        lost = self.process._S is not None and self.process._qr is None
-        return Stop.SKETCH_LOST_VECTOR if lost else None
+        return Stop.SKETCH_LOST_VECTOR if self.F.has_lost_sketch else None
 
 
 class ResidualCheck:

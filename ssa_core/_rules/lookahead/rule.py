@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from ssa_core._outlook import HORIZON, Outlook
-from ssa_core._selection import Choice, Step, largest
-from ssa_core._subset import sparse_fit
-from ssa_core._vectors import EPS, Array, Indices, norm
+from ssa_core._dense.subset import sparse_fit
+from ssa_core._kernels.vectors import EPS, Array, Indices, norm
+from ssa_core._rules.lookahead.outlook import HORIZON, Outlook
+from ssa_core._rules.selection import Choice, Selection, largest
 
 _HORIZONS = (1, HORIZON)  # of each Gauss–Newton step: the first only has to come close
 _SHORTLIST = 20  # candidates, besides two for each index to be chosen
@@ -23,8 +23,8 @@ _PRICE = 0.02  # an index must save this share of the squared allowance
 _ATTEMPTS = 3
 
 
-def lookahead(step: Step) -> Choice:
-    j = len(step.H)
+def lookahead(step: Selection) -> Choice:
+    j = len(step.R)
     if step.k == j:
         return np.arange(j), step.c
     # At a breakdown, or far past cond = 1e16, the forecast is noise. If it overflows, or asks for
@@ -57,7 +57,7 @@ def _choose(outlook: Outlook, expected: int, price: float = math.inf) -> Choice:
     return I, h
 
 
-def _spend(step: Step) -> Choice:
+def _spend(step: Selection) -> Choice:
     """Buy indices at a price, and more of them if the new column of R⁻¹ exceeds its allowance."""
     assert step.budget is not None
     j, outlook = len(step.c), Outlook(step)

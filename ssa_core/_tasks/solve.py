@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 
 from ssa_core import _arguments
 from ssa_core._arguments import Operator
-from ssa_core._arnoldi import ArnoldiProcess, K, method_and_k
-from ssa_core._cycle import RESTART_COND, Cycle, ResidualCheck
+from ssa_core._kernels.vectors import Array, norm
+from ssa_core._process.methods import METHODS, MethodName
+from ssa_core._process.options import K, Options
+from ssa_core._process.process import Process
 from ssa_core._sketches import SKETCHES
 from ssa_core._stop import Stop
-from ssa_core._vectors import Array, norm
+from ssa_core._tasks.cycle import RESTART_COND, Cycle, ResidualCheck
 
 _LONGEST_CYCLE = 300
 _KEPT_CORRECTIONS = 5
@@ -60,7 +62,7 @@ def solve(
     callback: Callable[[float], object] | None = None,
     restart: int | None = None,
     max_memory: float = 2e9,
-    method: str | None = None,
+    method: MethodName | None = None,
     k: K = 3,
     sketch: str = "countsketch",
     seed: int = 0,
@@ -151,12 +153,13 @@ class _Plan:
         A: Operator,
         restart: int | None,
         max_memory: float,
-        method: str | None,
+        method: MethodName | None,
         k: K,
         sketch: str,
         seed: int,
     ) -> None:
-        self._method, self._k = method_and_k(method, k)
+        options = Options.checked(method, k, sketch)
+        self._method, self._k = options.method, options.k
         self._sketch = _arguments.one_of(sketch, "sketch", SKETCHES)
         self._seed = _arguments.count(seed, "seed", 0)
         # A sketch of 2 m rows would not shorten such small vectors, so GMRES runs to the end.
@@ -164,7 +167,7 @@ class _Plan:
         default = A.n if is_small else _LONGEST_CYCLE
         length = default if restart is None else _arguments.count(restart, "restart")
         if is_small and restart is None and method is None and self._k:
-            self._method = "full"
+            self._method = METHODS["full"]
         vector_bytes = A.n * A.dtype.itemsize
         # A dense sketch grows with the cycle too, by two rows a step.
         sketch_bytes = SKETCHES[self._sketch].bytes_needed
@@ -180,14 +183,13 @@ class _Plan:
 
     @property
     def is_strongest(self) -> bool:
-        return self._method == "full"
+        return not self._method.uses_sketch
 
-    def process(self, A: Operator, r: Array, steps_left: int) -> ArnoldiProcess:
+    def process(self, A: Operator, r: Array, steps_left: int) -> Process:
         self._seed += 1
-        return ArnoldiProcess(
-            A, r, min(self._length, steps_left), method=self._method, k=self._k or "auto",
-            sketch=self._sketch, s=2 * (self._length + 1), seed=self._seed, max_cond=RESTART_COND,
-        )  # fmt: skip
+        s = 2 * (self._length + 1)
+        options = Options(self._method, self._k, self._sketch, s, self._seed, RESTART_COND, False)
+        return Process(A, r, min(self._length, steps_left), options)
 
     def adapt(self, cycle: Cycle, before: float, after: float) -> None:
         """Take the true residual norms around a cycle."""
@@ -197,7 +199,9 @@ class _Plan:
         elif cycle.stop is Stop.MAX_COND and self._k and 8 * self._k < self._length:
             self._k *= 2 if after > _SLOW * before else 1
         elif after > _WEAK * before:
-            self._method = "full"  # the sketch's distortion costs as much as the cycle gains
+            self._method = METHODS[
+                "full"
+            ]  # the sketch's distortion costs as much as the cycle gains
 
 
 class _Iterate:

@@ -2,35 +2,36 @@
 
 import numpy as np
 
-from ssa_core._selection import Choice, Step, greedy_indices, largest
+from ssa_core._dense.least_squares import greedy_indices
+from ssa_core._rules.selection import Choice, Selection, largest
 
 
-def sketched_truncated(step: Step) -> Choice:
+def sketched_truncated(step: Selection) -> Choice:
     j = len(step.R)
     I = np.arange(j - step.k, j)
     return I, step.R[:, I].conj().T @ step.z
 
 
-def pinv(step: Step) -> Choice:
+def pinv(step: Selection) -> Choice:
     I = largest(step.c, step.k)
     return I, step.c[I]
 
 
-def pinv2(step: Step) -> Choice:
+def pinv2(step: Selection) -> Choice:
     return step.fit(largest(step.c, step.k))
 
 
-def corr(step: Step) -> Choice:
+def corr(step: Selection) -> Choice:
     correlations = step.correlations(step.z)
     I = largest(correlations, step.k)
     return I, correlations[I]
 
 
-def corr_pinv(step: Step) -> Choice:
+def corr_pinv(step: Selection) -> Choice:
     return step.fit(largest(step.correlations(step.z), step.k))
 
 
-def omp(step: Step) -> Choice:
+def omp(step: Selection) -> Choice:
     I = np.empty(0, np.intp)
     for _ in range(step.k):
         scores = np.abs(step.correlations(step.residual(I) if len(I) else step.z))
@@ -39,12 +40,12 @@ def omp(step: Step) -> Choice:
     return step.fit(I)
 
 
-def sp(step: Step) -> Choice:
+def sp(step: Selection) -> Choice:
     first = largest(step.correlations(step.z), step.k)
     second = largest(step.correlations(step.residual(first)), step.k)
     union, coefficients = step.fit(np.union1d(first, second))
     return step.fit(union[largest(coefficients, step.k)])
 
 
-def greedy(step: Step) -> Choice:
+def greedy(step: Selection) -> Choice:
     return step.fit(greedy_indices(step.R, step.z, step.k))

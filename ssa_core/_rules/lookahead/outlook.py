@@ -7,9 +7,9 @@ last column of H. The sparse corrections uₜ stand for what later steps will re
 
 import numpy as np
 
-from ssa_core._forecast import forecast
-from ssa_core._selection import Step
-from ssa_core._vectors import Array, Indices
+from ssa_core._kernels.vectors import Array, Indices
+from ssa_core._rules.lookahead.forecast import forecast
+from ssa_core._rules.selection import Selection
 
 HORIZON = 3
 _MOST_CORRECTIONS = 8  # a step
@@ -19,7 +19,7 @@ _DISTRUST = 3.0
 class Outlook:
     """The cost ‖R d‖² + w₀² ‖d‖² + Σ wₜ² (‖yₜ‖² + ‖uₜ₋₁‖²) of one step's choice."""
 
-    def __init__(self, step: Step) -> None:
+    def __init__(self, step: Selection) -> None:
         self.step = step
         self._future = future = forecast(step, HORIZON)
         j, dtype = len(step.c), step.c.dtype

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssa_core import _arguments
-from ssa_core._arnoldi import ArnoldiProcess, K, method_and_k
-from ssa_core._cycle import Cycle, ResidualCheck
+from ssa_core._kernels.vectors import Array, norm
+from ssa_core._process.methods import MethodName
+from ssa_core._process.options import K, Options
+from ssa_core._process.process import Process
 from ssa_core._stop import Stop
-from ssa_core._vectors import Array, norm
+from ssa_core._tasks.cycle import Cycle, ResidualCheck
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ def sgmres(
     b: ArrayLike,
     m: int,
     *,
-    method: str | None = None,
+    method: MethodName | None = None,
     k: K = 5,
     sketch: Any = "srht",
     s: int | None = None,
@@ -44,18 +46,18 @@ def sgmres(
     """Minimise ‖S(b − A x)‖ over a Krylov space of at most m dimensions, as in the paper.
 
     It ends when the true residual is at most `rtol` ‖b‖, or when the basis does; the other
-    arguments are those of `arnoldi`. With method="full" it is plain GMRES and uses no sketch.
-    To solve a system without choosing any of this, call `solve`.
+    arguments are those of `arnoldi`. So `max_cond` ends it at the step j whose new vector, the
+    (j + 1)th, takes cond(SV) past the limit; x comes from the j vectors before that one.
+
+    With method="full" it is plain GMRES and uses no sketch. To solve a system without
+    choosing any of this, call `solve`.
     """
     A, b = _arguments.linear_system(A, b, sketch)
     target = _arguments.at_least(rtol, "rtol", 0) * norm(b)
+    options = Options.checked(method, k, sketch, s, seed, max_cond, recurrence)
     if not b.any():
-        method_and_k(method, k)
         return SgmresResult(b, True, Stop.CONVERGED, 0, 0.0, np.empty(0), "")
-    process = ArnoldiProcess(
-        A, b, m, method=method, k=k, sketch=sketch, s=s, seed=seed,
-        max_cond=max_cond, recurrence=recurrence,
-    )  # fmt: skip
+    process = Process(A, b, m, options)
     cycle, check = Cycle(process), ResidualCheck(target)
     estimates = []
     while True:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ssa_core._updated_qr import UpdatedQR
-from ssa_core._vectors import Array, inner, norm
+from ssa_core._dense.updated_qr import UpdatedQR
+from ssa_core._kernels.vectors import Array, inner, norm
 
 _REFINE_EVERY = 4
 _BEYOND_MEANING = 1e50

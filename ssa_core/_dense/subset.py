@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ssa_core._vectors import Array, Indices
+from ssa_core._kernels.vectors import Array, Indices
 
 _RIDGE = 1e-13  # above the rounding errors of a Gram matrix with a unit diagonal
 _EXCHANGES = 3

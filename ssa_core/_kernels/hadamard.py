@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ssa_core._vectors import Array, Indices
+from ssa_core._kernels.vectors import Array, Indices
 
 _RADIX = 8
 _LOW = 64

@@ -5,15 +5,20 @@ from numpy.typing import ArrayLike
 from scipy.linalg import svdvals
 
 from ssa_core import _arguments
-from ssa_core._methods import METHODS
-from ssa_core._paper_rules import sketched_truncated
-from ssa_core._selection import Choice, Rule, Step
-from ssa_core._updated_qr import UpdatedQR
-from ssa_core._vectors import EPS, Array, norm
+from ssa_core._dense.updated_qr import UpdatedQR
+from ssa_core._kernels.vectors import EPS, Array, norm
+from ssa_core._process.methods import MethodName, method_for
+from ssa_core._rules.paper import sketched_truncated
+from ssa_core._rules.selection import Choice, Selection, every_vector, scaled
 
 
 def select(
-    V: ArrayLike, w: ArrayLike, *, method: str = "pinv", k: int = 5, H: ArrayLike | None = None
+    V: ArrayLike,
+    w: ArrayLike,
+    *,
+    method: MethodName = "pinv",
+    k: int = 5,
+    H: ArrayLike | None = None,
 ) -> Choice:
     """The indices I, ascending, and the coefficients h with which a method forms w − V[:, I] h.
 
@@ -23,7 +28,7 @@ def select(
     H: the j × (j − 1) matrix of the steps so far, where w is A times the last column of V.
         Only rules that look at earlier steps, such as lookahead, need it.
     """
-    method = _arguments.one_of(method, "method", METHODS)
+    found = method_for(method)
     V = independent_columns(V)
     w, j = matching_vector(w, "w", V), V.shape[1]
     k = min(_arguments.count(k, "k"), j)
@@ -37,17 +42,15 @@ def select(
     lengths = np.array([norm(column) for column in V.T])
     U, history = (V / lengths).astype(dtype), lengths[:, None] * history / lengths[:-1]
     # Without a sketch, truncated Arnoldi and its sketched form are one rule.
-    rule: Rule = _fit_all if method == "full" else METHODS[method]._select or sketched_truncated
-    if H is None and METHODS[method]._needs_history and j > k:
-        raise ValueError(f"{method} looks at the earlier Arnoldi steps, so it needs H.")
+    rule = found.rule or scaled(sketched_truncated if found.uses_k else every_vector)
     qr = UpdatedQR(len(U), j, dtype)
     for column in U.T:
         qr.append(*qr.split(column), 1.0)
     x = (w / lengths[-1]).astype(dtype)
-    step = Step(qr, x / norm(x), norm(x), history.astype(dtype), k)
-    I, h = rule(step)
+    earlier = None if H is None and j > 1 else history.astype(dtype)
+    I, h = rule(Selection(qr, x / norm(x), norm(x), earlier, k))
     order = np.argsort(I)
-    return I[order], (h * step.scale * (lengths[-1] / lengths[I]))[order]
+    return I[order], (h * (lengths[-1] / lengths[I]))[order]
 
 
 def independent_columns(V: ArrayLike) -> Array:
@@ -79,7 +82,3 @@ def _numbers(values: ArrayLike, name: str) -> Array:
     if not np.isfinite(array).all():
         raise ValueError(f"{name} holds NaN or infinity; replace those entries with numbers.")
     return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
-
-
-def _fit_all(step: Step) -> Choice:
-    return np.arange(len(step.c)), step.c

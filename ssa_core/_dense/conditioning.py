@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import get_lapack_funcs, svdvals
 
-from ssa_core._vectors import Array
+from ssa_core._kernels.vectors import Array
 
 _BLOCK_ROWS = 1024
 _SVD_UP_TO = 32

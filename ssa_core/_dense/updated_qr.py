@@ -3,7 +3,9 @@
 import numpy as np
 from scipy.linalg import blas
 
-from ssa_core._vectors import EPS, Array, inner, norm
+from ssa_core._kernels.vectors import EPS, Array, inner, norm, read_only
+
+Split = tuple[Array, Array, float]
 
 
 class UpdatedQR:
@@ -13,13 +15,14 @@ class UpdatedQR:
         self.size = 0
         self._Q = np.empty((capacity, s), dtype)  # one vector a row
         self._R = np.zeros((capacity, capacity), dtype, order="F")
+        self._R_view = read_only(self._R)
         # BLAS would copy a leading block of _R at every solve; the packed form needs no copy.
         self._packed = np.empty(capacity * (capacity + 1) // 2, dtype)
         self._tpsv = blas.ztpsv if dtype.kind == "c" else blas.dtpsv
 
     @property
     def R(self) -> Array:
-        return self._R[: self.size, : self.size]
+        return self._R_view[: self.size, : self.size]
 
     def coordinates(self, x: Array) -> Array:
         """Q* x."""
@@ -33,7 +36,7 @@ class UpdatedQR:
         """R⁻¹ z or R⁻* z, with the leading block of R that fits z."""
         return self._tpsv(len(z), self._packed, z, trans=2 if adjoint else 0)
 
-    def split(self, x: Array) -> tuple[Array, Array, float]:
+    def split(self, x: Array) -> Split:
         """Write x = Q z + u with u orthogonal to Q, and return z, u and ‖u‖."""
         z = np.zeros(self.size, self._Q.dtype)
         length = norm(x)

@@ -33,18 +33,33 @@ def inner(rows: Array, w: Array) -> Array:
     return (rows @ w.conj()).conj() if rows.dtype.kind == "c" else rows @ w
 
 
-def subtract(w: Array, rows: Array, I: Indices, h: Array) -> None:
-    """Subtract h @ rows[I] from the contiguous vector w, in place."""
+def subtract(w: Array, rows: Array, I: Indices, h: Array) -> float:
+    """Subtract h @ rows[I] from the contiguous vector w, in place, and return its new norm."""
     count = len(I)
     if count > 8 and 2 * count > I.max() - I.min():
         first = I.min()
         weights = np.zeros(I.max() + 1 - first, w.dtype)
         weights[I - first] = h
         w -= weights @ rows[first : first + len(weights)]
-        return
+        return norm(w)
     axpy = blas.zaxpy if w.dtype.kind == "c" else blas.daxpy
     n = len(w)
     for i, weight in zip(I.tolist(), h.tolist(), strict=True):
         row = rows[i]
         for start in range(0, n, _PIECE):
             axpy(row, w, min(_PIECE, n - start), -weight, start, 1, start, 1)
+    return norm(w)
+
+
+def divide(w: Array, divisor: float, out: Array) -> None:
+    if 1e-300 < divisor < 1e300:
+        np.multiply(w, 1 / divisor, out=out)  # several times faster than dividing
+    else:
+        np.divide(w.view(float), divisor, out=out.view(float))
+
+
+def read_only(array: Array) -> Array:
+    """A view that refuses writes, as all slices of it do."""
+    view = array.view()
+    view.flags.writeable = False
+    return view

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssa_core._selection import Step
-from ssa_core._vectors import EPS, Array
+from ssa_core._kernels.vectors import EPS, Array
+from ssa_core._rules.selection import Selection
 
 _WINDOW = 48
 _FADING = 0.95 ** np.arange(_WINDOW)
@@ -17,7 +17,7 @@ _FADING = 0.95 ** np.arange(_WINDOW)
 
 @dataclass(frozen=True)
 class Forecast:
-    """The three central diagonals of the coming columns of G, for the scaled A of a Step."""
+    """The three central diagonals of the coming columns of G, for the scaled A of a Selection."""
 
     shifts: Array  # on the diagonal
     spreads: Array  # below it
@@ -25,7 +25,7 @@ class Forecast:
     doubts: Array  # the variance of each shift, over its squared spread
 
 
-def forecast(step: Step, horizon: int) -> Forecast:
+def forecast(step: Selection, horizon: int) -> Forecast:
     """Suppose that G repeats itself, and average over the periods by how well each one fits."""
     above, on, below = (diagonal[::-1] for diagonal in central_diagonals(step))  # newest first
     periods = np.arange(1, len(on))
@@ -55,7 +55,7 @@ def forecast(step: Step, horizon: int) -> Forecast:
     return Forecast(shifts, spreads, couplings, doubts)
 
 
-def central_diagonals(step: Step) -> tuple[Array, Array, Array]:
+def central_diagonals(step: Selection) -> tuple[Array, Array, Array]:
     """The last entries above, on and below the diagonal of G, read off G R = R H.
 
     They end in G's column j, for which the product R H is known to be (z, ρ).

@@ -1,0 +1,1 @@
+"""Small dense problems, always in double precision."""

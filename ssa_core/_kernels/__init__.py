@@ -1,0 +1,1 @@
+"""All work on vectors of length N."""

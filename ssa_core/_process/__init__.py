@@ -1,0 +1,1 @@
+"""The Arnoldi process: its options, its factorisation and its step."""

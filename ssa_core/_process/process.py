@@ -1,0 +1,73 @@
+"""The sketch-and-select Arnoldi step (Güttel and Simunec, SISC 46(4), 2024)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ssa_core import _arguments
+from ssa_core._arguments import Operator
+from ssa_core._kernels.vectors import Array
+from ssa_core._process.breakdown import breakdown
+from ssa_core._process.factorisation import Factorisation, Projected
+from ssa_core._process.options import Options
+from ssa_core._process.work import Work
+from ssa_core._sketches import sketch_for
+from ssa_core._stop import Stop
+
+
+class Process:
+    """Grows a factorisation `F` from b by at most m steps. `stop` is None until it has ended."""
+
+    def __init__(
+        self,
+        A: Operator,
+        b: Array,
+        m: int,
+        options: Options,
+        wrap: Callable[[Work], Work] = lambda work: work,
+    ) -> None:
+        m = min(_arguments.count(m, "m"), A.n)
+        if not b.any():
+            raise ValueError("b is zero, so it spans no Krylov space; pass a nonzero vector.")
+        S, s = None, None
+        if options.method.uses_sketch:
+            S = sketch_for(options.sketch, A.n, m, options.s, options.seed)
+            s = S.shape[0]
+        self.note: str = getattr(S, "note", "")
+        self._work = wrap(Work(A.apply, _arguments.sketching(S)))
+        self._projector = options.projector(self._work, m)
+        self._max_cond = options.max_cond
+        self._needs_sketch = options.method.selects or options.max_cond < math.inf
+        self.F = Factorisation(A.n, m, s, A.dtype, self._work)
+        with np.errstate(all="ignore"):
+            self.stop = self._add(self._projector.project(b.copy(), self.F))
+        if self.stop is Stop.NOT_FINITE:
+            raise ValueError("The sketch of b holds NaN or infinity; check the sketch, or scale b.")
+
+    @np.errstate(all="ignore")  # an overflow ends the process with Stop.NOT_FINITE
+    def step(self) -> bool:
+        """Take one step. Returns False, and does nothing, once the process has ended."""
+        if self.stop:
+            return False
+        F, j = self.F, self.F.steps
+        w = self._work.multiply(F.rows[j])
+        new = self._projector.project(w, F)
+        self.stop = self._add(new) or self._limit_reached()
+        return F.steps > j
+
+    def _add(self, new: Projected) -> Stop | None:
+        stop = breakdown(new, self.F)
+        if stop is Stop.SKETCH_LOST_VECTOR and not self._needs_sketch:
+            stop = None  # the sketch only watched this basis, which can go on without it
+            self.F.forget_sketch()
+        if stop is Stop.INVARIANT_SUBSPACE:
+            self.F.close(new)
+        elif not stop:
+            self.F.append(new)
+        return stop
+
+    def _limit_reached(self) -> Stop | None:
+        if self._max_cond < math.inf and self.F.cond_estimate > self._max_cond:
+            return Stop.MAX_COND
+        return Stop.MAX_STEPS if self.F.steps == self.F.m else None

@@ -1,0 +1,76 @@
+"""The ways to project a new vector against the basis. Each works on w in place."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from ssa_core._kernels.vectors import Array, Indices, norm
+from ssa_core._process.factorisation import Factorisation, Projected
+from ssa_core._process.work import Work
+from ssa_core._rules.selection import Choice, Rule, Selection
+
+# A bound on the error of a column of SV, in units of the error of sketching it afresh.
+_MOST_DRIFT = 16
+
+
+class Projector(Protocol):
+    def project(self, w: Array, F: Factorisation) -> Projected: ...
+
+
+class GramSchmidt:
+    """Against the last k vectors, or all, by inner products of the long vectors. ‖v‖ = 1."""
+
+    def __init__(self, work: Work, k: int | None, passes: int) -> None:
+        self._work, self._k, self._passes = work, k, passes
+
+    def project(self, w: Array, F: Factorisation) -> Projected:
+        work, j = self._work, F.size
+        first = max(j - (self._k or j), 0)
+        I, total = np.arange(first, j), np.zeros(j - first, w.dtype)
+        length = remaining = work.norm(w)
+        for _ in range(self._passes if j else 0):
+            h = work.inner(F.rows[first:j], w)
+            remaining = work.subtract(w, F.rows, I, h)
+            total += h
+        Sw = work.sketch(w) if F.qr else None
+        return Projected(w, I, total, length, remaining, remaining, Sw)
+
+
+class Selecting:
+    """Against the vectors that a rule picks by their sketches. ‖Sv‖ = 1.
+
+    A k of None leaves their number to the rule, which keeps cond(V) within the budget.
+    """
+
+    def __init__(
+        self, work: Work, rule: Rule, k: int | None, budget: float, recurrence: bool, m: int
+    ) -> None:
+        self._work, self._rule, self._recurrence = work, rule, recurrence
+        self._k, self._budget = k or 2, None if k else budget
+        self._drift = np.ones(m + 1)
+
+    def project(self, w: Array, F: Factorisation) -> Projected:
+        work, length = self._work, self._work.norm(w)
+        Sw = work.sketch(w)  # sketch,
+        I, h = self._select(Sw, F)  # select,
+        remaining = work.subtract(w, F.rows, I, h)  # subtract
+        Sw = self._sketch_of_rest(w, Sw, I, h, F) if F.size else Sw
+        return Projected(w, I, h, length, remaining, norm(Sw), Sw)
+
+    def _select(self, Sw: Array, F: Factorisation) -> Choice:
+        assert F.qr
+        scale = norm(Sw)
+        if not (F.size and 0 < scale < math.inf):
+            return np.empty(0, np.intp), Sw[:0]
+        k = min(self._k, F.size)
+        return self._rule(Selection(F.qr, Sw / scale, scale, F.H, k, self._budget, F.m))
+
+    def _sketch_of_rest(self, w: Array, Sw: Array, I: Indices, h: Array, F: Factorisation) -> Array:
+        """The paper's recurrence while its error is still that of rounding, else a new sketch."""
+        updated = Sw - h @ F.sketched_rows[I]
+        drift, length = norm(Sw) + np.abs(h) @ self._drift[I], norm(updated)
+        if self._recurrence or drift < _MOST_DRIFT * length:
+            self._drift[F.size] = drift / length
+            return updated
+        return self._work.sketch(w)

@@ -1,0 +1,1 @@
+"""Selection rules: which vectors a step projects against, and with which coefficients."""

@@ -1,0 +1,1 @@
+"""`lookahead`, and the forecast that it selects by."""

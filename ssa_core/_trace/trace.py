@@ -1,0 +1,85 @@
+"""Run one method and measure everything about it: the explorer's curves."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssa_core import _arguments
+from ssa_core._kernels.vectors import norm
+from ssa_core._process.methods import MethodName
+from ssa_core._process.options import DEFAULT_BUDGET, K, Options
+from ssa_core._stop import Stop
+from ssa_core._tasks.cycle import RESTART_COND, Cycle
+from ssa_core._trace.recorder import Recorder
+from ssa_core._trace.results import Progress, Trace
+from ssa_core._trace.stopwatch import TimedProcess, clock
+
+
+def trace(
+    A: Any,
+    b: ArrayLike,
+    m: int,
+    *,
+    method: MethodName | None = None,
+    k: K = 5,
+    sketch: Any = "srht",
+    s: int | None = None,
+    seed: int = 0,
+    rtol: float = 0.0,
+    max_cond: float = math.inf,
+    budget: float = DEFAULT_BUDGET,
+    recurrence: bool = False,
+    M: Any = None,
+    restart: int | None = None,
+    callback: Callable[[Progress], object] | None = None,
+) -> Trace:
+    """Take up to m steps of sGMRES, and measure the basis and the residual at each of them.
+
+    The arguments are those of `sgmres`, but by default nothing stops the run early, and:
+
+    max_cond: stop at the first step j at which cond(SV_j) is past this, so that the curves show
+        the crossing. That is one step more than `arnoldi` and `sgmres` take, because they test
+        the newest vector too, which is the (j + 1)th.
+    budget: the condition number that k="auto" may spend in a cycle.
+    M: a preconditioner, applied on the right, so residuals are those of A x = b.
+    restart: begin again from the true residual after this many steps, or sooner when cond(SV)
+        passes 1e13. A named sketch is drawn anew each time, and s need only exceed `restart`.
+    callback: called after every step with the estimates so far.
+    """
+    started = clock()
+    A, b = _arguments.linear_system(A, b, sketch, M=M)
+    M = _arguments.preconditioner(M, A)
+    m = _arguments.count(m, "m")
+    length = m if restart is None else min(m, _arguments.count(restart, "restart"))
+    max_cond = _arguments.at_least(max_cond, "max_cond", 1)
+    budget = _arguments.at_least(budget, "budget", 1)
+    s = 2 * (length + 1) if s is None and isinstance(sketch, str) else s
+    seed = _arguments.count(seed, "seed", 0)
+    spendable = budget if k == "auto" else math.inf
+    options = Options.checked(method, k, sketch, s, seed, spendable, recurrence)
+    recorder = Recorder(A.after(M), norm(b), _arguments.at_least(rtol, "rtol", 0), callback)
+    x, r = np.zeros_like(b) if restart else None, b
+    while True:
+        drawn = replace(options, seed=seed + len(recorder.restarts))
+        process = TimedProcess(recorder.A, r, min(length, m - recorder.steps), drawn)
+        cycle, note = Cycle(process), process.note
+        limit = min(max_cond, RESTART_COND) if restart else max_cond
+        stop = recorder.follow(cycle, process.seconds, r, limit)
+        over_limit = stop is Stop.MAX_COND and recorder.progress.cond_estimate[-1] > max_cond
+        if x is None or over_limit or stop not in (Stop.MAX_STEPS, Stop.MAX_COND):
+            break
+        if recorder.steps == m:
+            stop = Stop.MAX_STEPS
+            break
+        x += M.apply(cycle.correction()) if M else cycle.correction()
+        r = b - A.apply(x)
+        if not 0 < norm(r) < math.inf:
+            stop = Stop.NOT_FINITE if r.any() else Stop.CONVERGED
+            break
+        recorder.restarts.append(recorder.steps)
+        del process, cycle  # so that two bases are never held at once
+    return recorder.result(stop, note, clock() - started)
