@@ -16,7 +16,9 @@ ROWS = 1024
 COND_LIMIT = 1e10
 UNSKETCHED = ("full", "truncated")
 # Every method that projects against only k vectors.
-RULES = tuple(method for method in ssa.METHODS if method != "full")
+# The lessons' sentences are about these, so a visitor's own rules stay out.
+METHODS = (*(name for name, method in ssa.METHODS.items() if method.from_paper), "lookahead")
+RULES = tuple(name for name in METHODS if ssa.METHODS[name].uses_k)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from ssa_explorer.charts import style
 from ssa_explorer.charts.learn import selection as figures
 from ssa_explorer.charts.learn.parts import condition_curves
 from ssa_explorer.learn import example as examples
-from ssa_explorer.learn.example import RULES, Example
+from ssa_explorer.learn.example import METHODS, RULES, Example
 from ssa_explorer.learn.step import Step, take_step
 from ssa_explorer.ui.learn import parts
 
@@ -73,7 +73,7 @@ def show_step() -> None:
             )  # fmt: skip
             k = parts.k("step", 2)
             example = Example(parts.family("step", "graph"), parts.method("step"), k, _STEPS)
-        step = _take_step(example, j, tuple(ssa.METHODS))
+        step = _take_step(example, j, METHODS)
         taken = step.outcomes[example.method]
         st.markdown(
             f"At step {step.j}, **{style.label(example.method)}** subtracts "
@@ -96,8 +96,7 @@ def show_step() -> None:
     with st.expander("What each rule does"):
         st.markdown(
             "\n".join(
-                f"- **{style.label(name)}**: {method.description}"
-                for name, method in ssa.METHODS.items()
+                f"- **{style.label(name)}**: {ssa.METHODS[name].description}" for name in METHODS
             )
         )
 
