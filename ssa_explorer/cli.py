@@ -24,10 +24,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands")
     for command in (run, study, cache):
         command.add_to(commands)
-    options = parser.parse_args(arguments)
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a Windows pipe cannot encode every symbol
-            stream.reconfigure(errors="replace")
+        if hasattr(stream, "reconfigure"):  # a Windows pipe is cp1252, which lacks θ and ★
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    options = parser.parse_args(arguments)
     try:
         return options.action(options)
     except ExplorerError as error:

@@ -2,11 +2,14 @@
 
 import argparse
 import math
+import socket
 from typing import Any
 
 from ssa_explorer import settings
-from ssa_explorer.commands import terminal
+from ssa_explorer.commands import desktop, terminal
 from ssa_explorer.workers.pool import shared_pool
+
+_LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def add_to(parser: argparse.ArgumentParser) -> None:
@@ -31,16 +34,23 @@ def _port(text: str) -> int:
 def _serve(options: argparse.Namespace) -> int:
     from ssa_explorer.ui import server  # only this command needs Streamlit
 
+    is_wildcard = options.host in _LOOPBACK_OF
+    host = _LOOPBACK_OF.get(options.host, options.host)
+    host = f"[{host}]" if ":" in host else host
     config: dict[str, Any] = {
         "server.address": options.host,
+        "browser.serverAddress": socket.gethostname() if is_wildcard else host,
         "server.maxUploadSize": max(math.ceil(settings.max_upload_bytes() / 1e6), 1),
     }
     if options.port:
         config["server.port"] = options.port
-    if options.no_browser:
-        config["server.headless"] = True
     if options.base_path:
         config["server.baseUrlPath"] = options.base_path.strip("/")
     shared_pool()  # refuses a mistyped limit here, where that takes one line
-    server.serve(config)
+
+    def open_browser(port: int) -> None:
+        path = f"{options.base_path.strip('/')}/".lstrip("/")
+        desktop.open_when_ready(f"http://{host}:{port}/{path}")
+
+    server.serve(config, None if options.no_browser else open_browser)
     return 0

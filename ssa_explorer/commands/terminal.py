@@ -47,10 +47,7 @@ def given_settings(options: argparse.Namespace, names: Iterable[str]) -> dict[st
     """The flags that were given, as the text that a link would hold."""
     given = {name: text for name in names if (text := getattr(options, name)) is not None}
     if (b := given.get("b")) and b not in START_VECTORS and Path(b).is_file():
-        try:
-            given["b"] = matrices.import_vector(Path(b).read_bytes(), Path(b).name)
-        except OSError as error:
-            raise ExplorerError(f"{b} cannot be read: {error.strerror}.") from error
+        given["b"] = matrices.vector_name_for(b)
     return given
 
 

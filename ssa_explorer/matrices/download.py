@@ -4,8 +4,11 @@ import io
 import threading
 import time
 from collections.abc import Callable
+from typing import Any
+from urllib.parse import urljoin, urlsplit
 
 from ssa_explorer import settings
+from ssa_explorer.matrices.formats.common import printable
 from ssa_explorer.storage.disk import format_bytes
 
 Progress = Callable[[int, int | None], object]
@@ -18,7 +21,7 @@ TOTAL_SECONDS = 3600.0
 
 
 class Failed(Exception):
-    """Its message is the cause, as a clause, with no address in it."""
+    """Its message is the cause, as a clause."""
 
 
 class Unreachable(Failed):
@@ -45,7 +48,7 @@ def fetch(path: str, progress: Progress, accept: Callable[[bytes], None]) -> Non
         try:
             data = transfer.wait(progress)
             if data[:200].lstrip().startswith(b"<"):
-                raise Transient("the site sent a web page instead of the file")
+                raise Transient(f"{transfer.host} sent a web page instead of the file")
             accept(data)
             return
         except Failed as failure:
@@ -66,11 +69,24 @@ class _Transfer(threading.Thread):
         super().__init__(daemon=True)
         self.total: int | None = None
         self._url = url
+        self._asked = url
         self._limit = settings.max_download_bytes()
         self._body = io.BytesIO()
         self._done = 0
         self._failure: Failed | None = Transient("the connection was cut")
         self._abandoned = threading.Event()
+
+    @property
+    def host(self) -> str:
+        """Whoever was asked last. A mirror's address is the host's own business."""
+        first, last = (urlsplit(url).netloc.rpartition("@")[2] for url in (self._url, self._asked))
+        if last != first:
+            return f"the host {printable(last)}, to which the collection's site redirects,"
+        return first if first == "sparse.tamu.edu" else "the collection's mirror"
+
+    def _follow(self, response: Any, **_: object) -> None:
+        if response.is_redirect:
+            self._asked = urljoin(response.url, response.headers["Location"])
 
     def wait(self, progress: Progress) -> bytes:
         deadline = time.monotonic() + TOTAL_SECONDS
@@ -99,23 +115,28 @@ class _Transfer(threading.Thread):
         except Failed as failure:
             self._failure = failure
         except requests.exceptions.SSLError:
-            self._failure = Unreachable("the site's certificate could not be verified")
+            self._failure = Unreachable(f"{self.host} has a certificate that could not be verified")
         except requests.TooManyRedirects:
             self._failure = Unreachable("the site redirects in a circle")
         except (requests.ReadTimeout, urllib3.exceptions.ReadTimeoutError):
-            self._failure = Transient(f"the site sent nothing for {STALL_SECONDS:g} seconds")
+            self._failure = Transient(f"{self.host} sent nothing for {STALL_SECONDS:g} seconds")
         except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
             if not any(
                 isinstance(e, urllib3.exceptions.ProtocolError) for e in (error, *error.args)
             ):
-                self._failure = Unreachable("the collection's site cannot be reached from here")
+                self._failure = Unreachable(f"{self.host} cannot be reached from here")
+            else:
+                self._failure = self._cut()
 
     def _receive(self) -> None:
         import requests
 
         headers, timeout = {"Accept-Encoding": "identity"}, (CONNECT_SECONDS, STALL_SECONDS)
-        with requests.get(self._url, headers=headers, stream=True, timeout=timeout) as response:
-            _check_status(response.status_code)
+        hooks = {"response": self._follow}
+        with requests.get(
+            self._url, headers=headers, stream=True, timeout=timeout, hooks=hooks
+        ) as response:
+            _check_status(response.status_code, self.host)
             length = response.headers.get("Content-Length", "")
             if length.isdecimal() and "Content-Encoding" not in response.headers:
                 self.total = int(length)
@@ -128,13 +149,16 @@ class _Transfer(threading.Thread):
                     break
                 self._done += self._body.write(block)
         if self._done < (self.total or 0):
-            raise Transient("the connection was cut")
+            raise self._cut()
+
+    def _cut(self) -> Transient:
+        return Transient(f"the connection was cut before {self.host} had sent the file")
 
 
-def _check_status(status: int) -> None:
+def _check_status(status: int, host: str) -> None:
     if status in (404, 410):
-        raise NotFound(f"the site does not have the file (status {status})")
+        raise NotFound(f"{host} does not have the file (status {status})")
     if status in (408, 429) or status >= 500:
-        raise Transient(f"the site reports an error (status {status})")
+        raise Transient(f"{host} reports an error (status {status})")
     if status != 200:
-        raise Unreachable(f"the site refused the request (status {status})")
+        raise Unreachable(f"{host} refused the request (status {status})")

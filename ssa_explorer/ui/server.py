@@ -4,12 +4,12 @@ import contextlib
 import logging
 import threading
 import tomllib
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from streamlit import runtime
+from streamlit import net_util, runtime
 from threadpoolctl import threadpool_limits
 
 from ssa_explorer.errors import ExplorerError
@@ -20,23 +20,29 @@ from ssa_explorer.workers.pool import shared_pool
 SCRIPT = Path(__file__).with_name("main.py")
 SESSION_PREFIX = "session:"
 
+# Runs in a thread of its own, and gets the port that was found free.
+OnStart = Callable[[int], None]
 
-def app_options() -> dict[str, Any]:
+
+def app_options(on_start: OnStart | None = None) -> dict[str, Any]:
     """The keywords of `st.App`."""
+    # A connection from another origin makes Streamlit ask an outside service for this machine's
+    # address, and no setting turns that off.
+    vars(net_util)["get_external_ip"] = lambda: None
     return {
         "routes": [plotly_script.ROUTE],
         "middleware": [page_head.MIDDLEWARE],
-        "lifespan": _lifespan,
+        "lifespan": lambda _: _lifespan(on_start),
         "on_script_error": _show_without_traceback,
     }
 
 
-def serve(overrides: dict[str, Any]) -> None:
+def serve(overrides: dict[str, Any], on_start: OnStart | None = None) -> None:
     """Run until Ctrl-C, with the checkout's settings wherever the package is installed."""
     installed = SCRIPT.with_name("config.toml")
     file = installed if installed.is_file() else SCRIPT.parents[2] / ".streamlit" / "config.toml"
     config = _flatten(tomllib.loads(file.read_text(encoding="utf-8")))
-    st.App(SCRIPT, **app_options()).run(config=config | overrides)
+    st.App(SCRIPT, **app_options(on_start)).run(config=config | overrides)
 
 
 def _flatten(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -51,13 +57,15 @@ def _flatten(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 @contextlib.asynccontextmanager
-async def _lifespan(_: st.App) -> AsyncIterator[None]:
+async def _lifespan(on_start: OnStart | None) -> AsyncIterator[None]:
     threadpool_limits(1)  # the cores belong to the workers
     _log_to_terminal()
     pool = shared_pool()
     pool.is_present = _is_present
     pool.warm_up()
     threading.Thread(target=plotly_script.compressed, daemon=True).start()
+    if on_start:
+        threading.Thread(target=on_start, args=[st.get_option("server.port")], daemon=True).start()
     try:
         yield
     finally:

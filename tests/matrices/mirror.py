@@ -20,8 +20,10 @@ INDEX = "files/ssstats.csv"
 
 
 def _random(n, columns=None, seed=0):
-    shape = n, columns or n
-    return sp.csc_array(sp.random_array(shape, density=0.1, rng=seed) + 4 * sp.eye_array(*shape))
+    shape, rng = (n, columns or n), np.random.default_rng(seed)
+    return sp.csc_array(
+        sp.random_array(shape, density=0.1, random_state=rng) + 4 * sp.eye_array(*shape)
+    )
 
 
 # In the order of their ids. Two are called twin, and one name starts with another.
@@ -92,7 +94,7 @@ class Mirror(ThreadingHTTPServer):
 
         A fault is a status such as "404"; "redirect" or "loop"; "web-page"; "no-length"; "cut" or
         "cut-no-length", which end after half the file; "stall", which waits there until `resume`
-        is set; or bytes to send in the file's place.
+        is set; another site's URL to redirect to; or bytes to send in the file's place.
         """
         self.faults[path] = list(faults)
 
@@ -111,6 +113,10 @@ class _Handler(BaseHTTPRequestHandler):
         elif fault in ("redirect", "loop"):
             self.send_response(302)
             self.send_header("Location", f"{site.url}/{'moved/' * (fault == 'redirect')}{path}")
+            self.end_headers()
+        elif fault.startswith("http://"):
+            self.send_response(302)
+            self.send_header("Location", f"{fault}/{path}")
             self.end_headers()
         elif fault == "web-page":
             self._send(b"<!DOCTYPE html><html><body>We have moved.</body></html>")

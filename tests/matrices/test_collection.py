@@ -12,7 +12,7 @@ from ssa_explorer import ExplorerError, load_matrix
 from ssa_explorer import matrices as m
 from ssa_explorer.matrices import download
 from tests.browser import ROOT, wait_until
-from tests.matrices.mirror import INDEX, TINY, TINY_B, mat_bytes
+from tests.matrices.mirror import INDEX, TINY, TINY_B, mat_bytes, mirror
 
 FLOW, FILE = "Tiny/flow", "mat/Tiny/flow.mat"
 
@@ -83,6 +83,18 @@ def test_offline_says_why_and_what_to_do(name, offline_url):
     with pytest.raises(ExplorerError, match=f"cannot be reached.*tamu.edu/{name} and upload") as e:
         m.load_named(name)
     assert offline_url not in str(e.value)
+
+
+def test_the_second_host_is_named_when_it_is_the_one_that_fails(catalogued, site, offline_url):
+    with mirror(site.root) as second:
+        second.fail(FILE, "403")
+        for url, cause in ((offline_url, "cannot be reached"), (second.url, "refused")):
+            site.fail(FILE, url)
+            host = url.removeprefix("http://")
+            with pytest.raises(ExplorerError, match=f"host {host}, to which .* redirects, {cause}"):
+                m.load_named(FLOW)
+        site.fail(FILE, second.url)
+        assert_is(m.load_named(FLOW), FLOW)
 
 
 @pytest.mark.parametrize(

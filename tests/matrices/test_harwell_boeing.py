@@ -59,7 +59,7 @@ def test_fields_and_symmetries(data, expected):
 
 
 def test_what_scipy_writes(tmp_path):
-    M = sp.random_array((40, 40), density=0.1, rng=0, format="csc")
+    M = sp.random_array((40, 40), density=0.1, random_state=0, format="csc")
     M.data -= 0.5
     scipy.io.hb_write(tmp_path / "m.rua", M)
     assert_reads_as((tmp_path / "m.rua").read_bytes(), M.toarray())

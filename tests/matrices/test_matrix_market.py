@@ -135,7 +135,7 @@ def test_faults_are_named(data, cause):
 def test_tidy_files_of_many_blocks_are_read_exactly_and_never_line_by_line(restyle, monkeypatch):
     monkeypatch.setattr(columns, "_BLOCK", 1000)
     monkeypatch.delattr(columns.Body, "_line_by_line")
-    M = sp.random_array((300, 300), density=0.03, rng=0)
+    M = sp.random_array((300, 300), density=0.03, random_state=0)
     A = read(restyle(mtx_bytes(M))).A
     assert_canonical(A)
     assert (A != M).nnz == 0

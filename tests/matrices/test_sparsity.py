@@ -7,7 +7,7 @@ from ssa_explorer.charts import sparsity
 
 @pytest.mark.parametrize("n", [1, 7, 200, 201, 999])
 def test_bins_count_every_entry_where_it_lies(n):
-    A = sp.csr_array(sp.random_array((n, n), density=0.02, rng=0) + sp.eye_array(n))
+    A = sp.csr_array(sp.random_array((n, n), density=0.02, random_state=0) + sp.eye_array(n))
     pattern = sparsity.pattern_of(A)
     edges = sparsity.figure(pattern).data[0].x
     rows, columns = A.nonzero()
