@@ -4,6 +4,8 @@ After S. Güttel and I. Simunec, SIAM J. Sci. Comput. 46(4), 2024. The names bel
 public interface; the modules behind them are private.
 """
 
+import sys
+
 from ssa_core import bounds
 from ssa_core._dense.conditioning import basis_size, condition_numbers, singular_values
 from ssa_core._process.arnoldi import ArnoldiProcess, Basis, arnoldi
@@ -42,3 +44,7 @@ __all__ = [
     "solve",
     "trace",
 ]
+
+# Results that were pickled with the first release name these modules.
+for _module in ("_arnoldi", "_sgmres", "_solve"):
+    sys.modules[f"{__name__}.{_module}"] = sys.modules[__name__]

@@ -4,6 +4,7 @@ import difflib
 import numbers
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -88,7 +89,11 @@ def returned(y: Any, name: str, length: int, dtype: np.dtype) -> Array:
 
 
 def sketching(S: Any) -> Callable[[Array], Array]:
-    return lambda w: returned(S @ w, "The sketch", S.shape[0], w.dtype)
+    return partial(_sketched, S)
+
+
+def _sketched(S: Any, w: Array) -> Array:
+    return returned(S @ w, "The sketch", S.shape[0], w.dtype)
 
 
 def count(value: Any, name: str, minimum: int = 1) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import blas
 
-from ssa_core._kernels.vectors import EPS, Array, inner, norm, read_only
+from ssa_core._kernels.vectors import EPS, Array, inner, norm
 
 Split = tuple[Array, Array, float]
 
@@ -15,14 +15,13 @@ class UpdatedQR:
         self.size = 0
         self._Q = np.empty((capacity, s), dtype)  # one vector a row
         self._R = np.zeros((capacity, capacity), dtype, order="F")
-        self._R_view = read_only(self._R)
         # BLAS would copy a leading block of _R at every solve; the packed form needs no copy.
         self._packed = np.empty(capacity * (capacity + 1) // 2, dtype)
         self._tpsv = blas.ztpsv if dtype.kind == "c" else blas.dtpsv
 
     @property
     def R(self) -> Array:
-        return self._R_view[: self.size, : self.size]
+        return self._R[: self.size, : self.size]
 
     def coordinates(self, x: Array) -> Array:
         """Q* x."""

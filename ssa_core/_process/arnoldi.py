@@ -62,6 +62,10 @@ class ArnoldiProcess:
     def stop(self) -> Stop | None:
         return self._process.stop
 
+    @stop.setter
+    def stop(self, reason: Stop | None) -> None:
+        self._process.stop = reason
+
     @property
     def V(self) -> Array:
         return self._process.F.hand_over()[0]

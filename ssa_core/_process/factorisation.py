@@ -27,7 +27,7 @@ class Projected:
 
 
 class Factorisation:
-    """V has `size` columns, of which `steps` have been multiplied by A. Views are read-only.
+    """V has `size` columns, of which `steps` have been multiplied by A. V and H are read-only.
 
     `qr` is None if there is no sketch, or no longer one. The start vector is `beta` V[:, 0], and
     `updates` counts the vectors that each step projected against.
@@ -41,20 +41,18 @@ class Factorisation:
         self.qr = UpdatedQR(s, m + 1, dtype) if s else None
         self._estimate = CondEstimate(self.qr, m + 1) if self.qr else None
         self._work = work
-        self._V = np.empty((m + 1, n), dtype)
-        self._SV = np.empty((m + 1, s or 0), dtype)
+        # V and SV for the kernels, with one vector a row so that each is contiguous.
+        self.rows = np.empty((m + 1, n), dtype)
+        self.sketched_rows = np.empty((m + 1, s or 0), dtype)
         self._H = np.zeros((m + 1, m), dtype, order="F")
-        # V and SV with one vector a row, so that each is contiguous. Only `size` rows are filled.
-        self.rows, self.sketched_rows = read_only(self._V), read_only(self._SV)
-        self._H_view = read_only(self._H)
 
     @property
     def V(self) -> Array:
-        return self.rows[: self.size].T
+        return read_only(self.rows[: self.size].T)
 
     @property
     def H(self) -> Array:
-        return self._H_view[: self.size, : self.steps]
+        return read_only(self._H[: self.size, : self.steps])
 
     @property
     def has_lost_sketch(self) -> bool:
@@ -78,8 +76,8 @@ class Factorisation:
         if self.qr:
             assert new.Sw is not None and new.split
             self.qr.append(*new.split, new.divisor)
-            self._SV[j] = new.Sw / new.divisor
-        self._work.divide(new.w, new.divisor, self._V[j])
+            self.sketched_rows[j] = new.Sw / new.divisor
+        self._work.divide(new.w, new.divisor, self.rows[j])
         self.size += 1
 
     def close(self, new: Projected) -> None:
@@ -96,4 +94,4 @@ class Factorisation:
 
     def hand_over(self) -> tuple[Array, Array]:
         """V and H for a caller who may write to them."""
-        return self._V[: self.size].T, self._H[: self.size, : self.steps]
+        return self.rows[: self.size].T, self._H[: self.size, : self.steps]

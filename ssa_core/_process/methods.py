@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from types import MappingProxyType
 
 from ssa_core import _arguments
@@ -113,7 +114,8 @@ def method_for(method: MethodName) -> Method:
 
 
 def _own(function: OwnRule, name: str, description: str) -> Method:
-    summary = (function.__doc__ or "").strip().partition("\n")[0]
+    documented = function.func if isinstance(function, partial) else function
+    summary = (documented.__doc__ or "").strip().partition("\n")[0]
     return Method(
         description or summary or "A rule of your own.", checked(function, name), from_paper=False
     )

@@ -1,11 +1,14 @@
 """A user's own rule: what it sees, and the checks on what it answers."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ssa_core._dense.least_squares import least_squares
 from ssa_core._kernels.vectors import Array, Indices, read_only
 from ssa_core._rules.selection import Choice, Rule, Selection
 
@@ -15,12 +18,13 @@ class Step:
 
     A rule is a function of a Step that returns `(indices, coefficients)`. The process then
     subtracts `V[:, indices] @ coefficients` from w, and the coefficients become a column of H.
-    Indices count from 0. Everything here is small, since it comes from the sketches SV = QR and
-    Sw. The arrays are read-only, and complex if the problem is.
+    Indices count from 0, and j is `len(step.c)`. Everything here is small, since it comes from the
+    sketches SV = QR and Sw. The arrays are read-only, and complex if the problem is.
     """
 
     def __init__(self, selection: Selection) -> None:
         self._selection = selection
+        self._R, self._z, self._c = selection.R, selection.z, selection.c  # the basis grows on
 
     @property
     def k(self) -> int:
@@ -30,17 +34,17 @@ class Step:
     @property
     def c(self) -> Array:
         """(SV)⁺ Sw = R⁻¹ z: the j coefficients of a projection against every vector."""
-        return read_only(self._selection.c * self._selection.scale)
+        return read_only(self._c * self._selection.scale)
 
     @property
     def z(self) -> Array:
         """Q* Sw. The best coefficients h for indices I make ‖z − R[:, I] h‖ smallest."""
-        return read_only(self._selection.z * self._selection.scale)
+        return read_only(self._z * self._selection.scale)
 
     @property
     def R(self) -> Array:
         """The j × j triangular factor of SV. Its columns have unit norm."""
-        return read_only(self._selection.R)
+        return read_only(self._R)
 
     @property
     def H(self) -> Array:
@@ -50,7 +54,8 @@ class Step:
     def fit(self, indices: ArrayLike) -> Choice:
         """The indices with their least-squares coefficients, ready to be returned."""
         I = _checked_indices(indices, len(self.R), "step.fit was given")
-        return I, self._selection.fit(I)[1] * self._selection.scale if len(I) else self.z[:0]
+        h = least_squares(self._R[:, I], self._z) if len(I) else self._z[:0]
+        return I, h * self._selection.scale
 
 
 OwnRule = Callable[[Step], Any]
@@ -70,7 +75,7 @@ def checked(function: OwnRule, name: str) -> Rule:
         I, h = _checked_indices(answer[0], j, who), _sequence(answer[1], "coefficients", who)
         if len(h) != len(I):
             raise ValueError(f"{who} {len(I)} indices but {len(h)} coefficients.")
-        if selection.R.dtype.kind != "c":
+        if h.dtype.kind == "c" and selection.R.dtype.kind != "c":
             if h.imag.any():
                 raise ValueError(f"{who} complex coefficients, but the problem is real.")
             h = h.real
@@ -86,12 +91,13 @@ def _checked_indices(indices: Any, j: int, who: str) -> Indices:
     I = _sequence(indices, "indices", who)
     if len(I) and I.dtype.kind not in "iu":
         raise ValueError(f"{who} indices of type {I.dtype}; they must be whole numbers.")
-    if len(outside := I[(I < 0) | (j <= I)]):
-        raise ValueError(f"{who} the index {outside[0]}, outside the range from 0 to {j - 1}.")
-    values, counts = np.unique(I, return_counts=True)
-    if len(values) < len(I):
-        repeated = values[counts.argmax()]
-        raise ValueError(f"{who} the index {repeated} more than once; they must be distinct.")
+    seen: set[int] = set()
+    for index in I.tolist():
+        if not 0 <= index < j:
+            raise ValueError(f"{who} the index {index}, outside the range from 0 to {j - 1}.")
+        if index in seen:
+            raise ValueError(f"{who} the index {index} more than once; they must be distinct.")
+        seen.add(index)
     return I.astype(np.intp)
 
 

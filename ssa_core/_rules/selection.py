@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Selection:
     @property
     def H(self) -> Array:
         if self.history is None:
-            raise ValueError("This method looks at the earlier Arnoldi steps, so it needs H.")
+            raise ValueError("A rule that looks at earlier steps, as lookahead does, needs H.")
         return self.history
 
     @cached_property
@@ -71,12 +71,12 @@ Rule = Callable[[Selection], Choice]  # its coefficients are for the w of the pr
 
 def scaled(rule: Callable[[Selection], Choice]) -> Rule:
     """A rule that answers for the unit Sw, as one that answers for w."""
+    return partial(_for_w, rule)
 
-    def for_w(step: Selection) -> Choice:
-        I, h = rule(step)
-        return I, h * step.scale
 
-    return for_w
+def _for_w(rule: Callable[[Selection], Choice], step: Selection) -> Choice:
+    I, h = rule(step)
+    return I, h * step.scale
 
 
 def every_vector(step: Selection) -> Choice:

@@ -17,15 +17,25 @@ from ssa_core._trace.stopwatch import PHASES, clock
 from ssa_core._trace.true_residuals import true_residuals
 
 
+class _LatestSketch:
+    """All that a Progress keeps alive: neither the basis nor A."""
+
+    qr: UpdatedQR | None = None
+    size = 0
+
+    def singular_values(self) -> Array:
+        j = self.size
+        return svdvals(self.qr.R[:j, :j]) if self.qr else np.ones(j)
+
+
 class Recorder:
     def __init__(
         self, A: Operator, b_norm: float, rtol: float, callback: Callable[[Progress], object] | None
     ) -> None:
         self.A = A
         self.restarts: list[int] = []
-        self.progress = Progress([], [], self.restarts, self._sketched_spectrum)
-        # The latest cycle's sketch and steps, but not its basis: two are never held at once.
-        self._latest: tuple[UpdatedQR | None, int] = None, 0
+        self._latest = _LatestSketch()
+        self.progress = Progress([], [], self.restarts, self._latest.singular_values)
         self._b_norm, self._target, self._callback = b_norm, rtol * b_norm, callback
         self._seconds: list[list[float]] = []
         self._residuals: list[Array] = []
@@ -43,7 +53,7 @@ class Recorder:
         earlier = self._seconds[-1] if self._seconds else [0.0] * len(PHASES)
 
         def record(cond: float, estimate: float) -> None:
-            self._latest = F.qr, 0 if F.has_lost_sketch else F.steps
+            self._latest.qr, self._latest.size = F.qr, 0 if F.has_lost_sketch else F.steps
             progress.cond_estimate.append(cond)
             progress.residual_estimate.append(estimate / self._b_norm)
             self._seconds.append([a + b for a, b in zip(earlier, seconds.values(), strict=True)])
@@ -75,10 +85,6 @@ class Recorder:
         residuals = np.append(norm(r), true_residuals(self.A, r, cycle, R)) / self._b_norm
         self._residuals.append(np.pad(residuals, (0, j - cycle.steps), mode="edge")[1:])
         return stop or cycle.stop or Stop.MAX_STEPS
-
-    def _sketched_spectrum(self) -> Array:
-        qr, j = self._latest
-        return svdvals(qr.R[:j, :j]) if qr else np.ones(j)
 
     def result(self, stop: Stop, note: str, elapsed: float) -> Trace:
         started = clock()
