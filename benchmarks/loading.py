@@ -31,7 +31,14 @@ def measure() -> list[Row]:
             partial(load_matrix, small),
             rounds=7,
         )
+        tables = [path.with_suffix(".txt") for path in (large, small)]
+        for path, table in zip((large, small), tables, strict=True):
+            table.write_bytes(path.read_bytes().split(b"\n", 3)[3])
+        triplets, triplets_small = best_seconds(
+            *(partial(load_matrix, t) for t in tables), rounds=3
+        )
     return [
         Row("load_matrix ÷ scipy.io.mmread, 5 million entries", ours / theirs, 2.0),
         Row("load_matrix's time per entry, 5 million ÷ 1.25 million", ours / ours_small / 4, 1.5),
+        Row("the same for plain triplets", triplets / triplets_small / 4, 1.5),
     ]

@@ -4,6 +4,7 @@ from ssa_explorer.matrices import index
 from ssa_explorer.matrices.download import Progress
 from ssa_explorer.matrices.entries import PAPER_MATRICES, PAPER_SGMRES_MATRICES, Entry, page_url
 from ssa_explorer.matrices.filters import SEARCH_HELP, search
+from ssa_explorer.matrices.formats.choice import Reading
 from ssa_explorer.matrices.formats.common import AmbiguousFile, Wanted
 from ssa_explorer.matrices.index import catalogue, has_catalogue
 from ssa_explorer.matrices.loading import (
@@ -30,6 +31,7 @@ __all__ = [
     "MissingUpload",
     "Problem",
     "Progress",
+    "Reading",
     "Wanted",
     "catalogue",
     "check_name",

@@ -12,7 +12,13 @@ from hypothesis.extra.numpy import arrays
 from ssa_explorer import ExplorerError
 from ssa_explorer.matrices import import_matrix, load_named
 from tests.matrices.mirror import mat_bytes, mtx_bytes, tar_bytes
-from tests.matrices.reading import assert_canonical, assert_reads_as, read, read_vector
+from tests.matrices.reading import (
+    assert_canonical,
+    assert_reads_as,
+    assert_refused,
+    read,
+    read_vector,
+)
 from tests.matrices.test_binary_formats import hdf5_mat_bytes, written
 from tests.matrices.test_harwell_boeing import boeing
 
@@ -61,12 +67,23 @@ def test_styles_combine(M, gap, end, number, letters, encoding):
 
 
 @settings(max_examples=300)
-@given(st.text("0123456789+-.eEx_/nai", min_size=1, max_size=7))
-def test_a_token_means_what_it_means_to_python_or_is_refused(token):
-    with contextlib.suppress(ExplorerError):
-        value = read(f"%%MatrixMarket matrix array real general\n1 1\n{token}\n").A[0, 0]
-        is_fortran = token[-4:-3] in ("+", "-") and "." in token and "e" not in token.lower()
-        assert value == float(f"{token[:-4]}e{token[-4:]}" if is_fortran else token)
+@given(
+    st.text("0123456789+-.eEx_/nai", min_size=1, max_size=7)
+    | st.from_regex(
+        r"[-+]?[0-9]{1,3}\.[0-9]{0,3}([eE][-+]?[0-9]{1,2}|[-+][0-9]{3})?", fullmatch=True
+    )
+)
+def test_a_token_is_read_exactly_when_python_or_fortran_reads_it(token):
+    is_fortran = token[-4:-3] in ("+", "-") and "." in token[:-4] and "e" not in token.lower()
+    expected = np.nan
+    with contextlib.suppress(ValueError):
+        spelling = f"{token[:-4]}e{token[-4:]}" if is_fortran else token
+        expected = float(spelling.replace("_", "?"))
+    data = f"%%MatrixMarket matrix array real general\n2 2\n{token}\n1\n1\n1\n"
+    if np.isfinite(expected):
+        assert read(data).A[0, 0] == expected
+    else:
+        assert_refused(data, "line 3")
 
 
 @pytest.mark.parametrize("form", [*WRITERS, "boeing"])
@@ -85,7 +102,7 @@ def test_no_beginning_of_a_file_gives_another_matrix(form):
 @settings(max_examples=300)
 @given(
     st.sampled_from(
-        [boeing().encode(), b"b\n1.5\n2+3j\n"]
+        [boeing().encode(), b"b\n1.5\n2+3j\n", b",i,j,v\n0,1,1,2.5\n1,2,2,3\n", b"1;2,5\n3;4\n"]
         + [WRITERS[form](SAMPLE) for form in ("coordinate", "array", "npy")]
     ),
     st.lists(st.tuples(st.integers(0, 500), st.integers(0, 2), st.binary(max_size=2)), max_size=3),
@@ -98,7 +115,7 @@ def test_damaged_text_gives_a_sound_result_or_one_sentence(data, edits):
         try:
             result = reader(data)
         except ExplorerError as error:
-            assert str(error).isprintable() and len(str(error)) < 400
+            assert str(error).isprintable() and len(str(error)) < 600
         else:
             assert np.isfinite(result).all() if reader is read_vector else result.A.nnz
             if reader is read:

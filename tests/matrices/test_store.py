@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,11 @@ from tests.matrices.mirror import mat_bytes, mtx_bytes
 A = np.array([[2, 1j, 0], [0, 3, 0], [-1, 0, 4.5]])
 B = np.array([1.0, 0, -2])
 FIRST_FORMAT = Path(__file__).with_name("uploads-v1")
+# As in a venv on Windows, a small process starts the one that does the work.
+LAUNCHER = (
+    "import subprocess, sys; "
+    "subprocess.run([sys.executable, '-c', 'import time; held = b\"x\" * 10**8; time.sleep(90)'])"
+)
 
 
 def test_importing_the_package_is_light():
@@ -141,6 +147,32 @@ def test_a_worker_without_our_disk_gets_copies(catalogued, site, cache, tmp_path
     assert m.names_here() == ["Tiny/flow"] and not site.requests
 
 
+def test_threads_install_a_matrix_once_and_mend_a_damaged_copy(tmp_path, monkeypatch):
+    name, save, saved = "gallery/grcar:5", store.save, []
+    data = m.export_matrix(name)
+    monkeypatch.setenv("SSA_CACHE_DIR", str(tmp_path / "worker"))
+    monkeypatch.setattr(store, "save", lambda *given: saved.append(save(*given)))
+    with ThreadPoolExecutor(8) as threads:
+        list(threads.map(m.install_matrix, [name] * 16, [data] * 16))
+    assert len(saved) == 1
+    store.path_of(name).write_bytes(b"damaged")
+    m.install_matrix(name, data)
+    assert len(saved) == 2 and store.load(name)
+
+
+def test_a_file_stands_in_for_an_upload_that_cannot_be_kept(cache, tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    cache.write_text("A file in the folder's place.")
+    path, said = tmp_path / "a.mtx", []
+    path.write_bytes(mtx_bytes(A))
+    name = m.name_for(path, tell=said.append)
+    assert "could not be kept" in said[0] and m.known_facts(name).n == 3
+    np.testing.assert_array_equal(m.load_named(name).A.toarray(), A)
+    path.write_bytes(mtx_bytes(2 * A))
+    with pytest.raises(ExplorerError, match="has changed since it was read"):
+        m.load_named(name)
+
+
 def test_load_matrix_reads_a_path_and_keeps_nothing(tmp_path, cache):
     (tmp_path / "no ending").write_bytes(mat_bytes({"K": A, "L": A.T}))
     np.testing.assert_array_equal(
@@ -169,6 +201,7 @@ def test_load_matrix_names_a_bad_source(source, options, cause):
         ("import os; os._exit(139)", 60, "crashed"),
         ("import time; time.sleep(600)", 0.2, "did not finish"),
         ("import time; held = b'x' * 10**8; time.sleep(600)", 60, "too much memory"),
+        (LAUNCHER, 60, "too much memory"),
     ],
 )
 def test_a_child_that_crashes_hangs_or_swells_is_contained(monkeypatch, code, seconds, cause):

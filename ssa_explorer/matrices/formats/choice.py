@@ -30,12 +30,13 @@ _NEVER_B = re.compile(r"Problem\.(x$|aux\.)")
 class Reading:
     """`remark` says how the file was understood, unless its format leaves no doubt.
 
-    `vectors` are the variables that could be a matrix's b, the one that was taken first.
+    `vectors` are the variables that could be a matrix's b, and `b_variable` is the one taken.
     """
 
     value: Any  # a Problem, or a vector
     remark: str = ""
     vectors: tuple[str, ...] = ()
+    b_variable: str | None = None
 
 
 def parse(data: Data, filename: str, wanted: Wanted) -> Reading:
@@ -56,7 +57,8 @@ def parse(data: Data, filename: str, wanted: Wanted) -> Reading:
         elif vectors and b is None:
             said.append(f"Any of its vectors {_listed(vectors)} can be chosen as b.")
         title = f"{filename}: {printable(chosen)}" if is_one_of_many and not note else filename
-        return Reading(Problem(filename, value, b, title), " ".join(said), tuple(vectors))
+        taken = None if b is None else vectors[0]
+        return Reading(Problem(filename, value, b, title), " ".join(said), tuple(vectors), taken)
 
 
 @contextlib.contextmanager
@@ -126,7 +128,7 @@ def _question(contents: Contents, choices: list[str], file: str, kind: str) -> A
         message = f"{file} holds several {kind}, so choose one: {_listed(choices)}."
         return AmbiguousFile(message, choices)
     meanings = {name: contents.notes[name] for name in choices}
-    ways = " ".join(f"{name!r} is {meaning}." for name, meaning in meanings.items())
+    ways = " ".join(f"{name!r}: {meaning}." for name, meaning in meanings.items())
     return AmbiguousFile(f"{file} can be read in several ways. {ways}", choices, meanings)
 
 

@@ -1,4 +1,4 @@
-"""The lines of numbers below a Matrix Market header.
+"""The lines of numbers below a Matrix Market header, or in a plain table.
 
 `scipy.io.mmread` reads as much of a token as looks like a number and drops the rest without a
 word. Arrow's CSV parser is about as fast and refuses whatever it does not wholly understand. What
@@ -33,10 +33,11 @@ class Body:
     first_line: int
     indices: int
     values: int
+    delimiter: str = " "
 
     def read(self, announced: int) -> list[np.ndarray]:
         """One array for each column, however many lines there really are."""
-        return self._in_blocks(announced) or self._line_by_line()
+        return self.in_blocks(announced) or self._line_by_line()
 
     def line_of(self, entry: int) -> int:
         return next(itertools.islice(self._entries(), entry, None))[0]
@@ -45,7 +46,8 @@ class Body:
     def _types(self) -> list[str]:
         return ["int32"] * self.indices + ["float64"] * self.values
 
-    def _in_blocks(self, announced: int) -> list[np.ndarray] | None:
+    def in_blocks(self, announced: int) -> list[np.ndarray] | None:
+        """None if a line is not plain, or there are more than announced."""
         room = min(announced, len(self.data) // 2)
         columns, filled = [np.empty(room, kind) for kind in self._types], 0
         pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 16))
@@ -71,7 +73,9 @@ class Body:
 
     def _table(self, block: memoryview) -> Any:
         table = self._strictly(block)
-        return self._strictly(_single_spaced(bytes(block))) if table is None else table
+        if table is None and self.delimiter == " ":
+            return self._strictly(_single_spaced(bytes(block)))
+        return table
 
     def _strictly(self, block: bytes | memoryview) -> Any:
         import pyarrow
@@ -82,7 +86,7 @@ class Body:
             return csv.read_csv(
                 pyarrow.py_buffer(block),
                 csv.ReadOptions(column_names=list(types), block_size=2 * _BLOCK, use_threads=False),
-                csv.ParseOptions(delimiter=" ", quote_char=False),
+                csv.ParseOptions(delimiter=self.delimiter, quote_char=False),
                 csv.ConvertOptions(column_types=types, null_values=[]),
             )
         except pyarrow.ArrowInvalid:

@@ -33,7 +33,7 @@ def read(data: bytes, filename: str, wanted: Wanted, tick: child.Tick | None = N
     if wanted.is_vector:
         return Reading(arrays["b"], about["remark"])
     problem = container.problem_from(filename, about["title"], arrays)
-    return Reading(problem, about["remark"], tuple(about["vectors"]))
+    return Reading(problem, about["remark"], tuple(about["vectors"]), about["b_variable"])
 
 
 def answer() -> None:
@@ -46,7 +46,7 @@ def answer() -> None:
     try:
         with contextlib.redirect_stdout(sys.stderr):
             found = choice.parse(data, filename, wanted)
-        about = {"remark": found.remark, "vectors": found.vectors}
+        about = {"remark": found.remark, "vectors": found.vectors, "b_variable": found.b_variable}
         if wanted.is_vector:
             arrays = {"b": found.value}
         else:

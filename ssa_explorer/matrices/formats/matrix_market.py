@@ -12,7 +12,13 @@ from ssa_explorer.matrices.formats.columns import Body
 from ssa_explorer.matrices.formats.common import BadFile, Data, check_size, quoted
 
 _BANNER = re.compile(rb"^[ \t]*%+[ \t]*matrix ?market", re.IGNORECASE | re.MULTILINE)
-_VALUES = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2, "pattern": 0}
+# A comment may begin with the format's name too, so the clearest banner counts.
+_BANNERS = [
+    re.compile(_BANNER.pattern + rb"[ \t]+(matrix|vector)[ \t]+(coordinate|array)", _BANNER.flags),
+    re.compile(rb"^[ \t]*(%%+[ \t]*matrix ?market|%matrixmarket)", _BANNER.flags),
+]
+_REAL_FIELDS = ("real", "double", "float", "integer", "unsigned-integer")
+_VALUES = dict.fromkeys(_REAL_FIELDS, 1) | {"complex": 2, "pattern": 0}
 _COMMENTED_SIZE = re.compile(rb"[%#]+\s*\d+\s+\d+(\s+\d+)?")
 
 
@@ -26,20 +32,24 @@ class _Header:
 
 
 def recognises(data: Data) -> bool:
-    return bool(_BANNER.search(data[:4096]))
+    return any(banner.search(data[:4096]) for banner in _BANNERS)
 
 
 def read(data: Data) -> sp.coo_array | np.ndarray:
     header = _read_header(data)
     body = header.body
     columns = body.read(header.entries)
-    _check_count(len(columns[0]), header)
+    is_skew = header.is_dense and header.symmetry == "skew-symmetric"
+    # Some writers store a skew-symmetric array's diagonal of zeros as well.
+    has_diagonal = not is_skew or len(columns[0]) == header.entries + header.shape[0]
+    if not (is_skew and has_diagonal):
+        _check_count(len(columns[0]), header)
     values = _values(columns[body.indices :], body)
     if header.is_dense:
         assert values is not None
         if header.symmetry == "general":
             return values.reshape(header.shape, order="F")
-        j, i = np.triu_indices(header.shape[0], header.symmetry == "skew-symmetric")
+        j, i = np.triu_indices(header.shape[0], not has_diagonal)
     else:
         i = columns[0]
         j = columns[1] if body.indices == 2 else np.ones_like(i)
@@ -84,7 +94,8 @@ def _refuse_commented_size(data: Data, size_line: int) -> None:
 
 def _read_header(data: Data) -> _Header:
     lines = text.lines(data)
-    number, banner = next((number, line) for number, line, _ in lines if _BANNER.match(line))
+    clearest = next(banner for banner in _BANNERS if banner.search(data[:4096]))
+    number, banner = next((number, line) for number, line, _ in lines if clearest.match(line))
     is_vector, is_dense, field, symmetry = _read_banner(banner, number)
     indices = 0 if is_dense else 1 if is_vector else 2
     wanted = ["rows"] + ["columns"] * (not is_vector) + ["entries"] * (not is_dense)

@@ -19,6 +19,8 @@ _NUMBER = re.compile(rb"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdDqQ]([-+]?\d+)|([-+
 _NOT_FINITE = re.compile(rb"[-+]?(?:nan(?:\(\w*\))?|inf(?:inity)?|1\.#[a-z]+\d*)", re.IGNORECASE)
 # Neither 5% nor 1.#INF nor a spreadsheet's #N/A or #DIV/0! is a comment.
 _COMMENT = re.compile(rb"(?:^|\s)(?:%|#(?!N/A\b|[A-Z/0]+[!?]))")
+_COMPLEX = re.compile(rb"(.*?[^eEdD])??([-+]?[\d.,]+(?:[eEdD][-+]?\d+)?)(?:\*?[ijI]|im)")
+_GROUPED = re.compile(rb"[-+]?\d{1,3}(?:(?:,\d{3})+(?:\.\d*|,\d{3})|(?:\.\d{3})+,\d*)")
 _MAYBE_THOUSANDS = re.compile(rb"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -77,6 +79,19 @@ def is_number(token: bytes) -> bool:
     return bool(_NUMBER.fullmatch(token.replace(b",", b".")) or _NOT_FINITE.fullmatch(token))
 
 
+def complex_parts(token: bytes) -> tuple[bytes, bytes] | None:
+    # Python puts a complex number in brackets; around a real one they may mean a minus.
+    match = _COMPLEX.fullmatch(token.strip(b"()")) if len(token) < 100 else None
+    if not match or (match[1] and match[2][:1] not in b"+-"):
+        return None
+    return match[1] or b"0", match[2]
+
+
+def is_value(token: bytes) -> bool:
+    """A real or a complex number."""
+    return all(map(is_number, complex_parts(token) or [token]))
+
+
 def to_float(token: bytes, line: int) -> float:
     """A finite number in the spelling of C or of Fortran."""
     try:
@@ -106,6 +121,11 @@ class Decimals:
         if b"," not in token:
             self._has_point = self._has_point or b"." in token
             return to_float(token, line)
+        if _GROUPED.fullmatch(token):
+            raise BadFile(
+                f"{quoted(token)} on line {line} has a comma or a point between thousands, "
+                "so save the numbers without them"
+            )
         if not is_number(token):
             raise BadFile(f"line {line} has {quoted(token)} where a number belongs")
         self._first_comma = self._first_comma or (line, token)

@@ -1,13 +1,13 @@
 """File controls that import what they are given."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from ssa_explorer import settings
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import AmbiguousFile, import_matrix, import_vector
+from ssa_explorer.matrices import AmbiguousFile, Reading, Wanted, import_file
 from ssa_explorer.ui.browser import reveal
 from ssa_explorer.ui.text import plain, show_error
 
@@ -18,58 +18,83 @@ def matrix_uploader(key: str) -> str | None:
     """The name of the matrix in the chosen file, at every rerun for as long as it is chosen."""
     formats = (
         "Matrix Market (also gzipped), the collection's .tar.gz, MATLAB .mat, SciPy .npz, "
-        "NumPy .npy, Harwell–Boeing or Rutherford–Boeing."
+        "NumPy .npy, PETSc binary, Harwell–Boeing or Rutherford–Boeing, "
+        "or text or CSV with triplets, edges or a dense table."
     )
-    return _uploader(key, "Matrix file", formats, "matrix", import_matrix)
+    return _uploader(key, "matrix", formats, Wanted())
 
 
-def vector_uploader(key: str) -> str | None:
-    """The name of the vector in the chosen file, at every rerun for as long as it is chosen."""
-    formats = "Text or CSV with one number a line, Matrix Market, MATLAB .mat or NumPy .npy."
-    return _uploader(key, "Vector file", formats, "vector", import_vector)
+def vector_uploader(key: str, n: int | None = None) -> str | None:
+    """As `matrix_uploader`. `n`, the length that is needed, can spare the user a question."""
+    formats = "A column of text or CSV, Matrix Market, MATLAB .mat, NumPy .npy or PETSc binary."
+    return _uploader(key, "vector", formats, Wanted(is_vector=True, n=n))
 
 
-def _uploader(
-    key: str, label: str, formats: str, noun: str, read: Callable[..., str]
-) -> str | None:
+def _uploader(key: str, noun: str, formats: str, wanted: Wanted) -> str | None:
     limit = settings.max_upload_bytes()
     if not limit:
         st.info("Uploads are turned off on this server.", icon=":material/block:")
         return None
     megabytes = min(-(-limit // 10**6), st.get_option("server.maxUploadSize"))
-    file = st.file_uploader(label, key=key, help=f"{formats} {_SHARING}", max_upload_size=megabytes)
+    file = st.file_uploader(
+        f"{noun.capitalize()} file",
+        key=key,
+        help=f"{formats} {_SHARING}",
+        max_upload_size=megabytes,
+    )
     memory = f"{key}-outcomes"
     if file is None:
         st.session_state.pop(memory, None)
         return None
-    outcomes: dict[Any, str | ExplorerError] = st.session_state.setdefault(memory, {})
+    outcomes: dict[Any, Any] = st.session_state.setdefault(memory, {})
+    # A change of matrix must not give the same file another meaning.
+    wanted = outcomes.setdefault(file.file_id, wanted)
 
-    def outcome_for(variable: str | None) -> str | ExplorerError:
-        if (file.file_id, variable) not in outcomes:
+    def outcome_for(wanted: Wanted) -> Reading | ExplorerError:
+        if (file.file_id, wanted) not in outcomes:
             with st.spinner(f"Reading {plain(file.name)}"):
                 try:
-                    found: str | ExplorerError = read(file.getvalue(), file.name, variable=variable)
+                    found: Reading | ExplorerError = import_file(file.getvalue(), file.name, wanted)
                 except ExplorerError as error:
                     # The traceback would keep the file's bytes alive.
                     found = error.with_traceback(None)
-                outcomes[file.file_id, variable] = found
-        return outcomes[file.file_id, variable]
+                outcomes[file.file_id, wanted] = found
+        return outcomes[file.file_id, wanted]
 
-    outcome = outcome_for(None)
+    outcome = outcome_for(wanted)
     if isinstance(outcome, AmbiguousFile):
-        variable = st.selectbox(
-            f"Which variable is the {noun}?",
-            outcome.choices,
-            index=None,
-            placeholder=f"{len(outcome.choices)} variables fit",
-            key=f"{key}-variable-{file.file_id}",
-        )
+        variable = _ask(outcome, noun, f"{key}-variable-{file.file_id}")
         if variable is None:
             reveal(f"{key}-question-{file.file_id}")  # in the sidebar it is below the fold
             return None
-        outcome = outcome_for(variable)
+        outcome = outcome_for(wanted := replace(wanted, variable=variable))
+    if isinstance(outcome, Reading) and len(outcome.vectors) > 1:
+        b_variable = st.selectbox(
+            "Which variable is b?",
+            outcome.vectors,
+            index=None if outcome.b_variable is None else outcome.vectors.index(outcome.b_variable),
+            placeholder=f"{len(outcome.vectors)} vectors fit",
+            key=f"{key}-b-{file.file_id}-{wanted.variable}",
+        )
+        if b_variable not in (None, outcome.b_variable):
+            outcome = outcome_for(replace(wanted, b_variable=b_variable))
     if isinstance(outcome, ExplorerError):
         show_error(outcome)
         reveal(f"{key}-error-{file.file_id}")
         return None
-    return outcome
+    if outcome.remark:
+        st.caption(plain(outcome.remark))
+    return outcome.value
+
+
+def _ask(question: AmbiguousFile, noun: str, key: str) -> str | None:
+    if not (meanings := question.meanings):
+        label, fit = f"Which variable is the {noun}?", f"{len(question.choices)} variables fit"
+        return st.selectbox(label, question.choices, index=None, placeholder=fit, key=key)
+    return st.radio(
+        "This file can be read in several ways. Which is right?",
+        question.choices,
+        index=None,
+        format_func=lambda choice: plain(meanings[choice][0].upper() + meanings[choice][1:]),
+        key=key,
+    )

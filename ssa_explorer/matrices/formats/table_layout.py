@@ -1,0 +1,176 @@
+"""Where a plain table's numbers start, what parts them, and what its columns are called."""
+
+import csv
+import itertools
+import re
+from dataclasses import dataclass
+
+from ssa_explorer.matrices.formats import text
+from ssa_explorer.matrices.formats.common import Data, UnknownFile
+
+BLANKS, NOTHING = b" ", b""
+_MOST_HEADINGS = 100
+_SAMPLE = 200
+_SPACED_COMPLEX = re.compile(rb"(?<=[\d.]) ([-+]) (?=[\d.,]+(?:[eE][-+]?\d+)?(?:[ijI]|im))")
+_CANNOT_BE_TWO_INTEGERS = re.compile(rb"-0,|,0\d")
+_MISSING = re.compile(rb"#?n/?a|none|null|missing|unknown|true|false|\?|#[a-z/0]+[!?]", re.I)
+_STARTS_AS_NUMBER = re.compile(r"[-+(.\s]*\d")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The numbers start at byte `start`, in line `line`. `names` are the header's, if it has one.
+
+    `has_index` means that the header marks the first column as the rows' labels.
+    """
+
+    separator: bytes
+    start: int
+    line: int
+    width: int
+    has_heading: bool
+    names: tuple[str, ...]
+    has_index: bool
+    margin: int
+
+    def cells(self, line: bytes) -> list[bytes]:
+        cells = split(line, self.separator)
+        if self.margin and not any(cells[: self.margin]):
+            cells = cells[self.margin :]
+        return cells[self.has_index :]
+
+
+def tidy(line: bytes, number: int) -> bytes:
+    """Without a comment or brackets, and empty if it has only separators."""
+    lead = line[: len(line) - len(line.lstrip(b"\t"))]  # an empty first cell
+    line = text.tidy(line, number)
+    if b"i" in line or b"j" in line or b"I" in line:
+        line = _SPACED_COMPLEX.sub(rb"\1", line).replace(b"+-", b"-")
+    line = line.lstrip(b"[ ").rstrip(b",;|] \t")
+    return lead + line if line.strip(b"\"',;| \t") else b""
+
+
+def split(line: bytes, separator: bytes) -> list[bytes]:
+    if separator == NOTHING:
+        cells = [line.lstrip(b"; \t")]
+    elif separator == BLANKS:
+        cells = line.split()
+    elif b'"' in line and b"\r" not in line and len(line) < csv.field_size_limit():
+        rows = csv.reader(
+            [line.decode("latin-1")], delimiter=separator.decode(), skipinitialspace=True
+        )
+        cells = [cell.encode("latin-1") for cell in next(rows)]
+    else:
+        cells = line.split(separator)
+    cells = [cell.strip(b"\"' \t") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def layouts(data: Data) -> list[Layout]:
+    """One, or two where the commas may part columns or mark decimals."""
+    rows = ((n, tidy(line, n), end - 1) for n, line, end in text.lines(data))
+    head = list(itertools.islice((row for row in rows if row[1]), _MOST_HEADINGS + _SAMPLE))
+    lines = [line for _, line, _ in head]
+    declared = re.match(rb'"?sep=([,;|\t])', data[:8], re.IGNORECASE)
+    first = next((i for i, line in enumerate(lines[:_MOST_HEADINGS]) if _is_numbers(line)), None)
+    above = range(min(len(lines) - 1, _MOST_HEADINGS if first is None else first + 1))
+    first = next((i + 1 for i in above if _has_labels(lines[i], lines[i + 1])), first)
+    if first is None:
+        raise UnknownFile("it holds no numbers in a table, and is in no other format that is read")
+    found = []
+    for separator in [declared[1]] if declared else _separators(lines[first : first + _SAMPLE]):
+        top = first
+        while top and _is_spoiled_row(lines[top - 1], lines[first], separator):
+            top -= 1
+        number, _, end = head[top]
+        start = data.rfind(b"\n", 0, end) + 1
+        headings = lines[bool(declared) : top]
+        found.append(_layout(separator, start, number, headings, lines[first : first + _SAMPLE]))
+    # A header of two cells shows that the comma parts columns.
+    return found[:1] if found[0].names or found[0].start != found[-1].start else found
+
+
+def _layout(
+    separator: bytes, start: int, number: int, headings: list[bytes], sample: list[bytes]
+) -> Layout:
+    rows = [split(line, separator) for line in sample]
+    # A spreadsheet's table need not start in its first column.
+    margin = min(next((i for i, cell in enumerate(row) if cell), 0) for row in rows)
+    width = len(rows[0]) - margin
+    names: list[bytes] = []
+    for heading in reversed(headings[-2:]):  # the lower one may give the units
+        cells = split(heading, separator)[margin:]
+        # R gives the column of its quoted row numbers no name.
+        if len(cells) == width - 1 > 0 and re.match(rb'"1"\s+[^"]', sample[0]):
+            cells = [b"", *cells]
+        names = cells if len(cells) == width else names
+    has_index = width > 1 and bool(names) and names[0] in (b"", b"Unnamed: 0")
+    if has_index and text.is_number(rows[0][margin]) and not _could_be_labels(rows, margin):
+        has_index = False
+    shown = tuple(name.decode(errors="replace") for name in names[has_index:])
+    return Layout(
+        separator, start, number, width - has_index, bool(headings), shown, has_index, margin
+    )
+
+
+def _could_be_labels(rows: list[list[bytes]], margin: int) -> bool:
+    labels = [row[margin] for row in rows if len(row) > margin]
+    return len(set(labels)) == len(labels)
+
+
+def _count(cells: list[bytes]) -> bool:
+    return any(cells == [b"%d" % (i + first) for i in range(len(cells))] for first in (0, 1))
+
+
+def _words(line: bytes) -> list[bytes]:
+    return re.findall(rb"[^\s,;|\"']+", line[:10_000])
+
+
+def _is_numbers(line: bytes) -> bool:
+    words = _words(line)
+    return all(map(text.is_value, words[:-1] if len(line) > 10_000 else words))
+
+
+def _has_labels(header: bytes, row: bytes) -> bool:
+    """Whether a header with an empty first cell stands above a row with a label and numbers."""
+    if not (mark := re.match(rb'(?:"")?([,;\t])', header)):
+        return False
+    names, cells = split(header, mark[1]), split(row, mark[1])
+    if not len(names) == len(cells) > 1 or not cells[0] or not all(map(text.is_value, cells[1:])):
+        return False
+    # Other numbers would be a row whose first value is missing.
+    return _count(names[1:]) or not any(map(text.is_value, names))
+
+
+def _is_spoiled_row(line: bytes, first_row: bytes, separator: bytes) -> bool:
+    """What could be a row of values, even a spoiled or a missing one, is no heading."""
+    cells, width = split(line, separator), len(split(first_row, separator))
+    if not cells or not cells[0] or (width > 2 and cells[0].isalpha() and _count(cells[1:])):
+        return False
+    if all(_MISSING.fullmatch(cell) for cell in cells):
+        return True
+    if len(cells) == width > 1 and any(map(text.is_value, cells)):
+        is_title = separator == BLANKS and sum(map(bytes.isalpha, cells)) > 1
+        return not is_title and cells[0] != b"Unnamed: 0"
+    is_prose = len(re.findall(rb"[^\W\d]{3,}", line)) > 1
+    return bool(_STARTS_AS_NUMBER.match(line.decode(errors="replace").strip('"'))) and not is_prose
+
+
+def _separators(sample: list[bytes]) -> list[bytes]:
+    first = sample[0]
+    for separator in (b";", b"|"):
+        if separator in first.lstrip(b";"):
+            return [separator]
+    bare = re.sub(rb'"[^"]*"', b"0", first).lstrip(b"; \t")
+    if re.search(rb",\s|\s,", bare):
+        return [b","]
+    if len(bare.split()) > 1:
+        return [b"\t" if b" " not in bare and b"\t\t" not in bare else BLANKS]
+    if b"," not in bare:
+        return [NOTHING]
+    if bare.startswith(b",") or not all(map(text.is_value, sample)):
+        return [b","]
+    is_decimal = any(b"," not in line or _CANNOT_BE_TWO_INTEGERS.search(line) for line in sample)
+    return [NOTHING] if is_decimal else [b",", NOTHING]

@@ -1,0 +1,102 @@
+"""The numbers of a plain table whose layout is known."""
+
+import itertools
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssa_explorer.matrices.formats import common, text
+from ssa_explorer.matrices.formats.columns import Body
+from ssa_explorer.matrices.formats.common import BadFile, Data, quoted
+from ssa_explorer.matrices.formats.table_layout import BLANKS, NOTHING, Layout, tidy
+
+# Arrow spends some kilobytes on each column.
+_WIDEST_IN_BLOCKS = 20_000
+# As many numbers as the most entries have, as complex triplets.
+_NUMBERS_PER_ENTRY = 4
+
+
+@dataclass(frozen=True)
+class Table:
+    data: Data
+    layout: Layout
+
+    def rows(self) -> Iterator[tuple[int, list[bytes]]]:
+        """Each row's line and cells."""
+        for number, line, _ in text.lines(self.data, self.layout.start, self.layout.line):
+            if line := tidy(line, number):
+                yield number, self.layout.cells(line)
+
+    def line_of(self, row: int) -> int:
+        return next(itertools.islice(self.rows(), row, None))[0]
+
+    def numbers(self) -> np.ndarray:
+        fast = self._in_blocks()
+        return self._line_by_line() if fast is None else fast
+
+    def _in_blocks(self) -> np.ndarray | None:
+        layout, data = self.layout, self.data[:]
+        width, most_rows = layout.width + layout.has_index, data.count(b"\n", layout.start) + 1
+        most_rows = min(most_rows, (len(data) + 1) // (2 * width))
+        if width > _WIDEST_IN_BLOCKS or layout.margin:
+            return None
+        most_rows = min(most_rows, self._most_rows + 1)
+        is_blank = layout.separator in (NOTHING, BLANKS)
+        body = Body(
+            data,
+            layout.start,
+            layout.line,
+            0,
+            width,
+            " " if is_blank else layout.separator.decode(),
+        )
+        columns = body.in_blocks(most_rows)
+        if columns is None:
+            return None
+        self._check_count(len(columns[0]))
+        numbers = np.array(columns[layout.has_index :]).T
+        return numbers if np.isfinite(numbers).all() else None
+
+    @property
+    def _most_rows(self) -> int:
+        width = self.layout.width
+        return common.MAX_ENTRIES // (1 if width <= _NUMBERS_PER_ENTRY else width)
+
+    def _check_count(self, rows: int) -> None:
+        if rows > self._most_rows:
+            raise BadFile(f"it has more entries than the limit of {common.MAX_ENTRIES:,}")
+
+    def _line_by_line(self) -> np.ndarray:
+        reals, decimals, width = array("d"), text.Decimals(), self.layout.width
+        places, imaginaries = array("q"), array("d")
+        for row, (number, cells) in enumerate(self.rows(), 1):
+            if len(cells) != width:
+                raise self._uneven(number, cells)
+            self._check_count(row)
+            for cell in cells:
+                if cell[-1:] in b"ijIm)" and (parts := text.complex_parts(cell)):
+                    cell = parts[0]
+                    places.append(len(reals))
+                    imaginaries.append(decimals.read(parts[1], number))
+                reals.append(decimals.read(cell, number))
+        decimals.finish()
+        numbers = np.frombuffer(reals).astype(complex if places else float, copy=False)
+        if places:
+            numbers.imag[np.array(places)] = imaginaries
+        return numbers.reshape(-1, width)
+
+    def _uneven(self, number: int, cells: list[bytes]) -> BadFile:
+        layout = self.layout
+        for cell in cells:
+            if not text.is_value(cell):
+                return BadFile(f"line {number} has {quoted(cell)} where a number belongs")
+        found = f"{len(cells)} number{'s' * (len(cells) != 1)}"
+        if number == layout.line:
+            return BadFile(f"line {number} has {found}, but the rows below have {layout.width}")
+        is_second = number == self.line_of(1)
+        return BadFile(
+            f"line {number} has {found}, but line {layout.line} has {layout.width}"
+            + (f", so remove line {layout.line} if it only gives the size" if is_second else "")
+        )
