@@ -33,7 +33,7 @@ def test_every_square_matrix_matches_its_checksum(shared, folder, count):
 def test_files_with_no_single_square_matrix(shared):
     assert_refused((shared / "formats/lap_25.pse").read_bytes(), "elemental")
     assert_refused((shared / "formats/well1033.tar.gz").read_bytes(), "rectangular")
-    expected = scipy.io.loadmat(shared / "formats/sparse_v7.mat", spmatrix=False)
+    expected = scipy.io.loadmat(shared / "formats/sparse_v7.mat")
     for file in ("sparse_v7.mat", "sparse_v73.mat"):
         data = (shared / "formats" / file).read_bytes()
         with pytest.raises(m.AmbiguousFile) as question:

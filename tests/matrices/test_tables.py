@@ -141,6 +141,8 @@ def test_the_matrix_size_settles_what_line_1_is(first):
         (PLAIN + "3 3\n", "line 7 has 2 numbers, but line 1 has 3"),
         (PLAIN + "3 3 nan\n", "line 7 holds NaN"),
         ("NA,1.5\n2,3\n4,5\n", "line 1 has 'NA'"),
+        ("row,col,value\n1,1,\n2,2,\n", "line 2 has no value under 'value'"),
+        ("from,to\n,1\n1,0\n2,1\n", "line 2 has ''"),
         ("1.5,,2\n1,2,3\n4,5,6\n", "line 1 has ''"),
         ("i,j,v\n1,1,2\n1.5,1,2\n", "line 3 has an index that is negative or not whole"),
         ("from,to,weight,time\n1,2,1,99\n2,1,1,98\n", "fourth column"),

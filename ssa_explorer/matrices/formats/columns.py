@@ -58,7 +58,9 @@ class Body:
                 for batch in table.to_batches():
                     for column, part in zip(columns, batch.columns, strict=True):
                         # Arrow's `to_numpy` would import pandas.
-                        column[filled : filled + len(part)] = np.from_dlpack(part)
+                        skipped = part.offset * column.itemsize
+                        numbers = np.frombuffer(part.buffers()[1], column.dtype, len(part), skipped)
+                        column[filled : filled + len(part)] = numbers
                     filled += len(batch)
         finally:
             pool.shutdown(cancel_futures=True)

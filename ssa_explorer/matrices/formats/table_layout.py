@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 
 from ssa_explorer.matrices.formats import text
-from ssa_explorer.matrices.formats.common import Data, UnknownFile
+from ssa_explorer.matrices.formats.common import BadFile, Data, UnknownFile, quoted
 
 BLANKS, NOTHING = b" ", b""
 _MOST_HEADINGS = 100
@@ -76,9 +76,9 @@ def layouts(data: Data) -> list[Layout]:
     declared = re.match(rb'"?sep=([,;|\t])', data[:8], re.IGNORECASE)
     first = next((i for i, line in enumerate(lines[:_MOST_HEADINGS]) if _is_numbers(line)), None)
     above = range(min(len(lines) - 1, _MOST_HEADINGS if first is None else first + 1))
-    first = next((i + 1 for i in above if _has_labels(lines[i], lines[i + 1])), first)
+    first = next((i + 1 for i in above if _has_labels(lines[i], lines[i + 1], i == 0)), first)
     if first is None:
-        raise UnknownFile("it holds no numbers in a table, and is in no other format that is read")
+        raise UnknownFile("it is in no known format, and holds no numbers on a line of their own")
     found = []
     for separator in [declared[1]] if declared else _separators(lines[first : first + _SAMPLE]):
         top = first
@@ -87,6 +87,8 @@ def layouts(data: Data) -> list[Layout]:
         number, _, end = head[top]
         start = data.rfind(b"\n", 0, end) + 1
         headings = lines[bool(declared) : top]
+        if headings:
+            _refuse_empty_cell(headings[-1], data[start:end].rstrip(b"\r "), number)
         found.append(_layout(separator, start, number, headings, lines[first : first + _SAMPLE]))
     # A header of two cells shows that the comma parts columns.
     return found[:1] if found[0].names or found[0].start != found[-1].start else found
@@ -115,6 +117,14 @@ def _layout(
     )
 
 
+def _refuse_empty_cell(header: bytes, row: bytes, number: int) -> None:
+    """A separator at a line's end is harmless, unless the header names a column after it."""
+    if (mark := row[-1:]) in (b",", b";", b"\t"):
+        names, filled = split(header, mark), len(split(row, mark))
+        if filled < len(names) <= row.count(mark) + 1:
+            raise BadFile(f"line {number} has no value under {quoted(names[filled])}")
+
+
 def _could_be_labels(rows: list[list[bytes]], margin: int) -> bool:
     labels = [row[margin] for row in rows if len(row) > margin]
     return len(set(labels)) == len(labels)
@@ -133,7 +143,7 @@ def _is_numbers(line: bytes) -> bool:
     return all(map(text.is_value, words[:-1] if len(line) > 10_000 else words))
 
 
-def _has_labels(header: bytes, row: bytes) -> bool:
+def _has_labels(header: bytes, row: bytes, is_first: bool) -> bool:
     """Whether a header with an empty first cell stands above a row with a label and numbers."""
     if not (mark := re.match(rb'(?:"")?([,;\t])', header)):
         return False
@@ -141,7 +151,8 @@ def _has_labels(header: bytes, row: bytes) -> bool:
     if not len(names) == len(cells) > 1 or not cells[0] or not all(map(text.is_value, cells[1:])):
         return False
     # Other numbers would be a row whose first value is missing.
-    return _count(names[1:]) or not any(map(text.is_value, names))
+    is_numbered = _count(names[1:]) if len(names) > 2 else is_first and names[1] == b"0"
+    return is_numbered or not any(map(text.is_value, names))
 
 
 def _is_spoiled_row(line: bytes, first_row: bytes, separator: bytes) -> bool:
@@ -154,6 +165,8 @@ def _is_spoiled_row(line: bytes, first_row: bytes, separator: bytes) -> bool:
     if len(cells) == width > 1 and any(map(text.is_value, cells)):
         is_title = separator == BLANKS and sum(map(bytes.isalpha, cells)) > 1
         return not is_title and cells[0] != b"Unnamed: 0"
+    if width == 1 and len(words := line.split()) == 2 and text.is_value(words[1]):
+        return True  # as in "about 7"
     is_prose = len(re.findall(rb"[^\W\d]{3,}", line)) > 1
     return bool(_STARTS_AS_NUMBER.match(line.decode(errors="replace").strip('"'))) and not is_prose
 
