@@ -1,7 +1,10 @@
 """The Studies page: the paper's experiments, and any other set of runs."""
 
+from ssa_explorer.runs import rules
+from ssa_explorer.ui import own_rules
 from ssa_explorer.ui.studies import address, controls, header, live, presets
 
+version = rules.version()
 if shared := address.arrive():
     controls.sidebar(shared.execution.study)
     shared.wait_for_cache(0.5)
@@ -11,5 +14,6 @@ if shared := address.arrive():
     live.held_controls(shared.execution.study)
     live.follow(shared, phase)
     header.command(shared)
+    own_rules.follow(version, shared.execution.study.methods)
 else:
     presets.show_presets()

@@ -7,6 +7,7 @@ import numpy as np
 from ssa_core import Trace
 from ssa_explorer.charts import style
 from ssa_explorer.charts.panel import Chart, numbers
+from ssa_explorer.runs import methods
 
 PHASE_COLOURS = {
     "product": "#8a8f98",
@@ -65,7 +66,7 @@ def pattern_chart(method: str, trace: Trace) -> Chart:
 
 def updates_chart(traces: Mapping[str, Trace]) -> Chart:
     """Full Arnoldi's k = j would flatten the others, so the axis leaves it to run off the top."""
-    others = [trace.updates.max(initial=1) for name, trace in traces.items() if name != "full"]
+    others = [t.updates.max(initial=1) for name, t in traces.items() if methods.get(name).uses_k]
     data = [
         _line(method, trace.updates.tolist(), "%{y} vectors") for method, trace in traces.items()
     ]

@@ -2,21 +2,23 @@
 
 import math
 import threading
+import weakref
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from cachetools import LRUCache, cached
+from cachetools import LRUCache
 
 from ssa_core import Trace
 from ssa_explorer.charts import style
 from ssa_explorer.charts.panel import Chart, LegendEntry, decades, guide, noise_zone, numbers
 from ssa_explorer.results.view import Status
-from ssa_explorer.runs.run import METHODS
+from ssa_explorer.runs import methods
 
 # An axis grows in a few large jumps, so that it does not tremble while curves arrive.
 _AXIS_DECADES = (1, 2, 4, 7, 10, 13, 18)
+_SPECTRA_BYTES = 8 * 10**6
 _NOISE_DECADES = math.log10(style.NOISE_LEVEL)
 
 
@@ -36,7 +38,7 @@ class Series:
 
     @property
     def label(self) -> str:
-        name = "full (GMRES)" if self.method == "full" else style.label(self.method)
+        name = style.solver_label(self.method)
         return f"{name}, {self.pin}" if self.pin else name
 
     @property
@@ -55,7 +57,7 @@ class Series:
 
     def spectrum(self, at: int) -> Sequence[float]:
         if trace := self.status.trace:
-            return _spectrum(trace, min(at, trace.steps))[1] if trace.steps else []
+            return _spectrum(trace, min(at, trace.steps)).tolist() if trace.steps else []
         return self.status.progress.get("singular_values", [])
 
     @property
@@ -70,7 +72,7 @@ def legend(series: Sequence[Series]) -> list[LegendEntry]:
             one.group,
             one.label,
             one.line,
-            METHODS[one.method] + (" ★ Not from the paper." if "★" in one.label else ""),
+            style.hint(one.method),
             one.is_estimate,
             bool(one.pin),
         )
@@ -147,7 +149,8 @@ def _step_traces(series: Sequence[Series], name: str, with_estimates: bool) -> l
         values = one.curve(name)
         traces.append(_trace(one, values, "m"))
         extra = {"legendgroup": one.group, "showlegend": False, "type": "scatter"}
-        if with_estimates and (finished := one.status.trace) and one.method != "full":
+        finished = one.status.trace
+        if with_estimates and finished and methods.get(one.method).uses_sketch:
             estimate = _trace(one, getattr(finished, f"{name}_estimate"), "m", is_estimate=True)
             thin = {"line": style.line(one.method, 1), "uid": f"{estimate['uid']}-estimate"}
             traces.append(estimate | thin | extra)
@@ -205,7 +208,18 @@ def _noise(end: float) -> list[dict[str, Any]]:
     return [noise_zone(10 ** math.copysign(_NOISE_DECADES, end), 10 ** (1.026 * end))]
 
 
-# The entry holds its trace, so that the id cannot be given to another.
-@cached(LRUCache(48), key=lambda trace, j: (id(trace), j), lock=threading.Lock())
-def _spectrum(trace: Trace, j: int) -> tuple[Trace, list[float]]:
-    return trace, trace.singular_values(j).tolist()
+_spectra: LRUCache[tuple[int, int], tuple[weakref.ref[Trace], np.ndarray]] = LRUCache(
+    _SPECTRA_BYTES, getsizeof=lambda entry: 500 + entry[1].nbytes
+)
+_lock = threading.Lock()
+
+
+def _spectrum(trace: Trace, j: int) -> np.ndarray:
+    """Holds the trace weakly: it is far larger than a spectrum, and only the store may keep it."""
+    with _lock:
+        owner, values = _spectra.get((id(trace), j), (None, None))
+    if owner is None or values is None or owner() is not trace:  # an id is used again
+        values = trace.singular_values(j)
+        with _lock:
+            _spectra[id(trace), j] = weakref.ref(trace), values
+    return values

@@ -1,37 +1,16 @@
-"""A matrix's sparsity pattern, binned so that its size does not matter to the browser."""
+"""The plot of a matrix's sparsity pattern."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import plotly.graph_objects as go
-import scipy.sparse as sp
 
 from ssa_explorer.charts import style
+from ssa_explorer.results.pattern import Pattern
 
 # Even the sparsest block stands out from both a white and a near-black page.
 _COLOURS = [[0, "#56b4e9"], [0.5, "#1f83c9"], [1, "#8a4fd0"]]
 _FRAME = {"showline": True, "mirror": True, "linecolor": style.GUIDE, "linewidth": 1}
-
-
-@dataclass(frozen=True, eq=False)
-class Pattern:
-    """`counts[i, j]` entries lie in block (i, j), which spans `width` rows and columns."""
-
-    n: int
-    width: int
-    counts: np.ndarray
-
-
-def pattern_of(A: sp.csr_array, most_bins: int = 200) -> Pattern:
-    n = A.shape[0]
-    width = math.ceil(n / most_bins)
-    bins = math.ceil(n / width)
-    counts = np.empty((bins, bins), np.int32)
-    for block in range(bins):
-        start, end = A.indptr[block * width], A.indptr[min((block + 1) * width, n)]
-        counts[block] = np.bincount(A.indices[start:end] // width, minlength=bins)
-    return Pattern(n, width, counts)
 
 
 def figure(pattern: Pattern, height: int = 360) -> go.Figure:

@@ -6,7 +6,6 @@ from typing import Any
 
 from ssa_explorer.charts import style
 from ssa_explorer.charts.panel import Chart, LegendEntry, decades, guide, numbers
-from ssa_explorer.runs.run import METHODS
 from ssa_explorer.studies import profiles
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import Study
@@ -25,12 +24,7 @@ _SYMBOLS = (
 
 def legend(study: Study) -> list[LegendEntry]:
     return [
-        LegendEntry(
-            method,
-            _label(method),
-            style.line(method),
-            METHODS[method] + (" ★ Not from the paper." if "★" in _label(method) else ""),
-        )
+        LegendEntry(method, style.solver_label(method), style.line(method), style.hint(method))
         for method in study.methods
     ]
 
@@ -205,22 +199,18 @@ def heat_map(study: Study, spreads: Spreads, method: str, sketch: str) -> Chart:
     axes = {"xaxis": _listed_axis("k", study.k), "yaxis": _listed_axis("s", study.s)}
     return Chart(
         f"heat-{method}",
-        f"{_label(method)} over k and s",
+        f"{style.solver_label(method)} over k and s",
         f"median basis size, sketch = {sketch}",
         {"data": [cells], "layout": {name: a | {"showgrid": False} for name, a in axes.items()}},
     )
 
 
-def _label(method: str) -> str:
-    return "full (GMRES)" if method == "full" else style.label(method)
-
-
 def _series(method: str) -> dict[str, Any]:
-    return {"name": _label(method), "legendgroup": method, "line": style.line(method)}
+    return {"name": style.solver_label(method), "legendgroup": method, "line": style.line(method)}
 
 
 def _marker(study: Study, method: str, size: int) -> dict[str, Any]:
-    symbol = _SYMBOLS[study.methods.index(method) % len(_SYMBOLS)]
+    symbol = style.own_symbol(method) or _SYMBOLS[study.methods.index(method) % len(_SYMBOLS)]
     colour = style.line(method)["color"]
     return {"symbol": symbol, "size": size, "color": colour, "line": {"width": 1.8}}
 

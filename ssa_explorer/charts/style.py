@@ -1,10 +1,9 @@
 """One look for every chart: a colour and a dash for each method, and logarithmic axes."""
 
 import html
-import zlib
 from typing import Any
 
-from ssa_core import METHODS
+from ssa_explorer.runs import methods
 
 # The Okabe–Ito and Tol palettes, at lightnesses that read on white and on near-black alike.
 # Methods with similar colours differ in dash.
@@ -19,27 +18,54 @@ _LINES = {
     "omp": ("#cc79a7", "dash"),
     "sp": ("#999933", "longdash"),
     "greedy": ("#8f7be0", "dashdot"),
+    "rgs": ("#6f9e4c", "dash"),
     "lookahead": ("#009e73", "longdashdot"),
     "lookahead-auto": ("#33bbbb", "dot"),
 }
-_SPARE_COLOURS = ("#ee7733", "#aa4499", "#44aa99", "#6699cc")
+# Own rules take these in the order of their file: a colour, a mark, and the mark's name in Plotly.
+_OWN = (
+    ("#e6308a", "◆", "diamond"), ("#5ba300", "▲", "triangle-up"), ("#5c6cff", "■", "square"),
+    ("#e03131", "▼", "triangle-down"), ("#00a3bf", "●", "circle"), ("#b84de0", "✚", "cross"),
+    ("#b08900", "◀", "triangle-left"), ("#5f8f8a", "▶", "triangle-right"),
+)  # fmt: skip
+_OWN_DASHES = ("solid", "dash", "dot", "dashdot")
 
-STAR_NOTE = "★ marks this project's own methods, which are not in the paper."
+STAR_NOTE = "★ marks methods that are not in the paper."
 GUIDE = "#8a8f98"
 SHADE = "rgba(138, 143, 152, 0.16)"
 NOISE_LEVEL = 1e16
 
 
 def line(method: str, width: float = 2.4) -> dict[str, Any]:
-    """A Plotly line. A method without an entry still gets the same line every time."""
-    spare = _SPARE_COLOURS[zlib.crc32(method.encode()) % len(_SPARE_COLOURS)], "longdash"
-    colour, dash = _LINES.get(method, spare)
+    if method in _LINES:
+        colour, dash = _LINES[method]
+    else:
+        lap, place = divmod(_own_place(method), len(_OWN))
+        colour, dash = _OWN[place][0], _OWN_DASHES[lap % len(_OWN_DASHES)]
     return {"color": colour, "dash": dash, "width": width}
 
 
 def label(method: str) -> str:
-    """The method's name, with a star on those that are this project's and not the paper's."""
-    return method if method in METHODS and METHODS[method].from_paper else f"{method} ★"
+    """The name, with a star if it is not the paper's, or with the mark of an own rule."""
+    if built_in := methods.BUILT_IN.get(method):
+        return method if built_in.from_paper else f"{method} ★"
+    return f"{method} {_OWN[_own_place(method) % len(_OWN)][1]}"
+
+
+def solver_label(method: str) -> str:
+    return label(method) if methods.get(method).uses_sketch else f"{method} (GMRES)"
+
+
+def hint(method: str) -> str:
+    return methods.get(method).description + " ★ Not from the paper." * ("★" in label(method))
+
+
+def own_symbol(method: str) -> str | None:
+    return None if method in methods.BUILT_IN else _OWN[_own_place(method) % len(_OWN)][2]
+
+
+def _own_place(method: str) -> int:
+    return [*methods.own(), method].index(method)
 
 
 def plain(text: str) -> str:

@@ -13,12 +13,12 @@ from ssa_explorer.commands import terminal
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.results import report
 from ssa_explorer.results.view import View
-from ssa_explorer.runs import fields, link
-from ssa_explorer.runs.run import Run
+from ssa_explorer.runs import link
+from ssa_explorer.runs.run import SETTINGS, Run
 from ssa_explorer.workers.pool import shared_pool
 from ssa_explorer.workers.watch import Watcher
 
-_SETTINGS = [name for name in fields.FIELDS if name != "matrix"]
+_SETTINGS = [name for name in SETTINGS if name != "matrix"]
 
 
 def add_to(commands: Any) -> None:

@@ -16,10 +16,10 @@ from ssa_explorer.runs import fields
 from ssa_explorer.studies import link, profiles, results, sweeps
 from ssa_explorer.studies.execution import Execution, LocalWorkers, Workers
 from ssa_explorer.studies.results import Case
-from ssa_explorer.studies.study import KINDS, SWEEP, Study
+from ssa_explorer.studies.study import KINDS, SWEEP, SWEPT, Study
 from ssa_explorer.workers import cluster
 
-_LISTS = " --k, --s, --sketch and --seed take lists, such as 2,5,10 or 0-9."
+_LISTS = f" Lists such as 2,5,10 or 0-9 go with --{', --'.join(SWEPT)}."
 
 
 def add_to(commands: Any) -> None:
@@ -136,6 +136,6 @@ def _describe(study: Study, cases: list[Case]) -> str:
         title = f"Matrices in the profile: {len(profiles.counted(cases))} of {len(cases)}"
         header, rows = profiles.ranking_table(study, cases)
     table = terminal.format_table(header, [[style.label(method), *rest] for method, *rest in rows])
-    note = ["★ marks this project's own methods, which are not in the paper."] * ("★" in table)
+    note = [style.STAR_NOTE] * ("★" in table)
     notes = [*note, *results.remarks(cases)]
     return "\n\n".join([title, table, *notes, f"In the explorer: {link.to_link(study)}"])

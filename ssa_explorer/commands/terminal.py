@@ -6,19 +6,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ssa_core import SKETCHES
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.runs import fields
-from ssa_explorer.runs.run import METHODS, PRECONDITIONERS, START_VECTORS
-
-_CHOICES = {
-    "methods": f"With commas, from {', '.join(METHODS)}.",
-    "sketch": f"One of {', '.join(SKETCHES)}.",
-    "k": 'With "auto", lookahead chooses it at each step.',
-    "b": f"One of {', '.join(START_VECTORS)}, or a file.",
-    "precond": f"One of {', '.join(PRECONDITIONERS)}.",
-}
+from ssa_explorer.runs.inputs import START_VECTORS
+from ssa_explorer.runs.run import SETTINGS
 
 
 class _SetRules(argparse.Action):
@@ -36,10 +27,11 @@ def add_rules_flag(parser: argparse.ArgumentParser) -> None:
 def add_setting_flags(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
     add_rules_flag(parser)
     for name in names:
-        kind: dict[str, Any] = (
-            {"action": "store_const", "const": "1"} if name == "recurrence" else {}
-        )
-        text = f"{fields.FIELDS[name].help} {_CHOICES.get(name, '')}"
+        row = SETTINGS[name]
+        is_switch = row.control == "toggle"
+        kind: dict[str, Any] = {"action": "store_const", "const": "1"} if is_switch else {}
+        choices = f"One of {', '.join(row.choices)}." if row.choices else ""
+        text = f"{row.help} {choices} {row.flag_help}"
         parser.add_argument(f"--{name.replace('_', '-')}", help=text, **kind)
 
 

@@ -14,7 +14,7 @@ Array = NDArray[np.inexact]
 ROWS = 1024
 # Beyond this, rounding would blur the inequalities that the lessons show.
 COND_LIMIT = 1e10
-UNSKETCHED = ("full", "truncated")
+UNSKETCHED = tuple(name for name, method in ssa.METHODS.items() if not method.selects)
 # Every method that projects against only k vectors.
 # The lessons' sentences are about these, so a visitor's own rules stay out.
 METHODS = (*(name for name, method in ssa.METHODS.items() if method.from_paper), "lookahead")

@@ -12,6 +12,7 @@ import numpy as np
 from ssa_core import Stop, Trace, basis_size
 from ssa_explorer.results.view import State, View
 from ssa_explorer.runs import link
+from ssa_explorer.runs.run import SETTINGS
 from ssa_explorer.storage.disk import format_bytes
 
 STOP_LABELS = {
@@ -147,7 +148,7 @@ def as_json(view: View) -> dict[str, Any]:
     return _finite(
         {
             "link": link.to_link(view.run),
-            "run": asdict(view.run),
+            "run": {name: getattr(view.run, name) for name in SETTINGS},
             "matrix": facts and {"name": facts.name, "n": facts.n, "nnz": facts.nnz},
             "methods": methods,
             "remarks": remarks(view),

@@ -1,35 +1,21 @@
 """A short Python program that repeats a run."""
 
-from ssa_explorer.runs.compute import ILU_OPTIONS
+from ssa_explorer.runs import methods
+from ssa_explorer.runs.inputs import PRECONDITIONERS, START_VECTORS
 from ssa_explorer.runs.run import Run
 
-_START_VECTORS = {
-    "random": "ssa.random_vector(n, seed={seed})",
-    "e1": "np.eye(1, n)[0]",
-    "e1-perturbed": "np.eye(1, n)[0] + 1e-15",
-    "ones": "np.ones(n)",
-    "own": "problem.b",
-}
-_PRECONDITIONERS = {
-    "jacobi": ("from scipy.sparse import diags_array", "diags_array(1 / A.diagonal())"),
-    "ilu": (
-        "from scipy.sparse.linalg import LinearOperator, spilu",
-        f"LinearOperator(A.shape, spilu(A.tocsc(), **{ILU_OPTIONS!r}).solve, dtype=A.dtype)",
-    ),
-}
 _UPLOAD_REMARK = "  # an upload: on another machine, put the file's path here"
 
 
 def python_script(run: Run) -> str:
     """Every value goes through repr(), so that no name can become code."""
-    if run.b in _START_VECTORS:
-        loaders, b = "load_matrix", _START_VECTORS[run.b].format(seed=run.seed)
-    else:
-        loaders, b = "load_matrix, load_vector", f"load_vector({run.b!r}){_UPLOAD_REMARK}"
-    needs, M = _PRECONDITIONERS.get(run.precond, (None, None))
-    imports = [
-        line for line in ("import numpy as np" if b.startswith("np.") else "", needs) if line
-    ]
+    vector, preconditioner = START_VECTORS.get(run.b), PRECONDITIONERS[run.precond]
+    loaders = "load_matrix" if vector else "load_matrix, load_vector"
+    b = vector.code if vector else f"load_vector({run.b!r}){_UPLOAD_REMARK}"
+    imports = [recipe.imports for recipe in (vector, preconditioner) if recipe and recipe.imports]
+    own_rules = _own_rules(run)
+    imports = ["import sys", "import types"] * bool(own_rules) + imports
+    M = preconditioner.code if run.precond != Run.precond else None
     remark = _UPLOAD_REMARK if run.matrix.startswith("upload/") else ""
     lines = [
         '"""Repeats a run of the sketch-and-select Arnoldi explorer."""',
@@ -38,8 +24,9 @@ def python_script(run: Run) -> str:
         "import ssa_core as ssa",
         f"from ssa_explorer import {loaders}",
         "",
+        *own_rules,
         f"problem = load_matrix({run.matrix!r}){remark}",
-        "A, n = problem.A, problem.A.shape[0]",
+        f"A, n, seed = problem.A, problem.A.shape[0], {run.seed!r}",
         f"b = {b}",
         *([f"M = {M}"] if M else []),
         "",
@@ -60,3 +47,20 @@ def python_script(run: Run) -> str:
         "    )",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _own_rules(run: Run) -> list[str]:
+    """The rules file goes along as a module of its own, so that the script runs anywhere."""
+    own = [method for method in map(methods.get, run.methods) if method.file]
+    if not own or not (file := own[0].file):
+        return []
+    text = file.source.replace("\\", "\\\\").replace("'", "\\'")
+    bare = [method.name for method in own if file.is_bare]
+    return [
+        f"RULES = '''\\\n{text}'''",
+        'rules = sys.modules["rules"] = types.ModuleType("rules")',
+        f"rules.__file__ = {file.name!r}",
+        'exec(compile(RULES, rules.__file__, "exec"), vars(rules))',
+        *(f"ssa.register_rule({name!r}, vars(rules)[{name!r}])" for name in bare),
+        "",
+    ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ssa_core import SKETCHES
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.runs import machine
+from ssa_explorer.runs import machine, methods
 from ssa_explorer.runs.run import Run
 from ssa_explorer.storage.disk import format_bytes
 
@@ -60,7 +60,7 @@ def memory(run: Run, method: str, size: Size) -> int:
     cycle, steps, s = _dimensions(run, size)
     total = _INTERPRETER_BYTES + 2 * _matrix_bytes(size, is_complex)
     total += number * (size.n * (int(1.25 * cycle) + 12) + 12 * cycle**2 + 5 * steps**2)
-    if method != "full":
+    if methods.get(method).uses_sketch:
         total += _sketch_bytes(run, size) + 2 * number * s * (cycle + 1)
     if run.precond == "ilu":
         total += 25 * _matrix_bytes(size, size.is_complex)  # tenfold fill, and SuperLU's copies
@@ -69,9 +69,10 @@ def memory(run: Run, method: str, size: Size) -> int:
 
 def lane(run: Run, method: str, size: Size) -> Lane:
     cycle, steps, s = _dimensions(run, size)
-    each_step = 2 * size.nnz + size.n * (20 + cycle * (0.9 if method == "full" else 0.3))
+    traits = methods.get(method)
+    each_step = 2 * size.nnz + size.n * (20 + cycle * (0.3 if traits.uses_k else 0.9))
     each_step += _sketch_bytes(run, size) / 8 + 3 * s * cycle + 5 * cycle**2
-    if method != "full":
+    if traits.uses_k:
         each_step += min(run.k, cycle) * (size.n + cycle**2)
     if run.precond == "ilu":
         each_step += 20 * size.nnz + 4000 * size.nnz / steps
@@ -108,7 +109,7 @@ def _obstacle(run: Run, size: Size) -> str:
         )
     if _dimensions(run, size)[1] > MAX_STEPS:
         return f"m = {run.m:,} is more than the {MAX_STEPS:,} steps that the explorer measures."
-    if run.methods != ("full",) and _sketch_bytes(run, size) > MAX_SKETCH_BYTES:
+    if run.uses_sketch and _sketch_bytes(run, size) > MAX_SKETCH_BYTES:
         return (
             f"A {run.sketch} sketch of {run.s:,} × {size.n:,} takes an estimated "
             f"{format_bytes(_sketch_bytes(run, size))} of memory, and a sketch may take "

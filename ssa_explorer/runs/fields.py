@@ -1,24 +1,14 @@
-"""Each setting of a run as text, for links and the command line alike."""
+"""Values as text, for links and the command line alike. A parser's errors say what is allowed."""
 
 import difflib
 import math
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
 from typing import Any
 
-from ssa_core import SKETCHES
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import check_name
-from ssa_explorer.runs.run import METHODS, PRECONDITIONERS, START_VECTORS
 
 LARGEST_COUNT = 10**12
-
-
-@dataclass(frozen=True)
-class Field:
-    parse: Callable[[str], Any]  # its errors say what is allowed; `read` adds the field's name
-    help: str
 
 
 def quoted(text: str) -> str:
@@ -55,7 +45,7 @@ def listed(parse_item: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]
     return parse
 
 
-def _number(allowed: Callable[[float], bool], wording: str) -> Callable[[str], float]:
+def number(allowed: Callable[[float], bool], wording: str) -> Callable[[str], float]:
     def parse(text: str) -> float:
         try:
             value = float(text.replace(" ", "+"))  # a link turns the + of 1e+12 into a space
@@ -68,58 +58,13 @@ def _number(allowed: Callable[[float], bool], wording: str) -> Callable[[str], f
     return parse
 
 
-def _start_vector(text: str) -> str:
-    if re.fullmatch(r"upload/[0-9a-f]{16,64}", text):
-        return text
-    return choice(START_VECTORS)(text)
-
-
 def switch(text: str) -> bool:
     return choice(("0", "1", "false", "true"))(text) in ("1", "true")
 
 
-FIELDS = {
-    "matrix": Field(check_name, "A gallery matrix, or Group/name from the SuiteSparse collection."),
-    "methods": Field(listed(choice(METHODS)), "The ways of building the basis to compare."),
-    "sketch": Field(choice(SKETCHES), "The random matrix S that shortens the vectors."),
-    "k": Field(whole_number(1), "How many earlier vectors each step projects against."),
-    "s": Field(
-        whole_number(1, 2 * LARGEST_COUNT),
-        "The rows of the sketch. It must exceed m, and is 2m unless set.",
-    ),
-    "m": Field(whole_number(1), "The number of steps, each with one product by A."),
-    "seed": Field(whole_number(0), "Fixes the sketch and the random start vector."),
-    "b": Field(_start_vector, "The start vector, which is also the right-hand side of Ax = b."),
-    "bound": Field(
-        _number(lambda x: 100 <= x <= 1e16, "a number from 100 to 1e16"),
-        "The basis size counts vectors up to this cond(V). It is also the budget of automatic k.",
-    ),
-    "max_cond": Field(
-        _number(lambda x: x >= 1, "a number of at least 1, or inf"),
-        "Stop a method once its estimate cond(SV) passes this. With inf it never stops.",
-    ),
-    "rtol": Field(
-        _number(lambda x: 0 <= x < 1, "a number from 0 to below 1"),
-        "Stop a method once its true relative residual is this small. With 0 it never stops.",
-    ),
-    "precond": Field(
-        choice(PRECONDITIONERS),
-        "A preconditioner on the right, so the residuals shown are still those of Ax = b.",
-    ),
-    "restart": Field(
-        whole_number(0),
-        "Restart after this many steps, or sooner if cond(SV) passes 1e13. With 0 it never does.",
-    ),
-    "recurrence": Field(
-        switch,
-        "Update Sw by the recurrence of the paper's listing. It is cheaper, but the sketch drifts.",
-    ),
-}
-
-
-def read(name: str, text: str, parse: Callable[[str], Any] | None = None) -> Any:
+def read(name: str, text: str, parse: Callable[[str], Any]) -> Any:
     try:
-        return (parse or FIELDS[name].parse)(text.strip())
+        return parse(text.strip())
     except ExplorerError as error:
         raise ExplorerError(f"{name} = {quoted(text)} cannot be used. {error}") from None
 

@@ -1,13 +1,14 @@
 """A run as the query of a link."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import urlencode
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.runs import fields
-from ssa_explorer.runs.run import AUTO_SUFFIX, METHODS, Run
+from ssa_explorer.runs import fields, methods, rules
+from ssa_explorer.runs.methods import AUTO_SUFFIX
+from ssa_explorer.runs.run import DEFAULTS, SETTINGS, Options, Run
 
 VERSION = "1"
 
@@ -19,51 +20,87 @@ _LOOKS: dict[str, Callable[[str], int]] = {
 }
 
 
+def texts(source: Options, names: Iterable[str]) -> dict[str, str]:
+    """These settings of a run or a study, as a link holds them."""
+    return {
+        name: fields.write(getattr(source, name))
+        for name in names
+        if SETTINGS[name].in_every_link or getattr(source, name) != DEFAULTS[name]
+    }
+
+
 def to_query(run: Run) -> dict[str, str]:
-    """Every setting, defaults included."""
-    return {"v": VERSION} | {name: fields.write(getattr(run, name)) for name in fields.FIELDS}
+    return {"v": VERSION} | texts(run, SETTINGS)
 
 
 def to_link(run: Run) -> str:
     return "/?" + urlencode(to_query(run), safe="/,:")
 
 
-def from_query(query: Mapping[str, str]) -> tuple[Run, list[str]]:
-    """The run, and a message for each value that had to be left at its default."""
-    values: dict[str, Any] = {}
-    problems = []
-    automatic = query.get("k", "").strip().lower() == "auto"
-    for name, text in query.items():
-        if name == "v":
-            if text != VERSION:
-                problems.append(
-                    f"v = {fields.quoted(text)} is not a link version that this explorer knows, "
-                    f"so the rest was read as version {VERSION}. It may need a newer release."
-                )
-        elif name not in fields.FIELDS:
-            problems.append(f"{fields.quoted(name)} is not a setting of a run.")
-        elif not (name == "k" and automatic):
-            try:
-                values[name] = fields.read(name, text)
-            except ExplorerError as error:
-                problems.append(str(error))
-    run = Run(**values)
-    if automatic:
-        methods = tuple(dict.fromkeys(map(_automatic, run.methods)))
-        if not any(method.endswith(AUTO_SUFFIX) for method in methods):
+def read(name: str, text: str) -> Any:
+    return fields.read(name, text, SETTINGS[name].parse)
+
+
+def read_query(
+    query: Mapping[str, str],
+    names: Collection[str],
+    whose: str,
+    usual_methods: tuple[str, ...],
+    read: Callable[[str, str], Any] = read,
+) -> tuple[dict[str, Any], list[str]]:
+    """The values of a run's or a study's link, and a message for each that had to be left out."""
+    given, values, problems = dict(query), {}, []
+    if (version := given.pop("v", VERSION)) != VERSION:
+        problems.append(
+            f"v = {fields.quoted(version)} is not a link version that this explorer knows, "
+            f"so the rest was read as version {VERSION}. It may need a newer release."
+        )
+    is_automatic = given.get("k", "").strip().lower() == "auto" and given.pop("k")
+    for name, text in given.items():
+        try:
+            if name not in names:
+                raise ExplorerError(f"{fields.quoted(name)} is not a setting of {whose}.")
+            values[name] = read(name, text)
+        except ExplorerError as error:
+            problems.append(str(error))
+            if name == "methods":
+                values |= _known_methods(text, problems)
+    if is_automatic:
+        chosen = tuple(dict.fromkeys(map(_automatic, values.get("methods", usual_methods))))
+        if not any(methods.get(method).is_automatic for method in chosen):
             problems.append("k = 'auto' needs lookahead among the methods.")
-        run = replace(run, methods=methods)
-    return run, problems
+        values["methods"] = chosen
+    return values, problems
+
+
+def _known_methods(text: str, problems: list[str]) -> dict[str, Any]:
+    """Keeps what it can of a list with unknown methods, and words the last problem to suit."""
+    available = methods.available()
+    asked = dict.fromkeys(filter(None, (word.strip().lower() for word in text.split(","))))
+    if unknown := ",".join(name for name in asked if name not in available):
+        file = rules.current()
+        advice = (file and file.error) or "An own rule needs its file: start with --rules FILE.py."
+        try:
+            read("methods", unknown)
+        except ExplorerError as error:
+            problems[-1] = f"{error} {advice}"
+    kept = tuple(name for name in asked if name in available)
+    return {"methods": kept} if kept else {}
+
+
+def _automatic(method: str) -> str:
+    return method + AUTO_SUFFIX if method + AUTO_SUFFIX in methods.BUILT_IN else method
+
+
+def from_query(query: Mapping[str, str]) -> tuple[Run, list[str]]:
+    values, problems = read_query(query, SETTINGS, "a run", Run.methods)
+    return Run(**values), problems
 
 
 def differences(run: Run, other: Run) -> dict[str, str]:
     """The settings of `run` that differ in `other`."""
-    theirs = to_query(other)
-    return {name: text for name, text in to_query(run).items() if text != theirs[name]}
-
-
-def _automatic(method: str) -> str:
-    return method + AUTO_SUFFIX if method + AUTO_SUFFIX in METHODS else method
+    differing = (name for name in SETTINGS if getattr(run, name) != getattr(other, name))
+    return {name: fields.write(getattr(run, name)) for name in differing}
 
 
 @dataclass(frozen=True)

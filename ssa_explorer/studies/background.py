@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Generator
 
 from ssa_explorer.errors import ExplorerError
+from ssa_explorer.runs import rules
 from ssa_explorer.studies.execution import Download, Execution, LocalWorkers
 from ssa_explorer.studies.study import Study
 from ssa_explorer.workers.pool import shared_pool
@@ -44,10 +45,12 @@ class SharedStudy:
 
     def join(self, visitor: str, may_start: bool) -> None:
         """A newcomer has the cache read afresh. What needs no download may then start."""
+        is_stale = self.execution.is_stale
         with _lock:
             is_new = visitor not in self._visitors
             self._visitors.add(visitor)
-            if is_new and not self.is_active and self.phase is not Phase.DONE:
+            is_unread = is_stale or (is_new and self.phase is not Phase.DONE)
+            if is_unread and not self.is_active:
                 self._launch(may_start and self.phase is not Phase.CANCELLED)
 
     def leave(self, visitor: str) -> None:
@@ -145,6 +148,7 @@ _studies: dict[Study, SharedStudy] = {}  # the one opened longest ago comes firs
 
 
 def open_study(study: Study, visitor: str, may_start: bool = True) -> SharedStudy:
+    rules.current()  # a newly saved file takes a moment to list, so not under the lock
     with _lock:
         known = _studies.pop(study, None)
         shared = _studies[study] = known or SharedStudy(study)

@@ -1,7 +1,7 @@
 """Carrying out a study: what is stored is read, and the rest goes to workers a little at a time."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -10,12 +10,13 @@ from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
 from ssa_explorer.results import report, store
 from ssa_explorer.results.view import View
+from ssa_explorer.runs import methods, rules
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.runs.run import Run
 from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.studies.results import Case, Outcome
 from ssa_explorer.studies.study import SAME_STEPS, Study
-from ssa_explorer.workers.pool import POLL_SECONDS, shared_pool
+from ssa_explorer.workers.pool import POLL_SECONDS, Busy, shared_pool
 from ssa_explorer.workers.watch import Watcher
 
 
@@ -84,6 +85,7 @@ class Execution:
     def __init__(self, study: Study) -> None:
         self.study, self.activity, self.warning = study, "", ""
         self._cases = [Case(run, run.matrix, study.kind == SAME_STEPS) for run in study.runs()]
+        self._rules = rules.version()
 
     @property
     def cases(self) -> tuple[Case, ...]:
@@ -100,13 +102,29 @@ class Execution:
     def download(self) -> Download:
         return Download.of(case.run.matrix for case in self._cases if not case.is_complete)
 
+    @property
+    def is_stale(self) -> bool:
+        """Whether the rules file has been saved since its rules' outcomes were taken."""
+        has_own = not set(self.study.methods) <= methods.BUILT_IN.keys()
+        return has_own and self._rules != rules.version()
+
     def forget_failures(self) -> None:
+        self._keep(lambda method, outcome: not outcome.error)
+
+    def _forget_stale(self) -> bool:
+        if is_stale := self.is_stale:
+            self._rules = rules.version()
+            self._keep(lambda method, outcome: method in methods.BUILT_IN and not outcome.error)
+        return is_stale
+
+    def _keep(self, is_kept: Callable[[str, Outcome], bool]) -> None:
         for place, case in enumerate(self._cases):
-            kept = {method: one for method, one in case.outcomes.items() if not one.error}
+            kept = {method: one for method, one in case.outcomes.items() if is_kept(method, one)}
             self._cases[place] = replace(case, outcomes=kept)
 
     def read_stored(self) -> Iterator[None]:
         """Take what the cache holds, and start nothing. Yields after each run."""
+        self._forget_stale()
         for place, case in enumerate(self._cases):
             with contextlib.suppress(ExplorerError):
                 if not case.is_complete and (facts := matrices.known_facts(case.run.matrix)):
@@ -126,6 +144,8 @@ class Execution:
                 for place, view in zip(flying, views, strict=True):
                     self._record(place, view)
                 before, flying = flying, self._next_runs(flying)
+                if self._forget_stale():  # one profile never mixes two versions of a rule
+                    waiting, flying = list(range(len(self._cases))), {}
                 self.activity = _activity(views)
                 yield
                 if flying == before:
@@ -138,7 +158,8 @@ class Execution:
 
     def _record(self, place: int, view: View) -> None:
         outcomes = {}
-        if error := str(view.refusal or (view.loading.error if view.loading else "")):
+        refusal = None if isinstance(view.refusal, Busy) else view.refusal  # it asks again
+        if error := str(refusal or (view.loading.error if view.loading else "")):
             outcomes = dict.fromkeys(view.run.methods, Outcome(error=error))
         for method, status in view.methods.items():
             self.warning = status.warning or self.warning
@@ -171,6 +192,8 @@ def _with_stored(case: Case, facts: MatrixFacts) -> Case:
 
 def _activity(views: Sequence[View]) -> str:
     for view in views:
+        if isinstance(view.refusal, Busy):
+            return "Waiting for a place in the server's queue."
         if view.is_active:
             text = report.activity(view)[0]
             return f"{view.facts.title}: {text}" if view.facts else text

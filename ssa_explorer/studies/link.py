@@ -8,8 +8,9 @@ from urllib.parse import urlencode
 
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import PAPER_MATRICES, PAPER_SGMRES_MATRICES, check_name
-from ssa_explorer.runs import fields
+from ssa_explorer.runs import fields, methods
 from ssa_explorer.runs import link as run_link
+from ssa_explorer.runs.run import SETTINGS
 from ssa_explorer.studies.study import (
     BASIS_SIZE,
     GALLERY,
@@ -21,15 +22,13 @@ from ssa_explorer.studies.study import (
     Study,
 )
 
-VERSION = "1"
 # Links name these, so their members never change.
 MATRIX_SETS = {"paper": PAPER_MATRICES, "paper-sgmres": PAPER_SGMRES_MATRICES, "gallery": GALLERY}
 
 
 def to_query(study: Study) -> dict[str, str]:
-    """Every setting, defaults included."""
-    query = {"v": VERSION, "kind": study.kind, "matrices": ",".join(_short_names(study))}
-    return query | {name: fields.write(getattr(study, name)) for name in KINDS[study.kind].settings}
+    query = {"v": run_link.VERSION, "kind": study.kind, "matrices": ",".join(_short_names(study))}
+    return query | run_link.texts(study, KINDS[study.kind].settings)
 
 
 def to_link(study: Study) -> str:
@@ -38,9 +37,11 @@ def to_link(study: Study) -> str:
 
 def to_command(study: Study) -> str:
     words = ["ssa-explorer", "study", study.kind, *_short_names(study)]
-    for name in KINDS[study.kind].settings:
+    for name, text in run_link.texts(study, KINDS[study.kind].settings).items():
         value, flag = getattr(study, name), "--" + name.replace("_", "-")
-        words += [flag] * value if isinstance(value, bool) else [flag, fields.write(value)]
+        words += [flag] * value if isinstance(value, bool) else [flag, text]
+    if file := next(filter(None, (methods.get(name).file for name in study.methods)), None):
+        words += ["--rules", file.name]
     return shlex.join([*words, "--out", "study.csv"])
 
 
@@ -53,11 +54,6 @@ def _short_names(study: Study) -> list[str]:
 def from_query(query: Mapping[str, str]) -> tuple[Study, list[str]]:
     """The study, and a message for each value that had to be left out."""
     given, problems, kind = dict(query), [], BASIS_SIZE
-    if (version := given.pop("v", VERSION)) != VERSION:
-        problems.append(
-            f"v = {fields.quoted(version)} is not a link version that this explorer knows, "
-            f"so the link was read as version {VERSION}. It may need a newer release."
-        )
     try:
         kind = fields.read("kind", given.pop("kind", kind), fields.choice(KINDS))
     except ExplorerError as error:
@@ -65,18 +61,9 @@ def from_query(query: Mapping[str, str]) -> tuple[Study, list[str]]:
     values: dict[str, Any] = {}
     if "matrices" in given:
         values["matrices"] = _read_matrices(given.pop("matrices"), problems)
-    is_automatic = given.get("k", "").strip().lower() == "auto" and given.pop("k")
-    for name, text in given.items():
-        try:
-            if name not in KINDS[kind].settings:
-                raise ExplorerError(f"{fields.quoted(name)} is not a setting of a {kind} study.")
-            values[name] = read(name, text)
-        except ExplorerError as error:
-            problems.append(str(error))
-    if is_automatic:
-        methods = fields.write(values.get("methods", Study.of_kind(kind).methods))
-        run, more = run_link.from_query({"methods": methods, "k": "auto"})
-        values["methods"], problems = run.methods, problems + more
+    usual = Study.of_kind(kind).methods
+    found, more = run_link.read_query(given, KINDS[kind].settings, f"a {kind} study", usual, read)
+    values, problems = values | found, problems + more
     while True:
         try:
             return Study.of_kind(kind, **values), problems
@@ -88,10 +75,10 @@ def from_query(query: Mapping[str, str]) -> tuple[Study, list[str]]:
 def read(name: str, text: str) -> Any:
     """One setting. Those that a sweep varies are lists, where 0-4 means five numbers."""
     if name not in SWEPT:
-        return fields.read(name, text)
-    parts = fields.read(name, text, fields.listed(_with_ranges(fields.FIELDS[name].parse)))
+        return run_link.read(name, text)
+    parts = fields.read(name, text, fields.listed(_with_ranges(SETTINGS[name].parse)))
     values = dict.fromkeys(value for part in parts for value in part)
-    return tuple(values if name == "sketch" else sorted(values))
+    return tuple(values if SETTINGS[name].choices else sorted(values))
 
 
 def _with_ranges(parse: Callable[[str], Any]) -> Callable[[str], Any]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from ssa_core import Stop, Trace
 from ssa_explorer.results import report
-from ssa_explorer.runs import link
+from ssa_explorer.runs import link, methods
+from ssa_explorer.runs.methods import REFERENCE
 from ssa_explorer.runs.run import Run
 
 _SETTINGS = ("k", "s", "sketch", "seed", "m")
@@ -61,24 +62,26 @@ class Case:
         """The run to open in Explore, all of which is in the cache once the case is complete."""
         if not self.follows_gmres:
             return self.run
-        gmres = self.outcomes.get("full")
-        others = tuple(method for method in self.run.methods if method != "full")
+        gmres = self.outcomes.get(REFERENCE)
+        others = tuple(method for method in self.run.methods if methods.get(method).uses_sketch)
         if not (gmres and gmres.steps and others):
-            return replace(self.run, methods=("full",))
+            return replace(self.run, methods=(REFERENCE,))
         return replace(self.run, methods=others, m=gmres.steps, rtol=0.0)
 
     @property
     def next_run(self) -> Run | None:
         """The methods that have no outcome yet and can start."""
         run = self.shown_run
-        methods = tuple(method for method in run.methods if method not in self.outcomes)
-        return replace(run, methods=methods) if methods else None
+        missing = tuple(method for method in run.methods if method not in self.outcomes)
+        return replace(run, methods=missing) if missing else None
 
     def run_of(self, method: str) -> Run:
-        return replace(self.run if method == "full" else self.shown_run, methods=(method,))
+        return replace(
+            self.shown_run if methods.get(method).uses_sketch else self.run, methods=(method,)
+        )
 
     def given(self, outcomes: Mapping[str, Outcome]) -> "Case":
-        gmres = outcomes.get("full")
+        gmres = outcomes.get(REFERENCE)
         if self.follows_gmres and gmres and not gmres.steps:
             return self.failed(gmres.error or "GMRES could not take a step.")
         return replace(self, outcomes={**self.outcomes, **outcomes})
@@ -95,9 +98,9 @@ def failures(cases: Sequence[Case]) -> list[str]:
         for method in case.run.methods:
             if (outcome := case.outcomes.get(method)) and outcome.error:
                 struck.setdefault(outcome.error, []).append(method)
-        for error, methods in struck.items():
-            is_all = len(methods) == len(case.run.methods)
-            what = case.title if is_all else f"{case.title} ({', '.join(methods)})"
+        for error, names in struck.items():
+            is_all = len(names) == len(case.run.methods)
+            what = case.title if is_all else f"{case.title} ({', '.join(names)})"
             found.append(error if what in error.replace(",", " ").split() else f"{what}: {error}")
     return list(dict.fromkeys(found))
 

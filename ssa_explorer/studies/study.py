@@ -7,7 +7,8 @@ from typing import Any
 
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs.cost import MAX_STEPS
-from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.methods import REFERENCE
+from ssa_explorer.runs.run import OPTIONS, SETTINGS, Options, Run
 
 BASIS_SIZE, SGMRES, SAME_STEPS, SWEEP = "basis-size", "sgmres", "sgmres-same-steps", "sweep"
 
@@ -20,11 +21,11 @@ GALLERY = (
     "gallery/grcar:10000", "gallery/graph:10000",
 )  # fmt: skip
 
-SWEPT = ("k", "s", "sketch", "seed")
+SWEPT = tuple(sorted((n for n in SETTINGS if SETTINGS[n].swept), key=lambda n: SETTINGS[n].swept))
 MAX_MATRICES = 500
 MAX_RESULTS = 6000
 
-_COMMON = ("methods", "sketch", "k", "s", "m", "seed", "b", "bound", "precond", "recurrence")
+_COMMON = tuple(name for name, row in SETTINGS.items() if row.in_every_study)
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class BadSetting(ExplorerError):
 
 
 @dataclass(frozen=True)
-class Study:
+class Study(Options):
     """Only a sweep has more than one k, s, sketch or seed. `link.py` checks each value alone."""
 
     kind: str = BASIS_SIZE
@@ -87,12 +88,6 @@ class Study:
     s: tuple[int, ...] = ()  # empty follows m
     m: int = 150
     seed: tuple[int, ...] = (0,)
-    b: str = "random"
-    bound: float = 1e12
-    max_cond: float = math.inf
-    rtol: float = 0.0
-    precond: str = "none"
-    recurrence: bool = False
 
     @classmethod
     def of_kind(cls, kind: str, **settings: Any) -> "Study":
@@ -101,8 +96,8 @@ class Study:
     def __post_init__(self) -> None:
         if not self.s:
             object.__setattr__(self, "s", (self.usual_s,))
-        if self.kind == SAME_STEPS and self.methods and "full" not in self.methods:
-            object.__setattr__(self, "methods", ("full", *self.methods))
+        if self.kind == SAME_STEPS and self.methods and REFERENCE not in self.methods:
+            object.__setattr__(self, "methods", (REFERENCE, *self.methods))
         self._check_lists()
         if self.m > MAX_STEPS:
             raise BadSetting(
@@ -153,12 +148,9 @@ class Study:
 
     def runs(self) -> list[Run]:
         """Seeds vary slowest, so that an unfinished sweep already covers its whole grid."""
+        same = {name: getattr(self, name) for name in ("methods", "m", *OPTIONS)}
+        varied = {"matrix": self.matrices} | {name: getattr(self, name) for name in SWEPT[::-1]}
         return [
-            Run(
-                matrix, self.methods, sketch, k, s, self.m, seed, self.b, self.bound,
-                self.max_cond, self.rtol, self.precond, recurrence=self.recurrence,
-            )
-            for matrix, seed, sketch, s, k in itertools.product(
-                self.matrices, self.seed, self.sketch, self.s, self.k
-            )
-        ]  # fmt: skip
+            Run(**same, **dict(zip(varied, values, strict=True)))
+            for values in itertools.product(*varied.values())
+        ]

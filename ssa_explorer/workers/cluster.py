@@ -2,24 +2,30 @@
 
 import contextlib
 import importlib.metadata
+import json
 import threading
+import uuid
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from dataclasses import replace
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ssa_explorer import matrices
+from ssa_explorer import matrices, settings
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
-from ssa_explorer.results import result_format, store
+from ssa_explorer.results import store
 from ssa_explorer.results.view import State, Status, View
-from ssa_explorer.runs import compute, fields, link
+from ssa_explorer.runs import fields, methods
+from ssa_explorer.runs.cost import Lane
+from ssa_explorer.runs.methods import Method
 from ssa_explorer.runs.run import Run
 from ssa_explorer.storage import cache
-from ssa_explorer.workers.pool import POLL_SECONDS
+from ssa_explorer.workers.execute import Bench, execute, request_for
+from ssa_explorer.workers.jobs import Job
+from ssa_explorer.workers.messages import Message
+from ssa_explorer.workers.pool import POLL_SECONDS, shared_pool
 
 _CONNECT_SECONDS = 10
 _RELEASE = importlib.metadata.version("ssa-explorer")
@@ -82,11 +88,11 @@ class ClusterWorkers:
                 view.refusal = error
                 continue
             view.facts = files[view.run.matrix][0]
-            for method in view.run.methods:
+            for method in map(methods.get, view.run.methods):
                 key = view.run.result_key(method, view.facts)
                 if key not in statuses:
-                    statuses[key] = self._status(key, replace(view.run, methods=(method,)))
-                view.methods[method] = statuses[key]
+                    statuses[key] = self._status(key, view.run, method)
+                view.methods[method.name] = statuses[key]
         # Dask frees whatever we no longer hold.
         self._tasks = {key: self._tasks[key] for key, one in statuses.items() if one.is_active}
         needed = {name for run in runs for name in _inputs(run)}
@@ -118,13 +124,17 @@ class ClusterWorkers:
                 self._files[name] = facts, self._client.submit(bytes, data, pure=False)
         return self._files[name]
 
-    def _status(self, key: str, run: Run) -> Status:
+    def _status(self, key: str, run: Run, method: Method) -> Status:
+        if method.error:
+            return Status(State.FAILED, error=method.error)
         if key not in self._tasks:
             if trace := store.load(key):
                 return Status(State.DONE, trace)
             files = [[self._files[n][0].name, self._files[n][1]] for n in _inputs(run)]
+            # As text, because Dask would look for its own keys and tasks inside a dictionary.
+            request = json.dumps(request_for(run, method, files[0][0]))
             self._tasks[key] = self._client.submit(
-                _compute, _RELEASE, link.to_query(run), files, pure=False
+                _compute, _RELEASE, request, files, settings.max_seconds(), pure=False
             )
             self._tasks[key].add_done_callback(lambda _: self._task_ended.set())
         task = self._tasks[key]
@@ -153,15 +163,31 @@ def _reason(error: BaseException) -> str:
     )
 
 
-def _compute(release: str, query: dict[str, str], files: list[list[Any]]) -> bytes:
-    """The task that a Dask worker runs. The first file is the matrix."""
+_installing = threading.Lock()
+
+
+def _compute(release: str, text: str, files: list[list[Any]], seconds: float) -> bytes:
+    """The task that a Dask worker runs."""
     if release != _RELEASE:
         raise ExplorerError(f"A worker has ssa-explorer {_RELEASE}, and this machine {release}.")
     threadpool_limits(1)  # for good: other threads of the worker may be computing too
-    for name, data in files:
-        matrices.install_matrix(name, data)
-    run, _ = link.from_query(query)
-    problem = matrices.load_named(files[0][0])
+    with _installing:
+        for name, data in files:
+            matrices.install_matrix(name, data)
+    request = json.loads(text)
+    data = _in_a_process(request, seconds) if request["rules"] else execute(request, Bench())[1]
     cache.keep_within_cap()
-    M = compute.preconditioner(run.precond, problem.A)
-    return result_format.encode(compute.compute(run, run.methods[0], problem, M))
+    return data
+
+
+def _in_a_process(request: Message, seconds: float) -> bytes:
+    """An own rule may hang, and a thread of Dask's cannot be stopped."""
+    pool, name = shared_pool(), uuid.uuid4().hex
+    job = Job(name, request["method"], request, Lane.LONG, memory=0, seconds=seconds)
+    pool.want(name, [job])
+    while job.is_active:
+        pool.wait(POLL_SECONDS)
+    pool.cancel(name)
+    if job.error:
+        raise ExplorerError(job.error)
+    return job.result

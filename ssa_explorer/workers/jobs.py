@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ssa_explorer import settings
 from ssa_explorer.results.view import State
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.workers.messages import Message
@@ -18,7 +19,8 @@ class Job:
     request: Message
     lane: Lane
     memory: int
-    finish: Callable[[Message, bytes], Any]
+    finish: Callable[[Message, bytes], Any] = lambda reply, data: data
+    seconds: float = field(default_factory=settings.max_seconds)  # zero is no limit
 
     state: State = State.WAITING
     progress: Message = field(default_factory=dict)
@@ -26,3 +28,7 @@ class Job:
     error: str = ""
     watchers: set[str] = field(default_factory=set)
     unwatched_since: float = 0.0
+
+    @property
+    def is_active(self) -> bool:
+        return self.state in (State.WAITING, State.RUNNING)

@@ -30,6 +30,10 @@ _log = logging.getLogger(__name__)
 KILLED = "The worker process was killed, perhaps for lack of memory."
 
 
+class Busy(ExplorerError):
+    """The queue is full. The same request may succeed in a moment."""
+
+
 class Pool:
     """Watchers say what they want with `want`, and read the state of the jobs they get back."""
 
@@ -60,10 +64,10 @@ class Pool:
             self._schedule()
         return wanted
 
-    def cancel(self, watcher: str) -> None:
+    def cancel(self, watcher: str, keep: Iterable[str] = ()) -> None:
         """Stop this watcher's jobs now, except those that others want too."""
         with self._changed:
-            for job in self._unwatch(watcher):
+            for job in self._unwatch(watcher, keep):
                 job.unwatched_since -= _UNWATCHED_SECONDS
             self._schedule()
 
@@ -119,7 +123,7 @@ class Pool:
             return
         waiting = {min(job.watchers) for job in self._in_state(State.WAITING)}
         if waiting and len(waiting) >= settings.max_queue():
-            raise ExplorerError(
+            raise Busy(
                 f"The server is busy: {len(waiting)} runs are waiting. Try again in a moment."
             )
 
@@ -236,12 +240,17 @@ class Pool:
         return [w for w in self._workers if not w.job and w.lane is not Lane.QUICK]
 
     def _enforce_time_limits(self) -> None:
-        now, limit = time.monotonic(), settings.max_seconds()
+        now = time.monotonic()
         for worker in list(self._workers):
             if worker.cancelled_at is not None and now - worker.cancelled_at > _CANCEL_SECONDS:
                 self._discard(worker)
-            elif worker.job and limit and now - worker.since > limit:
-                self._discard(worker, f"It was stopped at the time limit of {limit:,} s. Lower m.")
+            elif (job := worker.job) and 0 < job.seconds < now - worker.since:
+                advice = " Look for an endless loop in the rule, or lower m."
+                advice = (
+                    advice if job.request.get("rules") else " Lower m." * ("run" in job.request)
+                )
+                limit = f"the time limit of {job.seconds:,.10g} s"
+                self._discard(worker, f"It was stopped at {limit}.{advice}")
         for worker in self._spare_workers():
             if now - worker.since > _SPARE_WORKER_SECONDS:
                 self._discard(worker)

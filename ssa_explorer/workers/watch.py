@@ -1,21 +1,25 @@
 """Asking for a run: what is stored is read, what is missing is queued, and nothing waits."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
 from ssa_explorer.results import store
 from ssa_explorer.results.view import State, Status, View
-from ssa_explorer.runs import cost, link
-from ssa_explorer.runs.compute import NO_OWN_B
+from ssa_explorer.runs import cost, methods
 from ssa_explorer.runs.cost import Lane
+from ssa_explorer.runs.inputs import NO_OWN_B
+from ssa_explorer.runs.methods import Method
 from ssa_explorer.runs.run import Run
 from ssa_explorer.storage import cache
+from ssa_explorer.workers.execute import request_for
 from ssa_explorer.workers.jobs import Job
 from ssa_explorer.workers.messages import Message
 from ssa_explorer.workers.pool import Pool
+
+_REMEMBERED = 8
 
 
 class Watcher:
@@ -27,6 +31,7 @@ class Watcher:
         self._facts: dict[str, MatrixFacts] = {}
         self._finished: dict[str, Status] = {}
         self._awaited: set[str] = set()
+        self.errands: dict[str, Job] = {}  # jobs beside the runs, with their results, by key
 
     def look(self, runs: Sequence[Run], submit: bool = True) -> list[View]:
         """The state of these runs. Whatever else this watcher wanted is given up."""
@@ -39,7 +44,7 @@ class Watcher:
             except ExplorerError as error:
                 view.refusal = error
         try:
-            jobs = self.pool.want(self.name, [job for *_, job in missing if submit])
+            jobs = self._want([job for *_, job in missing if submit])
         except ExplorerError as error:
             jobs = {}
             for view, *_ in missing:
@@ -62,10 +67,25 @@ class Watcher:
         return self.look(runs, submit) if has_new_facts else views
 
     def cancel(self) -> None:
-        self.pool.cancel(self.name)
+        self.pool.cancel(self.name, keep=self.errands)
+
+    def send(self, errand: Job) -> None:
+        """Start a job that goes on whatever is looked at. Only for a page that shows no run."""
+        for old in [key for key, job in self.errands.items() if not job.is_active][:-_REMEMBERED]:
+            del self.errands[old]
+        self.errands.pop(errand.key, None)
+        self.errands[errand.key] = self._want([errand])[errand.key]
+        self.retry()
+
+    def call_off(self, errand: Job) -> None:
+        self.errands.pop(errand.key, None)
+        self.cancel()
 
     def retry(self) -> None:
         self.pool.retry(self.name)
+
+    def _want(self, jobs: list[Job]) -> dict[str, Job]:
+        return self.pool.want(self.name, jobs + [j for j in self.errands.values() if j.is_active])
 
     def _read_stored(
         self, view: View, finished: dict[str, Status]
@@ -77,15 +97,17 @@ class Watcher:
             return [(view, None, self._loading_job(run))]
         self._facts[run.matrix] = facts
         missing = {}
-        for method in run.methods:
+        for method in map(methods.get, run.methods):
             key = run.result_key(method, facts)
-            if key in self._finished:
-                view.methods[method] = finished[key] = self._finished[key]
+            if method.error:
+                view.methods[method.name] = Status(State.FAILED, error=method.error)
+            elif key in self._finished:
+                view.methods[method.name] = finished[key] = self._finished[key]
             elif trace := store.load(key):
                 status = Status(State.DONE, trace, was_stored=key not in self._awaited)
-                view.methods[method] = finished[key] = status
+                view.methods[method.name] = finished[key] = status
             else:
-                missing[method] = key
+                missing[key] = method
         if not missing:
             return []
         size = cost.Size(facts.n, facts.nnz, facts.is_complex)
@@ -93,30 +115,22 @@ class Watcher:
         if run.b == "own" and facts.b_digest is None:
             raise ExplorerError(NO_OWN_B)
         return [
-            (view, name, self._method_job(run, name, key, size)) for name, key in missing.items()
+            (view, one.name, self._method_job(run, one, key, size)) for key, one in missing.items()
         ]
 
     def _loading_job(self, run: Run) -> Job:
-        expected = matrices.expected_size(run.matrix)
-        size = cost.Size(*expected) if expected else None
-        if size:
-            check_run(run, size)
+        if expected := matrices.expected_size(run.matrix):
+            check_run(run, cost.Size(*expected))
+        return matrix_job("load", run.matrix, lambda facts: MatrixFacts(**facts), self._lane)
 
-        def finish(facts: Message, _: bytes) -> MatrixFacts:
-            cache.keep_within_cap()
-            return MatrixFacts(**facts)
-
-        lane = self._lane or cost.loading_lane(size, matrices.download_bytes(run.matrix))
-        title, request = f"to load {run.matrix}", {"matrix": run.matrix}
-        return Job(run.matrix, title, request, lane, cost.loading_memory(size), finish)
-
-    def _method_job(self, run: Run, method: str, key: str, size: cost.Size) -> Job:
+    def _method_job(self, run: Run, method: Method, key: str, size: cost.Size) -> Job:
         return Job(
             key,
-            f"{method} on {run.matrix}, m = {run.m}",
-            {"run": link.to_query(replace(run, methods=(method,))), "method": method},
-            self._lane or cost.lane(run, method, size),
-            cost.memory(run, method, size),
+            f"{method.name} on {run.matrix}, m = {run.m}",
+            request_for(run, method),
+            # Nothing tells how slow an own rule is, and it must not hold up the quick lane.
+            self._lane or (Lane.LONG if method.file else cost.lane(run, method.name, size)),
+            cost.memory(run, method.name, size),
             lambda _, data: store.save(key, data),
         )
 
@@ -126,6 +140,20 @@ class Watcher:
             return Status(state, trace=job.result[0], warning=job.result[1])
         place = self.pool.place(job) if state is State.WAITING else 0
         return Status(state, progress=job.progress, place=place, error=job.error)
+
+
+def matrix_job(do: str, name: str, read: Callable[[Message], Any], lane: Lane | None = None) -> Job:
+    """A job that loads a matrix, downloading it if need be, and replies with something of it."""
+    expected = matrices.expected_size(name)
+    size = cost.Size(*expected) if expected else None
+
+    def finish(reply: Message, _: bytes) -> Any:
+        cache.keep_within_cap()
+        return read(reply)
+
+    lane = lane or cost.loading_lane(size, matrices.download_bytes(name))
+    request = {"do": do, "matrix": name}
+    return Job(f"{do} {name}", f"to {do} {name}", request, lane, cost.loading_memory(size), finish)
 
 
 def check_run(run: Run, size: cost.Size) -> None:

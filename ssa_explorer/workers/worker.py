@@ -1,7 +1,6 @@
 """A worker process: takes one job at a time from its standard input, and ends when that closes."""
 
 import contextlib
-import dataclasses
 import os
 import queue
 import signal
@@ -15,10 +14,8 @@ import psutil
 
 import ssa_core as ssa
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import Problem, facts_of, known_facts, load_named
-from ssa_explorer.results import result_format
-from ssa_explorer.runs import compute, link
 from ssa_explorer.workers import messages
+from ssa_explorer.workers.execute import Bench, execute
 from ssa_explorer.workers.messages import Message
 
 _REPORT_SECONDS = 0.1
@@ -35,9 +32,7 @@ class _Worker:
         self._jobs: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._cancelled = threading.Event()
         self._next_report = 0.0
-        # A run's methods follow each other, so the last matrix is likely to be the next.
-        self._held: tuple[str, Problem] | None = None
-        self._preconditioners: dict[str, compute.Preconditioner] = {}
+        self._bench = Bench(self._report_download, self._report_step)
 
     def listen(self, requests: IO[bytes]) -> None:
         while received := messages.receive(requests):
@@ -51,9 +46,9 @@ class _Worker:
     def serve(self) -> None:
         while True:
             try:
-                job = self._jobs.get(timeout=_KEEP_MATRIX_SECONDS if self._held else None)
+                job = self._jobs.get(timeout=_KEEP_MATRIX_SECONDS if self._bench.held else None)
             except queue.Empty:
-                self._held, self._preconditioners = None, {}
+                self._bench.held = None
             else:
                 self._send(*self._outcome(job))
 
@@ -66,7 +61,8 @@ class _Worker:
     def _outcome(self, job: Message) -> tuple[Message, bytes]:
         self._next_report = time.monotonic() + _REPORT_SECONDS / 2
         try:
-            return self._compute(job) if "method" in job else self._prepare(job["matrix"])
+            reply, data = execute(job, self._bench)
+            return {"done": reply}, data
         except _Cancelled:
             return {"cancelled": True}, b""
         except ExplorerError as error:
@@ -76,25 +72,6 @@ class _Worker:
         except Exception:
             traceback.print_exc()
             return {"error": "The computation failed unexpectedly; the server's log says why."}, b""
-
-    def _prepare(self, name: str) -> tuple[Message, bytes]:
-        problem = self._load(name)
-        return {"done": dataclasses.asdict(known_facts(name) or facts_of(problem))}, b""
-
-    def _compute(self, job: Message) -> tuple[Message, bytes]:
-        run, _ = link.from_query(job["run"])
-        problem = self._load(job["run"]["matrix"])
-        if run.precond not in self._preconditioners:
-            self._preconditioners[run.precond] = compute.preconditioner(run.precond, problem.A)
-        M = self._preconditioners[run.precond]
-        trace = compute.compute(run, job["method"], problem, M, self._report_step)
-        return {"done": {}}, result_format.encode(trace)
-
-    def _load(self, name: str) -> Problem:
-        if not self._held or self._held[0] != name:
-            self._held, self._preconditioners = None, {}
-            self._held = name, load_named(name, self._report_download)
-        return self._held[1]
 
     def _report_download(self, done: int, total: int | None) -> None:
         if self._report_is_due():

@@ -1,5 +1,4 @@
 import math
-from dataclasses import fields as dataclass_fields
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import pytest
@@ -8,14 +7,15 @@ from hypothesis import strategies as st
 
 from ssa_core import SKETCHES
 from ssa_explorer.runs import link
-from ssa_explorer.runs.fields import FIELDS
+from ssa_explorer.runs.inputs import PRECONDITIONERS, START_VECTORS
 from ssa_explorer.runs.link import Scene
-from ssa_explorer.runs.run import METHODS, PRECONDITIONERS, START_VECTORS, Run
+from ssa_explorer.runs.methods import BUILT_IN
+from ssa_explorer.runs.run import SETTINGS, Run
 
 runs = st.builds(
     Run,
     matrix=st.sampled_from(["gallery/grcar:50", "FEMLAB/poisson3Da", "upload/" + "a1" * 16]),
-    methods=st.lists(st.sampled_from(list(METHODS)), min_size=1, unique=True).map(tuple),
+    methods=st.lists(st.sampled_from(list(BUILT_IN)), min_size=1, unique=True).map(tuple),
     sketch=st.sampled_from(list(SKETCHES)),
     k=st.integers(1, 10**12),
     s=st.integers(0, 10**12),
@@ -35,8 +35,10 @@ def read(address):
     return link.scene_from_query(dict(parse_qsl(urlsplit(address).query, keep_blank_values=True)))
 
 
-def test_every_setting_is_in_the_link():
-    assert list(FIELDS) == [field.name for field in dataclass_fields(Run)]
+def test_an_unknown_method_is_named_and_the_others_are_kept():
+    scene, (problem,) = read("/?methods=pinv,mine,omp")
+    assert scene.run.methods == ("pinv", "omp")
+    assert "methods = 'mine' cannot" in problem and "--rules" in problem
 
 
 @given(run=runs, pinned=st.none() | runs, at=st.integers(0, 300), gmres=st.booleans())
@@ -46,7 +48,7 @@ def test_a_scene_survives_its_link(run, pinned, at, gmres):
     assert read(link.to_link(run)) == (Scene(run), [])
 
 
-names = st.sampled_from([*FIELDS, "v", "at", "gmres", "pin", "pin.k", "pin.matrix", "pin.", ""])
+names = st.sampled_from([*SETTINGS, "v", "at", "gmres", "pin", "pin.k", "pin.matrix", "pin.", ""])
 texts = st.text() | st.from_regex(r"\A[-+0-9.eainf/:,]{0,16}\Z") | st.just("9" * 5000)
 
 
@@ -69,7 +71,7 @@ def test_the_short_form():
 @pytest.mark.parametrize(
     "bad",
     [
-        *("k=0", "k=2.5", "m=-3", "m=", "s=many", "seed=١٢", "sketch=srth", "methods=pinv,qr"),
+        *("k=0", "k=2.5", "m=-3", "m=", "s=many", "seed=١٢", "sketch=srth", "methods=qr"),
         *("methods=,", "b=e2", "bound=nan", "rtol=2", "precond=amg", "at=0", "v=2", "colour=red"),
         *("matrix=gallery/nope", "matrix=/etc/passwd", "matrix=../a/b", "b=/etc/passwd"),
         "matrix=http://127.0.0.1:9/a.mtx",

@@ -18,8 +18,9 @@ from ssa_explorer import ExplorerError, matrices
 from ssa_explorer.results import report, result_format, store
 from ssa_explorer.results.script import python_script
 from ssa_explorer.results.view import State, Status, View
-from ssa_explorer.runs import compute, link
+from ssa_explorer.runs import inputs, link, methods
 from ssa_explorer.runs.run import Run
+from ssa_explorer.workers.execute import Bench, execute, request_for
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1"
 RUN = Run("gallery/helmholtz:12", ("full", "truncated", "pinv", "lookahead-auto"), m=20)
@@ -27,8 +28,8 @@ RUN = Run("gallery/helmholtz:12", ("full", "truncated", "pinv", "lookahead-auto"
 
 def computed(run):
     problem = matrices.load_named(run.matrix)
-    M = compute.preconditioner(run.precond, problem.A)
-    statuses = {m: Status(State.DONE, compute.compute(run, m, problem, M)) for m in run.methods}
+    results = {m: execute(request_for(run, methods.get(m)), Bench())[1] for m in run.methods}
+    statuses = {m: Status(State.DONE, result_format.decode(data)) for m, data in results.items()}
     return View(run, matrices.facts_of(problem), methods=statuses)
 
 
@@ -143,9 +144,9 @@ def test_a_flat_residual_brings_advice():
 def test_preconditioners_that_cannot_exist_say_why():
     A = sp.csr_array(np.diag([1.0, 0, 2, 0]))
     with pytest.raises(ExplorerError, match="zero in 2 of the rows, first in row 2"):
-        compute.preconditioner("jacobi", A)
+        inputs.preconditioner("jacobi", A)
     with pytest.raises(ExplorerError, match="factorisation failed"):
-        compute.preconditioner("ilu", A)
+        inputs.preconditioner("ilu", A)
 
 
 def test_ilu_speeds_convergence_up():

@@ -5,6 +5,7 @@ import streamlit as st
 from ssa_core import Trace
 from ssa_explorer.charts import details, style
 from ssa_explorer.charts.panel import LegendEntry
+from ssa_explorer.runs import methods
 from ssa_explorer.ui.browser import chart_panel
 from ssa_explorer.ui.explore import address
 from ssa_explorer.ui.explore.live import Views
@@ -29,7 +30,7 @@ def show(views: Views) -> None:
 
 def _patterns(traces: dict[str, Trace]) -> None:
     st.caption("The pattern of H: a mark at (i, j) means that step j projected against vector i.")
-    selecting = {name: trace for name, trace in traces.items() if name != "full"} or traces
+    selecting = {name: t for name, t in traces.items() if methods.get(name).uses_k} or traces
     charts = [details.pattern_chart(name, trace) for name, trace in selecting.items()]
     chart_panel(charts, key="patterns", height="270px")
 

@@ -8,8 +8,9 @@ from ssa_explorer.matrices import MissingUpload, gallery, is_here
 from ssa_explorer.results import report
 from ssa_explorer.results.script import python_script
 from ssa_explorer.runs.cost import TooLarge
+from ssa_explorer.runs.inputs import PRECONDITIONERS
 from ssa_explorer.runs.link import Scene
-from ssa_explorer.runs.run import PRECONDITIONERS, Run
+from ssa_explorer.runs.run import Run
 from ssa_explorer.ui.browser import copy_link_button
 from ssa_explorer.ui.explore import address, live
 from ssa_explorer.ui.explore.live import Views
@@ -95,7 +96,7 @@ def _title(scene: Scene, views: Views) -> str:
     details = [f"N = {facts.n:,}", f"{facts.nnz:,} entries"] if facts else []
     # These are set in folded controls, and change every curve.
     if scene.run.precond != "none":
-        details.append(PRECONDITIONERS[scene.run.precond])
+        details.append(PRECONDITIONERS[scene.run.precond].label)
     if scene.run.restart:
         details.append(f"restart {scene.run.restart}")
     return (

@@ -10,6 +10,7 @@ from ssa_explorer.results import report
 from ssa_explorer.results.view import View
 from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
+from ssa_explorer.runs.methods import REFERENCE
 from ssa_explorer.ui import session
 from ssa_explorer.ui.browser import chart_panel, watchdog
 from ssa_explorer.ui.controls import showing
@@ -67,8 +68,8 @@ def look(scene: Scene) -> Views:
     if frozen := st.session_state.cancelled_views:
         return frozen
     runs = {"main": scene.run} | ({"pinned": scene.pinned} if scene.pinned else {})
-    if scene.gmres and "full" not in scene.run.methods:
-        runs["reference"] = replace(scene.run, methods=("full",))
+    if scene.gmres and REFERENCE not in scene.run.methods:
+        runs["reference"] = replace(scene.run, methods=(REFERENCE,))
     while True:
         views = dict(zip(runs, session.watcher().look(list(runs.values())), strict=True))
         if not (views["main"].refusal and runs.pop("reference", None)):

@@ -62,7 +62,7 @@ def show_course() -> None:
         LESSONS[name].show()
     st.caption(
         "“The paper” is S. Güttel and I. Simunec, *A sketch-and-select Arnoldi process*, "
-        "SIAM J. Sci. Comput. 46(4), 2024. A ★ marks what is this project's and not the paper's."
+        "SIAM J. Sci. Comput. 46(4), 2024. A ★ marks what is not in the paper."
     )
 
 

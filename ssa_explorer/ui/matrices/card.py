@@ -1,62 +1,51 @@
 """One matrix: its facts, its download, its sparsity plot and the way into Explore."""
 
-import threading
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from ssa_explorer import matrices
 from ssa_explorer.charts import sparsity
 from ssa_explorer.matrices import Entry
-from ssa_explorer.matrices.download import Progress
 from ssa_explorer.matrices.entries import page_url
+from ssa_explorer.results.pattern import Pattern
 from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.ui.explore.address import open_matrix
-from ssa_explorer.ui.matrices.background import Job, watch
+from ssa_explorer.ui.matrices import errands
 from ssa_explorer.ui.text import plain, show_error
+from ssa_explorer.workers.watch import matrix_job
 
-_REMEMBERED = 8
-# Previews hold a whole matrix in the server's own memory for a moment.
-_TURNS = threading.Semaphore(3)
 _MOST_ENTRIES_UNASKED = 12 * 10**6
 
 
 @dataclass(frozen=True)
 class _Preview:
-    pattern: sparsity.Pattern
+    pattern: Pattern
     has_b: bool
 
 
-def _preview(name: str, progress: Progress) -> _Preview:
-    while not _TURNS.acquire(timeout=0.1):
-        progress(0, None)
-    try:
-        problem = matrices.load_named(name, progress)
-        return _Preview(sparsity.pattern_of(problem.A), problem.b is not None)
-    finally:
-        _TURNS.release()
-
-
-def _jobs() -> dict[str, Job[_Preview]]:
-    return st.session_state.setdefault("matrices-previews", {})
+def _preview(reply: dict[str, Any]) -> _Preview:
+    pattern = reply["pattern"] | {"counts": np.array(reply["pattern"]["counts"], np.int32)}
+    return _Preview(Pattern(**pattern), reply["has_b"])
 
 
 def _start(name: str) -> None:
-    jobs = _jobs()
-    for old in [other for other in jobs if not jobs[other].is_running][:-_REMEMBERED]:
-        del jobs[old]
-    jobs[name] = Job(lambda progress: _preview(name, progress))
+    errands.start(matrix_job("preview", name, _preview))
 
 
 def show_card(name: str, title: str, about: str, entry: Entry | None = None) -> None:
     obstacle = entry and entry.obstacle
     size = matrices.expected_size(name)
     is_small = size is not None and size[1] <= _MOST_ENTRIES_UNASKED
-    if name not in _jobs() and is_small and matrices.is_here(name) and not obstacle:
+    key, has_asked = f"preview {name}", st.session_state.get("previewed") == name
+    if not (errands.find(key) or has_asked or obstacle) and is_small and matrices.is_here(name):
         _start(name)
-    job = _jobs().get(name)
+    st.session_state.previewed = name  # so that a cancelled preview does not start by itself again
+    job = errands.find(key)
     # Read once: the job may end while the card is drawn.
-    is_running = job is not None and job.is_running
+    is_running = job is not None and job.is_active
     preview = job.result if job and not is_running else None
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -70,7 +59,7 @@ def show_card(name: str, title: str, about: str, entry: Entry | None = None) -> 
         elif preview:
             _plot(preview.pattern)
         elif job and is_running:
-            watch(job, "Loading" if matrices.is_here(name) else "Downloading", "preview")
+            errands.watch(job, "Loading" if matrices.is_here(name) else "Downloading", "preview")
         else:
             _offer(name, job.error if job else None)
 
@@ -114,7 +103,7 @@ def _offer(name: str, error: str | None) -> None:
     st.button(label, icon=icon, on_click=_start, args=(name,))
 
 
-def _plot(pattern: sparsity.Pattern) -> None:
+def _plot(pattern: Pattern) -> None:
     st.plotly_chart(sparsity.figure(pattern), config={"displaylogo": False})
     if pattern.width > 1:
         st.caption(

@@ -7,9 +7,11 @@ import streamlit as st
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import Entry, index, names
-from ssa_explorer.ui.matrices.background import Job, watch
+from ssa_explorer.runs.cost import Lane, loading_memory
+from ssa_explorer.ui.matrices import errands
 from ssa_explorer.ui.matrices.card import percent, show_card
 from ssa_explorer.ui.text import plain, show_error
+from ssa_explorer.workers.jobs import Job
 
 _JOB = "matrices-catalogue"
 _QUICK = {
@@ -44,21 +46,28 @@ def show_collection() -> None:
 
 
 def _fetch_catalogue() -> None:
-    st.session_state[_JOB] = Job(lambda progress: matrices.catalogue(True, progress))
+    st.session_state[_JOB] = True
+    request, memory = {"do": "catalogue"}, loading_memory(None)
+    errands.start(Job(_JOB, "to fetch the catalogue", request, Lane.LONG, memory, _take_catalogue))
+
+
+def _take_catalogue(*_: object) -> None:
+    if not matrices.has_catalogue():  # the disk is full, so this process needs a copy in memory
+        matrices.catalogue(fetch=True)
 
 
 def _catalogue_notice() -> None:
     if _JOB not in st.session_state:
         _fetch_catalogue()
-    job = st.session_state[_JOB]
-    is_running = job.is_running
+    job = errands.find(_JOB)
+    is_running = job and job.is_active
     if matrices.has_catalogue():
         return
-    if is_running:
-        watch(job, "Fetching the catalogue", "catalogue")
+    if job and is_running:
+        errands.watch(job, "Fetching the catalogue", "catalogue")
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        cause = job.error or "The catalogue has not been fetched."
+        cause = (job and job.error) or "The catalogue has not been fetched."
         st.warning(
             plain(f"{cause} The paper's matrices are listed; the gallery and your own files work."),
             icon=":material/cloud_off:",

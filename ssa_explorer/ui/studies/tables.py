@@ -28,7 +28,7 @@ def show(study: Study, cases: Sequence[Case], warning: str) -> None:
         _by_method(*profiles.ranking_table(study, cases))
         _by_matrix(study, cases)
     if any("★" in style.label(method) for method in study.methods):
-        st.caption("★ marks this project's own methods, which are not in the paper.")
+        st.caption(style.STAR_NOTE)
 
 
 def _failures(cases: Sequence[Case]) -> None:

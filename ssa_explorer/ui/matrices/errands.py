@@ -1,0 +1,39 @@
+"""The page's slow work, which the pool does: starting it, and showing how far it has come."""
+
+import streamlit as st
+
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.results.view import State
+from ssa_explorer.storage.disk import format_bytes
+from ssa_explorer.ui import session
+from ssa_explorer.workers.jobs import Job
+
+
+def start(job: Job) -> None:
+    watcher = session.watcher()
+    try:
+        watcher.send(job)
+    except ExplorerError as error:
+        job.state, job.error = State.FAILED, str(error)
+        watcher.errands[job.key] = job
+    else:  # what is quick then shows in this very run of the page, with no flash of a progress bar
+        watcher.pool.wait(0.2)
+
+
+def find(key: str) -> Job | None:
+    return session.watcher().errands.get(key)
+
+
+@st.fragment(run_every=0.4)
+def watch(job: Job, activity: str, key: str) -> None:
+    """Call it only while the job runs: its end reruns the page, which stops the polling."""
+    if not job.is_active or find(job.key) is not job:
+        st.rerun()
+    done, total = job.progress.get("downloaded", 0), job.progress.get("total")
+    if total and done >= total:
+        activity = "Checking the file"
+    elif done:
+        activity += f": {format_bytes(done)}" + (f" of {format_bytes(total)}" if total else "")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.progress(min(done / total, 1.0) if total else 0.0, activity)
+        st.button("Cancel", key=f"cancel-{key}", on_click=session.watcher().call_off, args=(job,))

@@ -1,0 +1,92 @@
+"""Requests, and the one function that executes them, in a local worker or on Dask."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import ssa_core as ssa
+from ssa_explorer import matrices
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.matrices import Problem
+from ssa_explorer.matrices.download import Progress
+from ssa_explorer.results import result_format
+from ssa_explorer.results.pattern import pattern_of
+from ssa_explorer.runs import inputs, link, methods
+from ssa_explorer.runs.methods import Method
+from ssa_explorer.runs.rules import RulesFile
+from ssa_explorer.runs.run import Run
+from ssa_explorer.workers.messages import Message
+
+
+class Bench:
+    """Holds the last matrix and its preconditioners, as a run's methods follow each other."""
+
+    def __init__(
+        self,
+        on_download: Progress | None = None,
+        on_step: Callable[[ssa.Progress], object] | None = None,
+    ) -> None:
+        self.on_download, self.on_step = on_download, on_step
+        self.held: tuple[str, Problem, dict[str, Any]] | None = None
+
+    def load(self, name: str, precond: str = Run.precond) -> tuple[Problem, Any]:
+        if not self.held or self.held[0] != name:
+            self.held = None  # never two at once
+            self.held = name, matrices.load_named(name, self.on_download), {}
+        _, problem, preconditioners = self.held
+        if precond not in preconditioners:
+            preconditioners[precond] = inputs.preconditioner(precond, problem.A)
+        return problem, preconditioners[precond]
+
+
+def request_for(run: Run, method: Method, matrix: str = "") -> Message:
+    """`matrix` is the name under which the worker holds it, if that is not the run's."""
+    query = link.to_query(run)
+    del query["methods"], query["matrix"]
+    return {
+        "do": "method",
+        "matrix": matrix or run.matrix,
+        "run": query,
+        "method": method.name,
+        "revision": method.revision,
+        "rules": method.file and [method.file.path, method.file.source],
+    }
+
+
+def execute(request: Message, bench: Bench) -> tuple[Message, bytes]:
+    """The reply, and for a method its encoded result."""
+    if request["do"] == "method":
+        return {}, result_format.encode(_trace(request, bench))
+    if request["do"] == "catalogue":
+        matrices.catalogue(True, bench.on_download)
+        return {}, b""
+    problem, _ = bench.load(request["matrix"])
+    if request["do"] == "preview":
+        pattern = pattern_of(problem.A)
+        reply = vars(pattern) | {"counts": pattern.counts.tolist()}
+        return {"pattern": reply, "has_b": problem.b is not None}, b""
+    facts = matrices.known_facts(request["matrix"]) or matrices.facts_of(problem)
+    return dataclasses.asdict(facts), b""
+
+
+def _trace(request: Message, bench: Bench) -> ssa.Trace:
+    run, problems = link.from_query(request["run"])
+    name, file = request["method"], request["rules"] and RulesFile(*request["rules"])
+    method = methods.from_file(name, file) if file else methods.BUILT_IN.get(name)
+    # Whatever else were computed would be stored under this request's key.
+    if problems or not method or method.revision != request["revision"]:
+        cause = " ".join(problems) or f"It lacks this version of the method {name!r}."
+        raise ExplorerError(f"A worker has another release of ssa-explorer. {cause}")
+    problem, M = bench.load(request["matrix"], run.precond)
+    b = inputs.start_vector(run.b, run.seed, problem)
+    try:
+        # Afresh for each run, so that no state of the file's reaches from one run into the next.
+        if file and name not in file.load().rules:
+            raise ExplorerError(f"It did not register {name!r} this time.")
+        return ssa.trace(problem.A, b, run.m, M=M, callback=bench.on_step, **run.arguments(method))
+    except (Exception, SystemExit) as error:
+        if file:
+            raise ExplorerError(file.explain(error)) from error
+        if isinstance(error, ValueError):  # the core words its refusals for users too
+            raise ExplorerError(str(error)) from error
+        raise
