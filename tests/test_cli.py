@@ -70,7 +70,7 @@ def test_a_mistake_gets_one_message_and_a_failing_status(cache, arguments, messa
     [("SSA_MAX_SECONDS", ["run", "grcar:50"]), ("SSA_MAX_CACHE", ["--no-browser"])],
 )
 def test_a_mistyped_limit_stops_the_start(cache, monkeypatch, variable, arguments):
-    monkeypatch.setenv(variable, "1h")
+    monkeypatch.setenv(variable, "1 fortnight")
     done = command(*arguments)
     assert done.returncode == 1
     assert done.stderr.startswith(f"ssa-explorer: {variable} is '1h'")

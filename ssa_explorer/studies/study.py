@@ -149,7 +149,9 @@ class Study(Options):
     def runs(self) -> list[Run]:
         """Seeds vary slowest, so that an unfinished sweep already covers its whole grid."""
         same = {name: getattr(self, name) for name in ("methods", "m", *OPTIONS)}
-        varied = {"matrix": self.matrices} | {name: getattr(self, name) for name in SWEPT[::-1]}
+        varied: dict[str, Any] = {"matrix": self.matrices} | {
+            name: getattr(self, name) for name in SWEPT[::-1]
+        }
         return [
             Run(**same, **dict(zip(varied, values, strict=True)))
             for values in itertools.product(*varied.values())

@@ -87,7 +87,7 @@ class Form:
             binding = self.bind(name, value, more=_SKETCHES * (name == "sketch"))
             if row.control == "buttons":
                 binding["required"] = True
-            widget = st.segmented_control if row.control == "buttons" else st.selectbox
+            widget: Any = st.segmented_control if row.control == "buttons" else st.selectbox
             choice(widget, row.label, labels, format_func=labels.get, **binding)
         else:
             st.text_input(row.label, **self.bind(name, fields.write(value)))

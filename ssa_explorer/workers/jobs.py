@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ssa_explorer import settings
 from ssa_explorer.results.view import State
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.workers.messages import Message
@@ -20,7 +19,7 @@ class Job:
     lane: Lane
     memory: int
     finish: Callable[[Message, bytes], Any] = lambda reply, data: data
-    seconds: float = field(default_factory=settings.max_seconds)  # zero is no limit
+    seconds: float | None = None  # a time limit in place of this machine's; zero is none
 
     state: State = State.WAITING
     progress: Message = field(default_factory=dict)

@@ -244,16 +244,20 @@ class Pool:
         for worker in list(self._workers):
             if worker.cancelled_at is not None and now - worker.cancelled_at > _CANCEL_SECONDS:
                 self._discard(worker)
-            elif (job := worker.job) and 0 < job.seconds < now - worker.since:
-                advice = " Look for an endless loop in the rule, or lower m."
-                advice = (
-                    advice if job.request.get("rules") else " Lower m." * ("run" in job.request)
-                )
-                limit = f"the time limit of {job.seconds:,.10g} s"
-                self._discard(worker, f"It was stopped at {limit}.{advice}")
+            elif job := worker.job:
+                limit = settings.max_seconds() if job.seconds is None else job.seconds
+                if 0 < limit < now - worker.since:
+                    self._discard(worker, _overtime(job, limit))
         for worker in self._spare_workers():
             if now - worker.since > _SPARE_WORKER_SECONDS:
                 self._discard(worker)
+
+
+def _overtime(job: Job, limit: float) -> str:
+    text = f"It was stopped at the time limit of {limit:,.10g} s."
+    if job.request.get("rules"):
+        return f"{text} Look for an endless loop in the rule, or lower m."
+    return f"{text} Lower m." if "run" in job.request else text
 
 
 _creating = threading.Lock()
