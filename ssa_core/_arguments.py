@@ -30,10 +30,23 @@ class Operator:
         return Operator(self.n, self.dtype, lambda x: self.apply(M.apply(x)))
 
 
+@dataclass(frozen=True)
+class _Function:
+    """A plain function, with the shape and dtype that a LinearOperator would declare."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype
+    matvec: Callable[[Array], Any]
+
+
 def linear_system(A: Any, b: ArrayLike, sketch: Any = None, **named: Any) -> tuple[Operator, Array]:
     """Check A and b and give them one dtype, which is complex if any argument is."""
-    A, b = _with_dtype(A, "A"), _with_dtype(b, "b")
-    others = [_with_dtype(item, name) for name, item in named.items() if item is not None]
+    A, b = declared(A, "A", b), _with_dtype(b, "b")
+    others = [
+        declared(item, name, b) if name == "M" else _with_dtype(item, name)
+        for name, item in named.items()
+        if item is not None
+    ]
     dtypes = [getattr(item, "dtype", None) for item in (A, b, sketch, *others)]
     is_complex = any(np.dtype(dtype).kind == "c" for dtype in dtypes)
     A = operator(A, "A", np.dtype(complex if is_complex else float))
@@ -43,10 +56,35 @@ def linear_system(A: Any, b: ArrayLike, sketch: Any = None, **named: Any) -> tup
 def preconditioner(M: Any, A: Operator) -> Operator | None:
     if M is None:
         return None
-    checked = operator(_with_dtype(M, "M"), "M", A.dtype)
+    checked = operator(declared(M, "M", np.empty(A.n, A.dtype)), "M", A.dtype)
     if checked.n != A.n:
         raise ValueError(f"M has {checked.n} rows but A has {A.n}; give them the same shape.")
     return checked
+
+
+def declared(A: Any, name: str, b: Any) -> Any:
+    """A with a shape and a dtype. A function, or factors with `solve`, is called to learn them."""
+    function = getattr(A, "solve", A)
+    if hasattr(A, "matvec") or not callable(function):
+        return _with_dtype(A, name)
+    b = _with_dtype(b, "b")
+    if not b.shape:
+        raise ValueError(f"b must be a vector, since its length is the size of {name}.")
+    shape = getattr(A, "shape", (b.shape[0], b.shape[0]))
+    # SuperLU refuses a vector of a wider type than its factors.
+    for dtype in (complex, float, np.float32)[b.dtype.kind != "c" :]:
+        try:
+            y = np.asarray(function(np.ones(shape[0], dtype)))
+        except TypeError as error:
+            refusal = error
+            continue
+        if y.dtype.kind not in "biufc" or y.size != shape[0]:
+            raise ValueError(
+                f"{name} must return a vector of {shape[0]} numbers, "
+                f"but it returned {y.dtype} of shape {y.shape}."
+            )
+        return _Function(shape, y.dtype, function)
+    raise ValueError(f"{name} must take one vector, but calling it failed: {refusal}") from refusal
 
 
 def operator(A: Any, name: str, dtype: np.dtype) -> Operator:
@@ -97,7 +135,10 @@ def _sketched(S: Any, w: Array) -> Array:
 
 
 def count(value: Any, name: str, minimum: int = 1) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < minimum:
+    is_whole = isinstance(value, numbers.Integral) or (
+        isinstance(value, float | np.floating) and value.is_integer()  # such as 1e4
+    )
+    if isinstance(value, bool) or not is_whole or int(value) < minimum:
         raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
     return int(value)
 
@@ -117,15 +158,16 @@ def one_of(value: Any, name: str, choices: Collection[str]) -> str:
 
 
 def _with_dtype(item: Any, name: str) -> Any:
-    if isinstance(item, Operator) or sp.issparse(item):
+    if isinstance(item, Operator | _Function) or sp.issparse(item):
         return item
     if hasattr(item, "matvec"):
         return aslinearoperator(item)
     array = np.asarray(item)
     if array.dtype.kind not in "biufc":
+        others = ", a sparse matrix, a LinearOperator or a function" if name in ("A", "M") else ""
         raise ValueError(
             f"Cannot compute with a {type(item).__name__} of {array.dtype}: {name} must be an "
-            "array of numbers, a sparse matrix or a LinearOperator."
+            f"array of numbers{others}."
         )
     return array
 

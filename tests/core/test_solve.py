@@ -176,7 +176,7 @@ def test_an_operator_that_returns_nan():
     [
         ({"x0": np.ones(3)}, "x0 must be a vector of length 30"),
         ({"M": np.eye(3)}, "M has 3 rows"),
-        ({"M": abs}, "M must be an array"),
+        ({"M": "ilu"}, "M must be an array"),
         ({"x0": "Mb"}, "x0 must be an array"),
         ({"rtol": -1}, "rtol must be"),
         ({"restart": 0}, "restart must be"),
