@@ -14,6 +14,7 @@ from ssa_core._process.select import select
 from ssa_core._rules.own import Step
 from ssa_core._sketches import SKETCHES, Sketch, make_sketch, random_vector
 from ssa_core._stop import Stop
+from ssa_core._tasks.gmres import gmres
 from ssa_core._tasks.sgmres import SgmresResult, sgmres
 from ssa_core._tasks.solve import SolveResult, solve
 from ssa_core._trace.results import Progress, Trace
@@ -35,6 +36,7 @@ __all__ = [
     "basis_size",
     "bounds",
     "condition_numbers",
+    "gmres",
     "make_sketch",
     "random_vector",
     "register_rule",

@@ -149,6 +149,11 @@ def at_least(value: Any, name: str, minimum: float) -> float:
     return float(value)
 
 
+def tolerance(rtol: Any, atol: Any, b_norm: float) -> float:
+    """The residual norm to reach."""
+    return max(at_least(atol, "atol", 0), at_least(rtol, "rtol", 0) * b_norm)
+
+
 def one_of(value: Any, name: str, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value

@@ -1,6 +1,7 @@
 """One cycle of sGMRES: an Arnoldi process and the small least-squares problem that follows it."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
@@ -32,15 +33,12 @@ class Cycle:
         if self.F.qr and self.F.size:
             self.first_estimate *= self.F.qr.R[0, 0].real
         self.estimate = self.first_estimate
+        self._estimates: list[float] = []
         self._last_step_is_useless = False
 
     @property
     def expected_residual(self) -> float:
-        """The estimate without its bias: j coefficients also fit j of the sketch's s rows."""
-        s = self.F.s
-        if s is None or s >= self.F.n:
-            return self.estimate
-        return self.estimate * s / (s - self.steps)
+        return self.estimate * self._bias(self.steps)
 
     def step(self) -> bool:
         """Take one step and update `estimate`. Returns False once the cycle has ended."""
@@ -66,14 +64,38 @@ class Cycle:
             self._null[:j] *= -below / radius
             self._null[j] = diagonal / radius
             self.estimate *= below / radius
+        self._estimates.append(self.estimate)
         return True
 
-    def correction(self) -> Array:
-        """V y, for the y that minimises the sketched residual now."""
+    def coefficients(self) -> Array:
+        """The y that minimises the sketched residual now."""
         T, t = self._triangular_system()
+        return solve_triangular(T, t, check_finite=False) if len(t) else t
+
+    @np.errstate(all="ignore")
+    def correction(self) -> Array:
+        """V y."""
+        y = self.coefficients()
+        return self.F.V[:, : len(y)] @ y
+
+    def residual(self) -> Array:
+        """b − A V y, from the basis alone."""
+        F = self.F
+        z = self.first_estimate * self._null[0] * self._null[: F.size].conj()
+        return F.V @ (F.qr.solve(z) if F.qr else z)
+
+    def smaller_solutions(self) -> Iterator[tuple[float, Array]]:
+        """The expected residual and y of earlier steps, going back by a tenth of ‖V y‖ or more."""
+        if not self.steps:
+            return
+        Y, qr = self.all_coefficients(), self.F.qr
         with np.errstate(all="ignore"):
-            y = solve_triangular(T, t, check_finite=False) if len(t) else t
-            return self.F.V[:, : len(y)] @ y
+            sizes = [norm(z) for z in (qr.R[: len(Y), : len(Y)] @ Y if qr else Y).T]
+        last = sizes[-1]
+        for j in range(self.steps - 1, 0, -1):
+            if not sizes[j - 1] >= last / 10:
+                last = sizes[j - 1]
+                yield self._estimates[j - 1] * self._bias(j), Y[:j, j - 1]
 
     def all_coefficients(self) -> Array:
         """The upper triangular matrix whose column j − 1 is y after j steps."""
@@ -83,6 +105,11 @@ class Cycle:
             targets = np.triu(np.broadcast_to(t[:, None], (size, self.steps)))
             Y[:size] = solve_triangular(T, targets, check_finite=False)
         return Y
+
+    def _bias(self, j: int) -> float:
+        """What the estimate lacks: j coefficients also fit j of the sketch's s rows."""
+        s = self.F.s
+        return 1.0 if s is None or s >= self.F.n else s / (s - j)
 
     def _triangular_system(self) -> tuple[Array, Array]:
         # No rank is cut: sGMRES keeps converging well after the basis is numerically singular.

@@ -1,0 +1,103 @@
+"""The restarted solver behind the interface of `scipy.sparse.linalg.gmres`."""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssa_core import _arguments
+from ssa_core._arguments import Operator
+from ssa_core._kernels.vectors import Array, norm
+from ssa_core._tasks.cycle import Cycle
+from ssa_core._tasks.iterate import Iterate
+from ssa_core._tasks.plan import SMALL, Plan
+from ssa_core._tasks.restarts import Restarts
+
+# A sketched cycle gains less than a plain one. That pays only if cycles are long, and is safe
+# only if the caller allows many of them.
+_LONG_CYCLE, _MANY_CYCLES = 50, 20
+
+
+def gmres(
+    A: Any,
+    b: ArrayLike,
+    x0: ArrayLike | None = None,
+    *,
+    rtol: float = 1e-5,
+    atol: float = 0.0,
+    restart: int | None = None,
+    maxiter: int | None = None,
+    M: Any = None,
+    callback: Callable[[Any], object] | None = None,
+    callback_type: Literal["x", "pr_norm", "legacy"] | None = None,
+) -> tuple[Array, int]:
+    """Solve A x = b with SciPy's arguments, and return x and `info`.
+
+    `info` is 0 if the true ‖b − A x‖ ≤ max(rtol ‖b‖, atol), and otherwise `maxiter`.
+
+    x0: the first guess, or "Mb" for M b.
+    restart: the most steps in a cycle (20 by default).
+    maxiter: the most cycles (10 N by default).
+    callback_type: "x" passes x after each cycle, and "pr_norm" passes ‖M (b − A x)‖ / ‖b‖ after
+        each step. "legacy" is "pr_norm" with `maxiter` counting steps.
+    """
+    kind = _callback_kind(callback, callback_type)
+    M = getattr(A, "psolve", None) if M is None else M
+    A, M = _arguments.declared(A, "A", b), None if M is None else _arguments.declared(M, "M", b)
+    given = A.dtype, _arguments.declared(b, "b", b).dtype
+    is_single = all(dtype in (np.float32, np.complex64) for dtype in given)
+    A, b = _arguments.linear_system(A, b, M=M, x0=None if isinstance(x0, str) else x0)
+    M = _arguments.preconditioner(M, A)
+    dtype = (np.complex64 if A.dtype.kind == "c" else np.float32) if is_single else A.dtype
+    b_norm = norm(b)
+    target = _arguments.tolerance(rtol, atol, b_norm)
+    length = min(20 if restart is None else _arguments.count(restart, "restart"), A.n)
+    maxiter = 10 * A.n if maxiter is None else _arguments.count(maxiter, "maxiter")
+    most_steps = maxiter if kind == "legacy" else maxiter * length
+    is_sketched = A.n > SMALL and length >= _LONG_CYCLE and most_steps >= _MANY_CYCLES * length
+
+    def report(cycle: Cycle) -> None:
+        if callback and kind != "x":
+            residual = norm(M.apply(cycle.residual())) if M else cycle.expected_residual
+            callback(np.float64(residual / b_norm))
+
+    iterate = Iterate(A, b, _first_guess(x0, A, M, b), target)
+    plan = Plan(A, length, math.inf, None if is_sketched else "full")
+    run = Restarts(A, M, iterate, plan, report)
+    cycles = 0
+    while not run.stop and cycles < maxiter and run.steps[-1] < most_steps:
+        was_flexible = plan.is_flexible
+        run.run_cycle(most_steps - run.steps[-1])
+        if plan.is_flexible > was_flexible and not run.stop and run.steps[-1] < most_steps:
+            continue  # finding out that M varies cut this cycle short
+        cycles += 1
+        if callback and kind == "x":
+            callback(iterate.best.x.astype(dtype))
+    x = iterate.best.x.astype(dtype)
+    converged = iterate.has_converged
+    if is_single:
+        converged = converged and norm(b - A.apply(x.astype(A.dtype))) <= target
+    return x, 0 if converged else maxiter
+
+
+def _callback_kind(callback: object, callback_type: str | None) -> str | None:
+    if callback_type is not None:
+        _arguments.one_of(callback_type, "callback_type", ("x", "pr_norm", "legacy"))
+    elif callback is not None:
+        warnings.warn(
+            "gmres was called without specifying `callback_type`, so maxiter counts steps, as in "
+            "SciPy. Pass 'legacy' to keep that, or 'pr_norm' to count cycles.",
+            DeprecationWarning,
+            stacklevel=3,
+        )
+    return None if callback is None else callback_type or "legacy"
+
+
+def _first_guess(x0: ArrayLike | None, A: Operator, M: Operator | None, b: Array) -> Array:
+    if isinstance(x0, str):
+        _arguments.one_of(x0, "x0", ("Mb",))
+        return M.apply(b) if M else b
+    return np.zeros_like(b) if x0 is None else _arguments.vector(x0, "x0", A)

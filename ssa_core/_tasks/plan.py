@@ -1,0 +1,90 @@
+"""How the next cycle builds its basis: cheaply at first, and more carefully when that fails."""
+
+from ssa_core import _arguments
+from ssa_core._arguments import Operator
+from ssa_core._kernels.vectors import Array
+from ssa_core._process.methods import METHODS, MethodName
+from ssa_core._process.options import K, Options
+from ssa_core._process.process import Process
+from ssa_core._sketches import SKETCHES
+from ssa_core._stop import Stop
+from ssa_core._tasks.cycle import RESTART_COND, Cycle
+from ssa_core._tasks.iterate import KEPT_CORRECTIONS
+
+_LONGEST_CYCLE = 300
+# A sketch of 2 m rows would not shorten vectors this small.
+SMALL = 2 * _LONGEST_CYCLE
+# Besides the basis: the kept corrections and their images, x, r, the sketch and temporaries.
+_OTHER_VECTORS = 2 * KEPT_CORRECTIONS + 20
+# Shares of the residual that a cycle may leave before it counts as slow, or as too weak.
+_SLOW, WEAK = 0.01, 0.5
+# A true residual this far above its estimate means that the sketch, rounding or M misleads.
+MISLED = 3
+
+
+class Plan:
+    """Takes the arguments of `solve`. A flexible cycle keeps M v for each basis vector v."""
+
+    def __init__(
+        self,
+        A: Operator,
+        restart: int | None,
+        max_memory: float,
+        method: MethodName | None,
+        k: K = 3,
+        sketch: str = "countsketch",
+        seed: int = 0,
+    ) -> None:
+        options = Options.checked(method, k, sketch)
+        self._method, self._k = options.method, options.k
+        self._sketch = _arguments.one_of(sketch, "sketch", SKETCHES)
+        self._seed = _arguments.count(seed, "seed", 0)
+        self.is_flexible = False
+        is_small = A.n <= SMALL
+        default = A.n if is_small else _LONGEST_CYCLE
+        length = default if restart is None else _arguments.count(restart, "restart")
+        if is_small and restart is None and method is None and self._k:
+            self._method = METHODS["full"]
+        vector_bytes = A.n * A.dtype.itemsize
+        # A dense sketch grows with the cycle too, by two rows a step.
+        sketch_bytes = SKETCHES[self._sketch].bytes_needed
+        growth = 0 if self.is_plain else sketch_bytes(A.n, 2) - sketch_bytes(A.n, 0)
+        step_bytes, fixed = vector_bytes + growth, _OTHER_VECTORS * vector_bytes + growth
+        affordable = (_arguments.at_least(max_memory, "max_memory", 0) - fixed) / step_bytes
+        if affordable < 2:
+            needed = fixed + 2 * step_bytes
+            raise ValueError(
+                f"max_memory is too small for N = {A.n}; raise it to {needed} or more."
+            )
+        self._length = int(min(length, affordable, A.n))
+        self._flexible_length = int(min(self._length, affordable / 2))
+
+    @property
+    def is_plain(self) -> bool:
+        return not self._method.uses_sketch
+
+    def process(self, A: Operator, r: Array, steps_left: int) -> Process:
+        self._seed += 1
+        s = 2 * (self._length + 1)
+        options = Options(self._method, self._k, self._sketch, s, self._seed, RESTART_COND, False)
+        return Process(A, r, min(self._length, steps_left), options)
+
+    def become_flexible(self) -> None:
+        # What such an M returns depends on the basis, and an orthonormal one asks it for news.
+        self.is_flexible, self._method, self._length = True, METHODS["full"], self._flexible_length
+
+    def adapt(self, cycle: Cycle, before: float, after: float, has_M: bool) -> bool:
+        """Take the true residual norms around a cycle. Returns whether nothing was left to try."""
+        is_lost = cycle.stop is Stop.SKETCH_LOST_VECTOR
+        is_misled, is_slow = after > MISLED * cycle.expected_residual, after > _SLOW * before
+        if has_M and is_misled and is_slow and not self.is_flexible:
+            self.become_flexible()
+        elif self.is_plain:
+            return True
+        elif self._sketch != "srht" and (is_lost or is_misled):
+            self._sketch = "srht"
+        elif cycle.stop is Stop.MAX_COND and self._k and 8 * self._k < self._length:
+            self._k *= 2 if is_slow else 1
+        elif after > WEAK * before:
+            self._method = METHODS["full"]  # the sketch distorts as much as the cycle gains
+        return False
