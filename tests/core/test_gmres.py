@@ -22,6 +22,8 @@ DIFFERENT = {
     "test_atol_legacy": "It demands slow convergence, and the kept corrections are faster.",
     "test_defective_precond_breakdown": "It demands an exact 0 where we have rounding.",
 }
+# One is for tfqmr. The others are SciPy 1.13's, for arguments that it has since removed.
+NOT_FOR_US = {"test_show", "test_restrt_dep", "test_positional_deprecation"}
 
 
 def scipys_tests():
@@ -30,7 +32,7 @@ def scipys_tests():
     for case in cases:
         case.solver = ssa.gmres
     for name, test in inspect.getmembers(theirs.TestGMRES()) + inspect.getmembers(theirs):
-        if not name.startswith("test_") or name == "test_show":  # that one is for tfqmr
+        if not name.startswith("test_") or name in NOT_FOR_US:
             continue
         wanted = inspect.signature(test).parameters
         choices = {"": {"solver": ssa.gmres} if "solver" in wanted else {}}
