@@ -4,6 +4,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
@@ -16,7 +17,9 @@ ENTRIES = 5_000_000
 def _write(path: Path, entries: int) -> Path:
     """Ten entries a row, column by column. Scattered ones cost the most to turn into CSR."""
     n = entries // 10
-    A = sp.random_array((n, n), density=entries / n**2, format="csc", rng=0)
+    A = sp.random_array(
+        (n, n), density=entries / n**2, format="csc", random_state=np.random.default_rng(0)
+    )
     scipy.io.mmwrite(path, A.tocoo(), symmetry="general")
     return path
 

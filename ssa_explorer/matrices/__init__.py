@@ -1,12 +1,17 @@
 """Matrices by name: `gallery/family:size`, the collection's `Group/name`, and `upload/<hash>`."""
 
-from ssa_explorer.matrices import index
-from ssa_explorer.matrices.download import Progress
-from ssa_explorer.matrices.entries import PAPER_MATRICES, PAPER_SGMRES_MATRICES, Entry, page_url
-from ssa_explorer.matrices.filters import SEARCH_HELP, search
+from ssa_explorer.matrices.collection import index
+from ssa_explorer.matrices.collection.download import Progress
+from ssa_explorer.matrices.collection.entries import (
+    PAPER_MATRICES,
+    PAPER_SGMRES_MATRICES,
+    Entry,
+    page_url,
+)
+from ssa_explorer.matrices.collection.filters import SEARCH_HELP, search
+from ssa_explorer.matrices.collection.index import catalogue, has_catalogue
 from ssa_explorer.matrices.formats.choice import Reading
 from ssa_explorer.matrices.formats.common import AmbiguousFile, Wanted
-from ssa_explorer.matrices.index import catalogue, has_catalogue
 from ssa_explorer.matrices.loading import (
     download_bytes,
     expected_size,

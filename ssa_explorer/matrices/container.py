@@ -46,7 +46,7 @@ def read(source: Path | bytes, *, about_only: bool = False) -> tuple[dict[str, A
                 raise Damaged
             members = [] if about_only else [name for name in file.namelist() if name != _ABOUT]
             return about, {name.removesuffix(".npy"): _array(file, name) for name in members}
-    except MemoryError:
+    except (MemoryError, ImportError, AttributeError, NameError):  # no fault of the file
         raise
     except Exception as error:  # What zipfile and NumPy raise on arbitrary bytes is open-ended.
         raise Damaged from error

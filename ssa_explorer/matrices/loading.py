@@ -4,9 +4,10 @@ import contextlib
 import dataclasses
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import collection, container, files, gallery, index, store, uploads
-from ssa_explorer.matrices.download import Progress
-from ssa_explorer.matrices.entries import Entry
+from ssa_explorer.matrices import container, files, gallery, store, uploads
+from ssa_explorer.matrices.collection import index, retrieval
+from ssa_explorer.matrices.collection.download import Progress
+from ssa_explorer.matrices.collection.entries import Entry
 from ssa_explorer.matrices.names import check_name, did_you_mean
 from ssa_explorer.matrices.problem import MatrixFacts, Problem, canonical, facts_of
 
@@ -34,7 +35,7 @@ def load_new(source: str | Entry, progress: Progress) -> Problem:
     with store.locked(name, lambda: isinstance(source, Entry) and progress(0, None)):
         if problem := _stored(name):
             return problem
-        problem = _build(source) if isinstance(source, str) else collection.obtain(source, progress)
+        problem = _build(source) if isinstance(source, str) else retrieval.obtain(source, progress)
         problem = dataclasses.replace(problem, title=problem.title or name)
         with contextlib.suppress(OSError):
             store.save(facts_of(problem), container.arrays_of(problem))
@@ -64,10 +65,10 @@ def find_entry(name: str, progress: Progress | None = None) -> Entry:
             raise ExplorerError(
                 f"{name!r} cannot be looked up because {error.cause}{hint}"
             ) from None
-        raise collection.unavailable(name, error.cause) from None
+        raise retrieval.unavailable(name, error.cause) from None
     if entry := index.entry_of(check_name(name)):
         return entry
-    raise collection.unavailable(name, "the site's catalogue does not list it")
+    raise retrieval.unavailable(name, "the site's catalogue does not list it")
 
 
 def known_facts(name: str) -> MatrixFacts | None:
@@ -94,7 +95,7 @@ def is_here(name: str) -> bool:
     if name.startswith(gallery.PREFIX) or store.has(name) or files.lent(name):
         return True
     entry = index.entry_of(name)
-    return bool(entry and collection.held_files(entry))
+    return bool(entry and retrieval.held_files(entry))
 
 
 def download_bytes(name: str) -> int | None:
@@ -107,11 +108,11 @@ def download_bytes(name: str) -> int | None:
 
 def names_here() -> list[str]:
     """The collection's matrices that need no download. Uploads are never listed."""
-    stored, groups = set(store.collection_keys()), collection.held_groups()
+    stored, groups = set(store.collection_keys()), retrieval.held_groups()
     names = {
         entry.name.lower(): entry.name
         for entry in index.catalogue()
-        if entry.name.lower() in stored or (entry.group in groups and collection.held_files(entry))
+        if entry.name.lower() in stored or (entry.group in groups and retrieval.held_files(entry))
     }
     others = (store.facts(key) for key in stored - names.keys())
     return sorted([*names.values(), *(facts.name for facts in others if facts)], key=str.lower)

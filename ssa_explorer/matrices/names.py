@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import gallery, index, store
-from ssa_explorer.matrices.entries import Entry
+from ssa_explorer.matrices import gallery, store
+from ssa_explorer.matrices.collection import index
+from ssa_explorer.matrices.collection.entries import Entry
 from ssa_explorer.matrices.formats.common import quoted
 
 _PART = index.NAME_PART

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import files, index, ssgetpy_bridge, uploads
-from ssa_explorer.matrices.entries import Entry
+from ssa_explorer.matrices import files, uploads
+from ssa_explorer.matrices.collection import index, ssgetpy_bridge
+from ssa_explorer.matrices.collection.entries import Entry
 from ssa_explorer.matrices.formats.common import Wanted
 from ssa_explorer.matrices.loading import find_entry, load_named, load_new
 from ssa_explorer.matrices.names import check_name, is_group_and_name

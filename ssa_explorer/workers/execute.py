@@ -7,8 +7,7 @@ from typing import Any
 import ssa_core as ssa
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import Problem
-from ssa_explorer.matrices.download import Progress
+from ssa_explorer.matrices import Problem, Progress
 from ssa_explorer.results import result_format
 from ssa_explorer.results.pattern import pattern_of
 from ssa_explorer.runs import inputs, link, methods

@@ -2,7 +2,8 @@ import shutil
 
 import pytest
 
-from ssa_explorer.matrices import catalogue, download
+from ssa_explorer.matrices import catalogue
+from ssa_explorer.matrices.collection import download
 from tests.matrices.mirror import mirror, tiny_collection
 
 

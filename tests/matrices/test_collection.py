@@ -10,7 +10,7 @@ import pytest
 
 from ssa_explorer import ExplorerError, load_matrix
 from ssa_explorer import matrices as m
-from ssa_explorer.matrices import download
+from ssa_explorer.matrices.collection import download
 from tests.browser import ROOT, wait_until
 from tests.matrices.mirror import INDEX, TINY, TINY_B, mat_bytes, mirror
 

@@ -8,8 +8,7 @@ import streamlit as st
 
 from ssa_explorer import matrices
 from ssa_explorer.charts import sparsity
-from ssa_explorer.matrices import Entry
-from ssa_explorer.matrices.entries import page_url
+from ssa_explorer.matrices import Entry, page_url
 from ssa_explorer.results.pattern import Pattern
 from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.ui.explore.address import open_matrix

@@ -84,6 +84,7 @@ def _uploader(key: str, noun: str, formats: str, wanted: Wanted) -> str | None:
         return None
     if outcome.remark:
         st.caption(plain(outcome.remark))
+        reveal(f"{key}-remark-{file.file_id}")
     return outcome.value
 
 

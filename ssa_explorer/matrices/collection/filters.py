@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import index
-from ssa_explorer.matrices.entries import PAPER_MATRICES, PAPER_SGMRES_MATRICES, Entry
+from ssa_explorer.matrices.collection import index
+from ssa_explorer.matrices.collection.entries import PAPER_MATRICES, PAPER_SGMRES_MATRICES, Entry
 from ssa_explorer.matrices.formats.common import quoted
 from ssa_explorer.matrices.loading import names_here
 

@@ -13,9 +13,10 @@ from typing import Any
 
 from ssa_explorer import settings
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import child, container, download, ssgetpy_bridge, store
-from ssa_explorer.matrices.download import Progress
-from ssa_explorer.matrices.entries import PAPER_ENTRIES, Entry
+from ssa_explorer.matrices import child, container, store
+from ssa_explorer.matrices.collection import download, ssgetpy_bridge
+from ssa_explorer.matrices.collection.download import Progress
+from ssa_explorer.matrices.collection.entries import PAPER_ENTRIES, Entry
 from ssa_explorer.storage import disk
 
 NAME_PART = r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,63}"

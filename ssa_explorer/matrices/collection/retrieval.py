@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import download, index
-from ssa_explorer.matrices.download import Progress
-from ssa_explorer.matrices.entries import Entry, page_url
+from ssa_explorer.matrices.collection import download, index
+from ssa_explorer.matrices.collection.download import Progress
+from ssa_explorer.matrices.collection.entries import Entry, page_url
 from ssa_explorer.matrices.formats import isolation
 from ssa_explorer.matrices.formats.common import AmbiguousFile, BadFile, Wanted
 from ssa_explorer.matrices.problem import Problem

@@ -1,0 +1,1 @@
+"""The SuiteSparse Matrix Collection: its catalogue, searches and downloads."""
