@@ -73,7 +73,7 @@ def test_a_mistyped_limit_stops_the_start(cache, monkeypatch, variable, argument
     monkeypatch.setenv(variable, "1 fortnight")
     done = command(*arguments)
     assert done.returncode == 1
-    assert done.stderr.startswith(f"ssa-explorer: {variable} is '1h'")
+    assert done.stderr.startswith(f"ssa-explorer: {variable} is '1 fortnight'")
 
 
 def test_an_output_file_is_checked_before_anything_is_computed(cache, tmp_path):

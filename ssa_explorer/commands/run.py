@@ -25,7 +25,7 @@ def add_to(commands: Any) -> None:
     parser = commands.add_parser("run", help="compare methods on one matrix", allow_abbrev=False)
     parser.add_argument("matrix", help="a file, a gallery matrix, or Group/name from SuiteSparse")
     terminal.add_setting_flags(parser, _SETTINGS)
-    parser.add_argument("--variable", help="the matrix to take from a file that holds several")
+    parser.add_argument("--variable", help="which variable or reading of the matrix file to take")
     parser.add_argument("--json", action="store_true", help="print JSON, with the curves")
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the curves as CSV")
     parser.set_defaults(action=_run)
@@ -38,8 +38,9 @@ def _run(options: argparse.Namespace) -> int:
         raise ExplorerError(" ".join(problems))
     if options.out:
         terminal.check_writable(options.out)
-    name = matrices.name_for(options.matrix, variable=options.variable)
-    view = finish(link.from_query(query | {"matrix": name})[0])
+    with terminal.asking_for("--variable"):
+        name = matrices.name_for(options.matrix, variable=options.variable, tell=terminal.tell)
+    view = finish(link.from_query(query | {"matrix": name} | terminal.given_b(options, [name]))[0])
     if view.refusal:
         raise view.refusal
     failures = report.failures(view)

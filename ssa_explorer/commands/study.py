@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from tqdm import tqdm
 from ssa_explorer import matrices
 from ssa_explorer.charts import style
 from ssa_explorer.commands import terminal
+from ssa_explorer.commands.terminal import tell
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import fields
 from ssa_explorer.studies import link, profiles, results, sweeps
@@ -53,17 +53,19 @@ def _study(options: argparse.Namespace) -> int:
     if options.out:
         terminal.check_writable(options.out)
     names, unusable = _matrices(options)
-    study = _read(query | {"matrices": ",".join(names)})
+    study = _read(query | {"matrices": ",".join(names)} | terminal.given_b(options, names))
     execution = Execution(study)
     for _ in execution.read_stored():
         pass
     plan = f"{execution.ended:,} of {execution.total:,} results are cached. {execution.download()}"
+    if options.scheduler is None:
+        plan = f"{plan} {execution.misfits()}".strip()
     cases = [Case(study.runs()[0], text).failed(reason) for text, reason in unusable.items()]
     if options.dry_run:
         print(plan)
         _report_failures(cases)
         return 0
-    _tell(plan)
+    tell(plan)
     _compute(execution, options.scheduler)
     cases = [*execution.cases, *cases]
     if options.out:
@@ -89,7 +91,7 @@ def _matrices(options: argparse.Namespace) -> tuple[list[str], dict[str, str]]:
     for text in options.matrices:
         try:
             is_set = text in link.MATRIX_SETS and not Path(text).is_file()
-            names += link.MATRIX_SETS[text] if is_set else [matrices.name_for(text)]
+            names += link.MATRIX_SETS[text] if is_set else [matrices.name_for(text, tell=tell)]
         except ExplorerError as error:
             unusable[text] = str(error)
     if options.filter is not None:
@@ -108,7 +110,7 @@ def _compute(execution: Execution, scheduler: str | None) -> None:
         if scheduler is None:
             workers = LocalWorkers("terminal")
         else:
-            workers = stack.enter_context(cluster.connect(scheduler, _tell))
+            workers = stack.enter_context(cluster.connect(scheduler, tell))
         layout = "{n}/{total}|{bar:24}| {elapsed} {desc}"
         bar = stack.enter_context(
             tqdm(total=execution.total, bar_format=layout, leave=False, disable=None)
@@ -117,16 +119,12 @@ def _compute(execution: Execution, scheduler: str | None) -> None:
             bar.desc, bar.n = execution.activity, execution.ended
             bar.refresh()
     if execution.warning:
-        _tell(execution.warning)
-
-
-def _tell(text: str) -> None:
-    tqdm.write(text, file=sys.stderr)
+        tell(execution.warning)
 
 
 def _report_failures(cases: list[Case]) -> None:
     for failure in results.failures(cases):
-        _tell(f"Failed: {failure}")
+        tell(f"Failed: {failure}")
 
 
 def _describe(study: Study, cases: list[Case]) -> str:

@@ -1,10 +1,14 @@
 """What the commands share: the flags of a run's settings, output files and a plain table."""
 
 import argparse
+import contextlib
 import os
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
+
+from tqdm import tqdm
 
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
@@ -33,14 +37,39 @@ def add_setting_flags(parser: argparse.ArgumentParser, names: Iterable[str]) -> 
         choices = f"One of {', '.join(row.choices)}." if row.choices else ""
         text = f"{row.help} {choices} {row.flag_help}"
         parser.add_argument(f"--{name.replace('_', '-')}", help=text, **kind)
+    parser.add_argument("--b-variable", help="which variable or reading of the file of --b to take")
 
 
 def given_settings(options: argparse.Namespace, names: Iterable[str]) -> dict[str, str]:
-    """The flags that were given, as the text that a link would hold."""
+    """The flags that were given, as a link would hold them. A file for b is left to `given_b`."""
     given = {name: text for name in names if (text := getattr(options, name)) is not None}
-    if (b := given.get("b")) and b not in START_VECTORS and Path(b).is_file():
-        given["b"] = matrices.vector_name_for(b)
-    return given
+    return {name: text for name, text in given.items() if name != "b" or not _is_b_file(text)}
+
+
+def given_b(options: argparse.Namespace, names: Sequence[str]) -> dict[str, str]:
+    """Reads the file of --b. The N of a lone matrix settles how a doubtful file is meant."""
+    if not _is_b_file(options.b):
+        return {}
+    size = matrices.expected_size(names[0]) if len(names) == 1 else None
+    with asking_for("--b-variable"):
+        variable, n = options.b_variable, size[0] if size else None
+        return {"b": matrices.vector_name_for(options.b, variable=variable, n=n, tell=tell)}
+
+
+def _is_b_file(text: str | None) -> bool:
+    return text is not None and text not in START_VECTORS and os.path.isfile(text)  # noqa: PTH113
+
+
+@contextlib.contextmanager
+def asking_for(flag: str) -> Iterator[None]:
+    try:
+        yield
+    except matrices.AmbiguousFile as error:
+        raise ExplorerError(f"{error} Say which with {flag}.") from None
+
+
+def tell(text: str) -> None:
+    tqdm.write(text, file=sys.stderr)
 
 
 def check_writable(path: Path) -> None:

@@ -18,6 +18,7 @@ MAX_SKETCH_BYTES = 10**9
 
 _INTERPRETER_BYTES = 100 * 10**6
 _QUICK_OPERATIONS = 2.5e9
+_TRIAL_STEPS = (100, 400)
 
 
 class Lane(enum.IntEnum):
@@ -80,6 +81,19 @@ def lane(run: Run, method: str, size: Size) -> Lane:
     return Lane.QUICK if operations < _QUICK_OPERATIONS else Lane.LONG
 
 
+def trials(run: Run, size: Size) -> list[Run]:
+    """Ever longer runs to try in this one's place, as far as they fit.
+
+    GMRES with a tolerance may need few of its m steps, and gives the same result whatever m is.
+    """
+    may_stop = run.rtol and not (run.restart or run.uses_sketch)
+    if not may_stop or memory(run, run.methods[0], size) <= machine.memory_budget() / 4:
+        return [run]
+    if not (longest := _largest_fitting(run, size)):
+        return [run]
+    return [run.with_steps(m) for m in _TRIAL_STEPS if m < longest.m] + [longest]
+
+
 def check_fits(run: Run, size: Size) -> None:
     if not (reason := _obstacle(run, size)):
         return
@@ -88,6 +102,17 @@ def check_fits(run: Run, size: Size) -> None:
         advice = f"The largest that fits is m = {fitting.m:,} with s = {fitting.s:,}."
         raise TooLarge(f"{reason} {advice}", fitting)
     raise TooLarge(f"{reason} No m fits: choose a smaller matrix, or no preconditioner.")
+
+
+def shortfall(run: Run, size: Size) -> str:
+    """A few words on how much of a study's run would fit, or none if all of it does."""
+    if not _obstacle(run, size):
+        return ""
+    if not (fitting := _largest_fitting(run, size) or _largest_fitting(replace(run, s=0), size)):
+        return "no m fits"
+    if trials(run, size) != [run]:
+        return f"only if GMRES needs more than {fitting.m:,} steps"
+    return f"m = {fitting.m:,} with s = {fitting.s:,} would"
 
 
 def _largest_fitting(run: Run, size: Size) -> Run | None:

@@ -32,7 +32,7 @@ class SharedStudy:
 
     def __init__(self, study: Study) -> None:
         self.execution, self.download = Execution(study), Download()
-        self.phase, self.problem = Phase.READY, ""
+        self.phase, self.problem, self.misfits = Phase.READY, "", ""
         self._visitors: set[str] = set()
         self._is_asked_for = False  # someone pressed Start
         self._deadline = 0.0
@@ -123,7 +123,7 @@ class SharedStudy:
         if self._is_asked_for:
             execution.forget_failures()
         yield from execution.read_stored()
-        self.download = execution.download()
+        self.download, self.misfits = execution.download(), execution.misfits()
         with _lock:
             is_allowed = self._is_asked_for or (may_start and not self.download.matrices)
             if stop.is_set() or not is_allowed or execution.ended == execution.total:

@@ -10,7 +10,7 @@ from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
 from ssa_explorer.results import report, store
 from ssa_explorer.results.view import View
-from ssa_explorer.runs import methods, rules
+from ssa_explorer.runs import cost, methods, rules
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.runs.run import Run
 from ssa_explorer.storage.disk import format_bytes
@@ -101,6 +101,18 @@ class Execution:
 
     def download(self) -> Download:
         return Download.of(case.run.matrix for case in self._cases if not case.is_complete)
+
+    def misfits(self) -> str:
+        """What this machine's memory will not hold, as far as the sizes are known beforehand."""
+        found: dict[str, str] = {}
+        runs = {case.title: case.next_run for case in self._cases}  # a sweep's last is its largest
+        for title, run in runs.items():
+            with contextlib.suppress(ExplorerError):  # no such matrix: it fails when its turn comes
+                if run and (expected := matrices.expected_size(run.matrix)):
+                    found[title] = cost.shortfall(run, cost.Size(*expected))
+        named = [f"{title} ({text})" for title, text in found.items() if text]
+        more = f" and {len(named) - 5} more" if len(named) > 5 else ""
+        return f"Estimated not to fit in memory: {', '.join(named[:5])}{more}." if named else ""
 
     @property
     def is_stale(self) -> bool:

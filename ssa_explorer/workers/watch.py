@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ssa_core import Stop, Trace
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
-from ssa_explorer.results import store
+from ssa_explorer.results import result_format, store
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import cost, methods
 from ssa_explorer.runs.cost import Lane
@@ -31,6 +32,7 @@ class Watcher:
         self._facts: dict[str, MatrixFacts] = {}
         self._finished: dict[str, Status] = {}
         self._awaited: set[str] = set()
+        self._outgrown: set[str] = set()  # the trials that ended short of the tolerance
         self.errands: dict[str, Job] = {}  # jobs beside the runs, with their results, by key
 
     def look(self, runs: Sequence[Run], submit: bool = True) -> list[View]:
@@ -111,7 +113,7 @@ class Watcher:
         if not missing:
             return []
         size = cost.Size(facts.n, facts.nnz, facts.is_complex)
-        check_run(run, size)
+        check_run(self._trials(run, size)[0], size)
         if run.b == "own" and facts.b_digest is None:
             raise ExplorerError(NO_OWN_B)
         return [
@@ -120,23 +122,40 @@ class Watcher:
 
     def _loading_job(self, run: Run) -> Job:
         if expected := matrices.expected_size(run.matrix):
-            check_run(run, cost.Size(*expected))
+            size = cost.Size(*expected)
+            check_run(self._trials(run, size)[0], size)
         return matrix_job("load", run.matrix, lambda facts: MatrixFacts(**facts), self._lane)
 
+    def _trials(self, run: Run, size: cost.Size) -> list[Run]:
+        """In Explore, curves that began again would only confuse."""
+        return cost.trials(run, size) if self._lane is Lane.STUDY else [run]
+
     def _method_job(self, run: Run, method: Method, key: str, size: cost.Size) -> Job:
-        return Job(
-            key,
-            f"{method.name} on {run.matrix}, m = {run.m}",
-            request_for(run, method),
-            # Nothing tells how slow an own rule is, and it must not hold up the quick lane.
-            self._lane or (Lane.LONG if method.file else cost.lane(run, method.name, size)),
-            cost.memory(run, method.name, size),
-            lambda _, data: store.save(key, data),
-        )
+        for trial in self._trials(run, size):
+            job_key = key if trial.m == run.m else f"{key} within {trial.m}"
+            if job_key not in self._outgrown:
+                break
+        else:
+            raise ExplorerError(
+                f"GMRES has not met the tolerance in {trial.m:,} steps, and no more fit in memory."
+            )
+
+        def finish(_: Message, data: bytes) -> tuple[Trace, str] | None:
+            is_cut = trial.m < run.m and result_format.decode(data).stop is Stop.MAX_STEPS
+            return None if is_cut else store.save(key, data)
+
+        # Nothing tells how slow an own rule is, and it must not hold up the quick lane.
+        lane = self._lane or (Lane.LONG if method.file else cost.lane(run, method.name, size))
+        title = f"{method.name} on {run.matrix}, m = {trial.m}"
+        memory = cost.memory(trial, method.name, size)
+        return Job(job_key, title, request_for(trial, method), lane, memory, finish)
 
     def _status(self, job: Job, is_method: bool) -> Status:
         state = job.state
         if state is State.DONE and is_method:
+            if job.result is None:
+                self._outgrown.add(job.key)
+                return Status(State.RUNNING)
             return Status(state, trace=job.result[0], warning=job.result[1])
         place = self.pool.place(job) if state is State.WAITING else 0
         return Status(state, progress=job.progress, place=place, error=job.error)

@@ -70,13 +70,20 @@ def test_the_table_equals_the_local_one_though_a_worker_is_killed(
         assert results_in(client_cache) == 36
         assert list((tmp_path / "survivor/cache/uploads").iterdir())
 
+        file = tmp_path / "idea.py"
+        file.write_text("def mine(step):\n    return step.fit([0])\ndef bad(step):\n    1 / 0\n")
+        monkeypatch.setenv("SSA_RULES", str(file))
+        own = "basis-size", "grcar:99", "--methods", "mine,bad", "--m", 9, "--scheduler", address
+        mine, bad = table(*own)
+        assert mine["vector_updates"] == "9" and bad["error"].startswith("idea.py, line 4: Zero")
+
         endless = "study", "sweep", "graph:1600", "--seed", "0-999", "--scheduler", address
         told = []
         monkeypatch.setattr(
-            command, "_tell", lambda text: "has no workers" in text and told.append(text)
+            command, "tell", lambda text: "has no workers" in text and told.append(text)
         )
         orphan = thread.submit(cli.main, endless)
-        wait_until(lambda: results_in(client_cache) > 36)
+        wait_until(lambda: results_in(client_cache) > 37)
         survivor.kill()
         wait_until(lambda: told)
         scheduler.kill()

@@ -36,7 +36,12 @@ def sidebar(scene: Scene) -> None:
                     _looks(scene)
         with st.expander("Your own files"):
             _take_upload("matrix", matrix_uploader("own_matrix"))
-            _take_upload("b", vector_uploader("own_b"))
+            _take_upload("b", vector_uploader("own_b", _rows(run.matrix)))
+
+
+def _rows(matrix: str) -> int | None:
+    size = matrices.expected_size(matrix)
+    return size[0] if size else None
 
 
 def _take_upload(setting: str, name: str | None) -> None:

@@ -14,9 +14,11 @@ _FORMATS = """
 | --- | --- |
 | Matrix Market | Every field and symmetry, coordinate or array, also gzipped |
 | The collection's `.tar.gz` | The matrix, and its right-hand side if it has one |
-| MATLAB v4 to v7.3 | A `Problem` struct, or any square variable and a `b` beside it |
+| MATLAB v4 to v7.3 | A `Problem` struct, or a square variable with any vector of its length as b |
 | SciPy `.npz`, NumPy `.npy` | What `save_npz`, `savez` and `save` write |
 | Harwell–Boeing, Rutherford–Boeing | Assembled matrices, with their right-hand sides |
+| Text or CSV | Triplets, an edge list or a dense table |
+| PETSc binary | A matrix, and the vector after it as b |
 """
 
 

@@ -54,6 +54,8 @@ def notices(shared: SharedStudy, phase: Phase) -> None:
             )
         is_waiting = phase in (Phase.READY, Phase.CANCELLED) and shared.download.matrices
         has_failures = phase is Phase.DONE and results.failures(shared.execution.cases)
+        if shared.misfits and phase is not Phase.DONE:
+            st.warning(plain(shared.misfits), icon=":material/memory:")
         if is_waiting:
             text = f"{shared.download} Nothing is fetched until you start the study."
             st.info(plain(text), icon=":material/cloud_download:")

@@ -1,0 +1,47 @@
+import gc
+import weakref
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import ssa_core as ssa
+from ssa_explorer import matrices, settings
+from ssa_explorer.charts.race import Series
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.results.view import State, Status
+from ssa_explorer.runs import methods
+from ssa_explorer.runs.run import Run
+from ssa_explorer.workers.execute import Bench, execute, request_for
+
+RUN, PINV = Run("gallery/grcar:50", m=5), methods.get("pinv")
+
+
+@pytest.mark.parametrize(
+    "change", [{"method": "newer"}, {"revision": 99}, {"run": {"m": "5", "colour": "red"}}]
+)
+def test_a_worker_refuses_what_it_does_not_understand(change):
+    with pytest.raises(ExplorerError, match="another release"):
+        execute(request_for(RUN, PINV) | change, Bench())
+
+
+def test_a_revision_changes_the_key():
+    facts = matrices.facts_of(matrices.load_named(RUN.matrix))
+    revised = replace(PINV, revision=PINV.revision + 1)
+    assert RUN.result_key(revised, facts) != RUN.result_key(PINV, facts)
+
+
+@pytest.mark.parametrize(("text", "seconds"), [("10m", 600), ("0.5", 0.5), ("2h", 7200), ("0", 0)])
+def test_the_time_limit_is_a_time(monkeypatch, text, seconds):
+    monkeypatch.setenv("SSA_MAX_SECONDS", text)
+    assert settings.max_seconds() == seconds
+
+
+def test_a_drawn_spectrum_does_not_keep_its_trace_alive():
+    trace = ssa.trace(np.diag(np.arange(1.0, 30)), np.ones(29), 5)
+    spectrum = Series("pinv", Status(State.DONE, trace), 5).spectrum(3)
+    assert spectrum == trace.singular_values(3).tolist()
+    alive = weakref.ref(trace)
+    del trace
+    gc.collect()
+    assert alive() is None
