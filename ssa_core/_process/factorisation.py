@@ -7,7 +7,7 @@ import numpy as np
 
 from ssa_core._dense.cond_estimate import CondEstimate
 from ssa_core._dense.updated_qr import Split, UpdatedQR
-from ssa_core._kernels.vectors import Array, Indices, read_only
+from ssa_core._kernels.vectors import Array, Indices, norm, read_only
 from ssa_core._process.work import Work
 
 
@@ -64,6 +64,13 @@ class Factorisation:
         if self.has_lost_sketch:
             return math.nan
         return self._estimate.value() if self._estimate else 1.0
+
+    def share_estimate(self, j: int) -> float:
+        """About the distance of V[:, j] from the span of the columns before it, over its norm."""
+        if not self.qr:
+            return math.nan if self.has_lost_sketch else 1.0
+        column = self.qr.R[:, j]
+        return column[j].real.item() / norm(column)
 
     def append(self, new: Projected) -> None:
         """Add the start vector, or the next vector with its column of H."""

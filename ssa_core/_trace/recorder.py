@@ -35,7 +35,7 @@ class Recorder:
         self.A = A
         self.restarts: list[int] = []
         self._latest = _LatestSketch()
-        self.progress = Progress([], [], self.restarts, self._latest.singular_values)
+        self.progress = Progress([], [], self.restarts, [], self._latest.singular_values)
         self._b_norm, self._target, self._callback = b_norm, rtol * b_norm, callback
         self._seconds: list[list[float]] = []
         self._residuals: list[Array] = []
@@ -55,6 +55,7 @@ class Recorder:
         def record(cond: float, estimate: float) -> None:
             self._latest.qr, self._latest.size = F.qr, 0 if F.has_lost_sketch else F.steps
             progress.cond_estimate.append(cond)
+            progress.new_share_estimate.append(F.share_estimate(F.steps - 1))
             progress.residual_estimate.append(estimate / self._b_norm)
             self._seconds.append([a + b for a, b in zip(earlier, seconds.values(), strict=True)])
             if self._callback:

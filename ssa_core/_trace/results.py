@@ -42,6 +42,14 @@ class Trace:
     def steps(self) -> int:
         return len(self.cond)
 
+    @property
+    def new_share(self) -> Array:
+        """The distance of v_j from the span of the earlier vectors of its cycle, over ‖v_j‖.
+
+        It is 1 for an orthogonal basis. Near rounding level, the space has stopped growing.
+        """
+        return np.abs(self.R.diagonal()) / np.linalg.norm(self.R, axis=0)
+
     def singular_values(self, j: int) -> Array:
         """The singular values of the basis at step j, largest first."""
         if _arguments.count(j, "j", 0) not in range(1, self.steps + 1):
@@ -57,6 +65,7 @@ class Progress:
     cond_estimate: list[float] = field(default_factory=list)
     residual_estimate: list[float] = field(default_factory=list)
     restarts: list[int] = field(default_factory=list)
+    new_share_estimate: list[float] = field(default_factory=list)
     _spectrum: Callable[[], Array] = field(default=lambda: np.empty(0), repr=False, compare=False)
 
     def singular_values(self) -> Array:

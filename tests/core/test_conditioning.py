@@ -67,3 +67,18 @@ def test_later_columns_of_another_scale_leave_the_leading_values_alone(growth):
     np.testing.assert_allclose(conditions[:3], [np.linalg.cond(V[:, :j]) for j in (1, 2, 3)], 1e-6)
     assert (conditions[5:] > 1e16).all()
     assert ssa.condition_numbers(np.diag([1e-200, 1e-200, 1e200])).tolist() == [1, 1, np.inf]
+
+
+@pytest.mark.parametrize("method", ["full", "truncated", "pinv"])
+def test_the_new_share_is_the_distance_from_the_earlier_vectors(method):
+    A, b = random_system(is_complex=True)
+    options, seen = {"method": method, "k": 2, "s": 200}, []
+    trace = ssa.trace(A, b, 50, restart=25, callback=seen.append, **options)
+    V = ssa.arnoldi(A, b, 25, **options).V
+    distances = [1] + [
+        np.linalg.norm(V[:, j] - V[:, :j] @ np.linalg.lstsq(V[:, :j], V[:, j])[0])
+        / np.linalg.norm(V[:, j])
+        for j in range(1, 25)
+    ]
+    np.testing.assert_allclose(trace.new_share[:26], [*distances, 1], rtol=1e-8)
+    np.testing.assert_allclose(seen[-1].new_share_estimate, trace.new_share, rtol=0.3)
