@@ -32,11 +32,17 @@ class NotKept(ExplorerError):
     """The disk would not take a file that was read."""
 
 
-def import_file(data: bytes, filename: str, wanted: Wanted) -> Reading:
-    """Store a visitor's matrix or vector. The value is its name, the same for any file format."""
+def import_file(data: bytes, filename: str, wanted: Wanted, expected: str | None = None) -> Reading:
+    """Store a visitor's matrix or vector. The value is its name, the same for any file format.
+
+    A link may expect the name of the matrix alone, made before its file's vector was on offer.
+    """
     filename = _admit(data, filename)
     reading = isolation.read(data, filename, wanted)
     facts, arrays = as_upload(reading.value, filename)
+    if not wanted.is_vector and facts.b_digest and expected == _name(facts.digest, None):
+        reading = Reading(dataclasses.replace(reading.value, b=None))
+        facts, arrays = as_upload(reading.value, filename)
     keep(facts, arrays, capped=True)
     return dataclasses.replace(reading, value=facts.name)
 

@@ -131,6 +131,14 @@ def test_uploads_of_the_first_format_still_open_under_the_same_names(cache):
     assert m.import_vector(b"1 0 -2", "again.txt") == vector
 
 
+def test_a_link_to_a_matrix_alone_is_restored_by_a_file_that_also_offers_b(cache):
+    name, data = m.import_matrix(mtx_bytes(A), "a.mtx"), mat_bytes({"K": A, "force": B})
+    shutil.rmtree(cache)
+    assert m.import_matrix(data, "a.mat") != name
+    assert m.import_file(data, "a.mat", m.Wanted(), name).value == name
+    assert m.load_named(name).b is None
+
+
 def test_a_worker_without_our_disk_gets_copies(catalogued, site, cache, tmp_path, monkeypatch):
     shutil.copytree(FIRST_FORMAT, cache / "uploads")
     names = ["Tiny/flow", "gallery/grcar:5", *(f"upload/{p.stem}" for p in FIRST_FORMAT.iterdir())]

@@ -14,23 +14,25 @@ from ssa_explorer.ui.text import plain, show_error
 _SHARING = "It stays on this server, where only those who have its link can use it."
 
 
-def matrix_uploader(key: str) -> str | None:
+def matrix_uploader(key: str, *, expected: str | None = None) -> str | None:
     """The name of the matrix in the chosen file, at every rerun for as long as it is chosen."""
     formats = (
         "Matrix Market (also gzipped), the collection's .tar.gz, MATLAB .mat, SciPy .npz, "
         "NumPy .npy, PETSc binary, Harwell–Boeing or Rutherford–Boeing, "
         "or text or CSV with triplets, edges or a dense table."
     )
-    return _uploader(key, "matrix", formats, Wanted())
+    return _uploader(key, "matrix", formats, Wanted(), expected)
 
 
-def vector_uploader(key: str, n: int | None = None) -> str | None:
+def vector_uploader(key: str, n: int | None = None, *, expected: str | None = None) -> str | None:
     """As `matrix_uploader`. `n`, the length that is needed, can spare the user a question."""
     formats = "A column of text or CSV, Matrix Market, MATLAB .mat, NumPy .npy or PETSc binary."
-    return _uploader(key, "vector", formats, Wanted(is_vector=True, n=n))
+    return _uploader(key, "vector", formats, Wanted(is_vector=True, n=n), expected)
 
 
-def _uploader(key: str, noun: str, formats: str, wanted: Wanted) -> str | None:
+def _uploader(
+    key: str, noun: str, formats: str, wanted: Wanted, expected: str | None
+) -> str | None:
     limit = settings.max_upload_bytes()
     if not limit:
         st.info("Uploads are turned off on this server.", icon=":material/block:")
@@ -54,7 +56,9 @@ def _uploader(key: str, noun: str, formats: str, wanted: Wanted) -> str | None:
         if (file.file_id, wanted) not in outcomes:
             with st.spinner(f"Reading {plain(file.name)}"):
                 try:
-                    found: Reading | ExplorerError = import_file(file.getvalue(), file.name, wanted)
+                    found: Reading | ExplorerError = import_file(
+                        file.getvalue(), file.name, wanted, expected
+                    )
                 except ExplorerError as error:
                     # The traceback would keep the file's bytes alive.
                     found = error.with_traceback(None)
