@@ -82,4 +82,4 @@ def test_files_are_computed_on_though_the_disk_takes_nothing(cache, tmp_path):
     b.write_text("1.5\n" * 30)
     done = command("run", matrix, "--b", b, "--m", 5, "--methods", "pinv", SSA_MAX_UPLOAD="0")
     assert done.returncode == 0, done.stderr
-    assert "a.mtx: N = 30" in done.stdout
+    assert "a.mtx: N = 30" in done.stdout and "could not be kept" in done.stderr
