@@ -18,7 +18,7 @@ _LINES = {
     "omp": ("#cc79a7", "dash"),
     "sp": ("#999933", "longdash"),
     "greedy": ("#8f7be0", "dashdot"),
-    "rgs": ("#6f9e4c", "dash"),
+    "rgs": ("#a0522d", "dash"),
     "lookahead": ("#009e73", "longdashdot"),
     "lookahead-auto": ("#33bbbb", "dot"),
 }

@@ -61,8 +61,10 @@ class Form:
     def methods(self, chosen: tuple[str, ...]) -> None:
         known = methods.available()
         listing = "".join(f"\n- **{plain(n)}**: {plain(m.description)}" for n, m in known.items())
-        binding = self.bind("methods", list(chosen), tuple, f"{style.STAR_NOTE}\n{listing}")
         labels = {name: style.label(name).replace("_", r"\_") for name in [*known, *chosen]}
+        # The browser reports labels, so the control is a new one when an own rule's mark changes.
+        key = "".join(["methods", *(labels[n] for n in labels if n not in methods.BUILT_IN)])
+        binding = self.bind("methods", list(chosen), tuple, f"{style.STAR_NOTE}\n{listing}", key)
         choice(
             st.pills, "Methods", labels, selection_mode="multi", format_func=labels.get, **binding
         )

@@ -1,4 +1,5 @@
 import contextlib
+import json
 import os
 import subprocess
 import sys
@@ -10,7 +11,12 @@ import scipy.io
 
 from ssa_explorer import cli, load_matrix
 from ssa_explorer.commands import study as command
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.runs import methods
+from ssa_explorer.runs.rules import RulesFile
+from ssa_explorer.runs.run import Run
 from ssa_explorer.workers import cluster
+from ssa_explorer.workers.execute import request_for
 from tests.browser import ROOT, free_port, wait_until
 
 distributed = pytest.importorskip("distributed")
@@ -106,3 +112,11 @@ def test_without_dask_the_message_names_the_extra(cache, offline_url, monkeypatc
     address = offline_url.replace("http", "tcp")
     assert cli.main(["study", "basis-size", "grcar:9", "--scheduler", address]) == 1
     assert "ssa-explorer[dask]" in capsys.readouterr().err
+
+
+def test_a_dask_task_ends_a_hanging_rule(pool, monkeypatch):
+    monkeypatch.setattr(cluster, "shared_pool", lambda: pool)
+    file = RulesFile("idea.py", "import time\ndef mine(step):\n    time.sleep(999)\n")
+    request = request_for(Run("gallery/grcar:50", m=5), methods.from_file("mine", file))
+    with pytest.raises(ExplorerError, match="time limit of 1 s"):
+        cluster._compute(cluster._RELEASE, json.dumps(request), [], 1)

@@ -22,4 +22,5 @@ def test_a_rule_reaches_the_page_and_follows_its_file(visit, offline_url, tmp_pa
         file.write_text("def mine(step):\n    return step.fit([0])\n")
         old = before["mine ◆"]
         after = wait_for_curves(page, "cond", lambda found: (found.get("mine ◆") or old) != old)
+        assert address(page)["methods"] == "pinv,mine"
         assert after["pinv"] == before["pinv"]

@@ -58,6 +58,8 @@ def _matrix(form: Form, run: Run) -> None:
     current = gallery.PREFIX + generated[0] if generated else run.matrix
     if current not in labels:
         labels[current] = "Your upload" if current.startswith("upload/") else current
+    # The browser reports labels, so a download's end must bring a new control, not a new choice.
+    key = "matrix" + "_to_download" * labels[current].endswith("↓")
     more = "Type any name, id or address from the collection. ↓ marks a download."
     choice(
         st.selectbox,
@@ -65,7 +67,7 @@ def _matrix(form: Form, run: Run) -> None:
         labels,
         format_func=lambda name: labels.get(name, name),
         accept_new_options=True,
-        **form.bind("matrix", current, more=more),
+        **form.bind("matrix", current, _unmarked, more, key),
     )
     if generated:
         name, size = generated
@@ -75,6 +77,10 @@ def _matrix(form: Form, run: Run) -> None:
         label = f"Size (N = size{['', '²', '³'][family.dimensions - 1]})"
         step = max(family.default_size // 10, 1)
         st.number_input(label, gallery.MIN_SIZE, family.max_size, step=step, **binding)
+
+
+def _unmarked(text: str | None) -> str:
+    return link.read("matrix", (text or "").removesuffix("↓"))
 
 
 def _looks(scene: Scene) -> None:
