@@ -134,7 +134,7 @@ def _ask_for_missing_uploads(scene: Scene, views: Views) -> None:
         return
     for name, uploader in ((scene.run.matrix, matrix_uploader), (scene.run.b, vector_uploader)):
         if name.startswith("upload/") and not is_here(name):
-            if (given := uploader(f"missing_{uploader.__name__}")) == name:
+            if (given := uploader(f"missing_{uploader.__name__}", expected=name)) == name:
                 live.resume()
                 st.rerun()
             elif given:
