@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 import ssa_core as ssa
 from benchmarks.common import LARGE, Row, best_seconds
 from ssa_explorer import ExplorerError, load_matrix
-from ssa_explorer.runs.compute import preconditioner
+from ssa_explorer.runs.inputs import preconditioner
 
 RTOL = 1e-8
 NAMES = (LARGE, "Wang/wang4", "Averous/epb1", "FEMLAB/poisson3Da")
