@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import aslinearoperator
 
-from ssa_core._kernels.vectors import Array, norm
+from ssa_core._kernels.vectors import Array, norm, sparse_product
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,8 @@ def operator(A: Any, name: str, dtype: np.dtype) -> Operator:
     if sp.issparse(A):
         matrix = (A if A.format in ("csr", "csc") else A.tocsr()).astype(dtype, copy=False)
         _require_finite(matrix.data, name)
-    elif isinstance(A, np.ndarray):
+        return Operator(A.shape[0], dtype, sparse_product(matrix))
+    if isinstance(A, np.ndarray):
         matrix = np.asarray(A, dtype)
         _require_finite(matrix, name)
     else:

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 import scipy.fft
-import scipy.sparse as sp
 from numpy.random import RandomState
 from numpy.typing import ArrayLike
 
 from ssa_core import _arguments
-from ssa_core._kernels.hadamard import SubsampledHadamard
-from ssa_core._kernels.vectors import Array
+from ssa_core._kernels.hadamard import subsampled_hadamard
+from ssa_core._kernels.vectors import Array, signed_sums
 
 RealMap = Callable[[Array], Array]
 
@@ -63,7 +62,7 @@ def _signs(shape: int | tuple[int, int], random: RandomState) -> Array:
 
 def _srht(n: int, s: int, random: RandomState) -> RealMap:
     padded = 1 << (n - 1).bit_length()
-    return SubsampledHadamard(_signs(n, random), random.permutation(padded)[:s].astype(np.intp))
+    return subsampled_hadamard(_signs(n, random), random.permutation(padded)[:s].astype(np.intp))
 
 
 def _dct(n: int, s: int, random: RandomState) -> RealMap:
@@ -79,9 +78,7 @@ def _sparse(n: int, s: int, random: RandomState, entries: int) -> RealMap:
     rows = np.empty((n, entries), np.int32)
     for band in range(entries):
         rows[:, band] = random.randint(edges[band], edges[band + 1], size=n, dtype=np.int32)
-    values = _signs((n, entries), random) / math.sqrt(entries)
-    starts = np.arange(0, rows.size + 1, entries, dtype=np.int32 if rows.size < 2**31 else None)
-    return sp.csc_array((values.ravel(), rows.ravel(), starts), shape=(s, n)).__matmul__
+    return signed_sums(rows, _signs((n, entries), random) / math.sqrt(entries), s)
 
 
 def _sparse_sign(n: int, s: int, random: RandomState) -> RealMap:

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ssa_core._dense.updated_qr import UpdatedQR
+from ssa_core._dense.updated_qr import UpdatedQR, solve_packed
+from ssa_core._kernels.switch import kernel
 from ssa_core._kernels.vectors import Array, inner, norm
 
 _REFINE_EVERY = 4
@@ -26,24 +27,28 @@ class CondEstimate:
 
     def value(self) -> float:
         while self._seen < self._qr.size and self._value < _BEYOND_MEANING:
-            self._take_column()
+            j = self._seen = self._seen + 1
+            R, refine = self._qr.R[:j, :j], j % _REFINE_EVERY == 0
+            self._value = max(
+                self._value, extend_estimate(R, self._qr.packed, self._images, refine)
+            )
         return self._value
 
-    def _take_column(self) -> None:
-        j = self._seen = self._seen + 1
-        qr = self._qr
-        R = qr.R[:j, :j]
-        forward, backward = self._images[:, :j]
-        last_axis = np.zeros(j, R.dtype)
-        last_axis[-1] = 1
-        norms = _extend(forward, R[:, -1]), _extend(backward, qr.solve(last_axis))
-        if j % _REFINE_EVERY == 0:
-            x = inner(R.T, forward)
-            forward[:] = R @ (x / norm(x))
-            x = qr.solve(backward, adjoint=True)
-            backward[:] = qr.solve(x / norm(x))
-            norms = norm(forward), norm(backward)
-        self._value = max(self._value, norms[0] * norms[1])
+
+@kernel
+def extend_estimate(R: Array, packed: Array, images: Array, refine: bool) -> float:
+    """Let the two images take in the last column of R, and return the product of their norms."""
+    forward, backward = images[:, : len(R)]
+    last_axis = np.zeros(len(R), R.dtype)
+    last_axis[-1] = 1
+    estimate = _extend(forward, R[:, -1]) * _extend(backward, solve_packed(packed, last_axis))
+    if not refine:
+        return estimate
+    x = inner(R.T, forward)
+    forward[:] = R @ (x / norm(x))
+    x = solve_packed(packed, backward, adjoint=True)
+    backward[:] = solve_packed(packed, x / norm(x))
+    return norm(forward) * norm(backward)
 
 
 def _extend(u: Array, column: Array) -> float:

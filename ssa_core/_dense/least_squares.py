@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
+from ssa_core._kernels.switch import kernel
 from ssa_core._kernels.vectors import EPS, Array, Indices, inner, norm
 
 
@@ -14,6 +15,7 @@ def least_squares(columns: Array, target: Array) -> Array:
     return gelsy(columns, target, np.zeros(k, np.int32), k * EPS, 64 * (k + 1))[1][:k]
 
 
+@kernel
 def greedy_indices(M: Array, target: Array, k: int) -> Indices:
     """Pick k columns of M, each the one that most lowers the least-squares residual."""
     chosen: list[int] = []

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.linalg import blas
 
+from ssa_core._kernels.switch import kernel
 from ssa_core._kernels.vectors import EPS, Array, inner, norm
 
 Split = tuple[Array, Array, float]
@@ -16,8 +17,7 @@ class UpdatedQR:
         self._Q = np.empty((capacity, s), dtype)  # one vector a row
         self._R = np.zeros((capacity, capacity), dtype, order="F")
         # BLAS would copy a leading block of _R at every solve; the packed form needs no copy.
-        self._packed = np.empty(capacity * (capacity + 1) // 2, dtype)
-        self._tpsv = blas.ztpsv if dtype.kind == "c" else blas.dtpsv
+        self.packed = np.empty(capacity * (capacity + 1) // 2, dtype)
 
     @property
     def R(self) -> Array:
@@ -33,20 +33,11 @@ class UpdatedQR:
 
     def solve(self, z: Array, adjoint: bool = False) -> Array:
         """R⁻¹ z or R⁻* z, with the leading block of R that fits z."""
-        return self._tpsv(len(z), self._packed, z, trans=2 if adjoint else 0)
+        return solve_packed(self.packed, z, adjoint)
 
     def split(self, x: Array) -> Split:
         """Write x = Q z + u with u orthogonal to Q, and return z, u and ‖u‖."""
-        z = np.zeros(self.size, self._Q.dtype)
-        length = norm(x)
-        for _ in range(4):
-            correction = self.coordinates(x)
-            x = self.remainder(x, correction)
-            z += correction
-            before, length = length, norm(x)
-            if length >= 0.5 * before:
-                return z, x, length
-        return z, x, 0.0
+        return orthogonalise(self._Q[: self.size], x)
 
     def append(self, z: Array, u: Array, length: float, scale: float) -> None:
         """Add the column x / scale, given `split(x)`."""
@@ -63,5 +54,24 @@ class UpdatedQR:
         np.divide(z, scale, out=column[:j])
         column[j] = diagonal
         start = j * (j + 1) // 2
-        self._packed[start : start + j + 1] = column
+        self.packed[start : start + j + 1] = column
         self.size += 1
+
+
+def solve_packed(packed: Array, z: Array, adjoint: bool = False) -> Array:
+    tpsv = blas.ztpsv if packed.dtype.kind == "c" else blas.dtpsv
+    return tpsv(len(z), packed, z, trans=2 if adjoint else 0)
+
+
+@kernel
+def orthogonalise(Q: Array, x: Array) -> Split:
+    """Project x off the rows of Q, again and again until that no longer halves it."""
+    z, length = np.zeros(len(Q), Q.dtype), norm(x)
+    for _ in range(4):
+        correction = inner(Q, x)
+        x = x - correction @ Q
+        z += correction
+        before, length = length, norm(x)
+        if length >= 0.5 * before:
+            return z, x, length
+    return z, x, 0.0

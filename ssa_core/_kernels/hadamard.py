@@ -1,9 +1,11 @@
 """Chosen rows of a Walsh–Hadamard transform, by matrix products."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from ssa_core._kernels.switch import kernel
 from ssa_core._kernels.vectors import Array, Indices
 
 _RADIX = 8
@@ -18,12 +20,18 @@ def _entries(rows: Indices, columns: int) -> Array:
     return 1.0 - 2.0 * parity
 
 
-class SubsampledHadamard:
-    """x ↦ S x, where S[i, j] = (-1)**popcount(rows[i] & j) * signs[j] / sqrt(s).
+@kernel
+def subsampled_hadamard(signs: Array, rows: Indices) -> Callable[[Array], Array]:
+    """x ↦ S x, where S[i, j] = (-1)**popcount(rows[i] & j) * signs[j] / sqrt(s)."""
+    return _ByProducts(signs, rows)
 
-    The sign factors over the bits of j, read as (piece, group, block, low). The group bits get a
-    whole transform, three bits at a time. Each of its p outputs then serves only the s / p rows
-    that share those bits. A piece stays in the cache, and nothing is padded to a power of two.
+
+class _ByProducts:
+    """The sign factors over the bits of j, read as (piece, group, block, low).
+
+    The group bits get a whole transform, three bits at a time. Each of its p outputs then serves
+    only the s / p rows that share those bits. A piece stays in the cache, and nothing is padded
+    to a power of two.
     """
 
     def __init__(self, signs: Array, rows: Indices) -> None:

@@ -1,11 +1,15 @@
 """Kernels on single vectors."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 from scipy.linalg import blas
+
+from ssa_core._kernels.switch import kernel
 
 Array = NDArray[Any]  # float64 or complex128
 Indices = NDArray[np.intp]
@@ -33,6 +37,7 @@ def inner(rows: Array, w: Array) -> Array:
     return (rows @ w.conj()).conj() if rows.dtype.kind == "c" else rows @ w
 
 
+@kernel
 def subtract(w: Array, rows: Array, I: Indices, h: Array) -> float:
     """Subtract h @ rows[I] from the contiguous vector w, in place, and return its new norm."""
     count = len(I)
@@ -56,6 +61,20 @@ def divide(w: Array, divisor: float, out: Array) -> None:
         np.multiply(w, 1 / divisor, out=out)  # several times faster than dividing
     else:
         np.divide(w.view(float), divisor, out=out.view(float))
+
+
+@kernel
+def sparse_product(A: Any) -> Callable[[Array], Array]:
+    """x ↦ A x, for a CSR or CSC matrix."""
+    return A.__matmul__
+
+
+@kernel
+def signed_sums(rows: Array, signs: Array, s: int) -> Callable[[Array], Array]:
+    """x ↦ S x for real x, where column j of S has signs[j] in rows[j], all of one modulus."""
+    index_type = np.int32 if rows.size < 2**31 else None
+    starts = np.arange(0, rows.size + 1, rows.shape[1], dtype=index_type)
+    return sp.csc_array((signs.ravel(), rows.ravel(), starts), shape=(s, len(rows))).__matmul__
 
 
 def read_only(array: Array) -> Array:

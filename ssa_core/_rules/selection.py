@@ -8,6 +8,7 @@ import numpy as np
 
 from ssa_core._dense.least_squares import least_squares
 from ssa_core._dense.updated_qr import UpdatedQR
+from ssa_core._kernels.switch import kernel
 from ssa_core._kernels.vectors import Array, Indices, inner, norm
 
 Choice = tuple[Indices, Array]
@@ -84,6 +85,7 @@ def every_vector(step: Selection) -> Choice:
     return np.arange(len(step.R)), step.c
 
 
+@kernel
 def largest(values: Array, k: int) -> Indices:
     """The indices of the k entries of largest modulus. Ties go to the earlier index."""
     return np.argsort(-np.abs(values), kind="stable")[:k]

@@ -6,7 +6,7 @@ import scipy.io
 import scipy.sparse as sp
 
 import ssa_core as ssa
-from ssa_core._kernels.hadamard import SubsampledHadamard
+from ssa_core._kernels.hadamard import subsampled_hadamard
 
 BASES = ["cryg10000_k2", "kim1_k5", "poisson3Da_k5", "sherman5_k10", "young1c_k5"]
 SOLVES = ["jpwh_991_k5", "poisson3Da_k5", "young1c_k5"]
@@ -21,7 +21,7 @@ def load(shared, name):
     else:
         A = scipy.io.mmread(path)
     rows, signs = stored["rows"].astype(np.intp), stored["signs"].astype(float)
-    S = ssa.Sketch("srht", (len(rows), len(signs)), SubsampledHadamard(signs, rows))
+    S = ssa.Sketch("srht", (len(rows), len(signs)), subsampled_hadamard(signs, rows))
     return stored, sp.csr_array(A), stored["b"].astype(float), S
 
 

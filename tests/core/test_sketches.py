@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ssa_core as ssa
-from ssa_core._kernels.hadamard import SubsampledHadamard
+from ssa_core._kernels.hadamard import subsampled_hadamard
 
 FROZEN = {
     "srht": 4.51718748313475,
@@ -24,7 +24,7 @@ def test_srht_equals_rows_of_the_hadamard_matrix(n, share, seed):
     rows = random.permutation(padded)[: max(1, int(share * (n - 1)))]
     signs, x = random.choice([-1.0, 1.0], n), random.standard_normal(n)
     expected = scipy.linalg.hadamard(padded)[rows, :n] @ (signs * x) / np.sqrt(len(rows))
-    np.testing.assert_allclose(SubsampledHadamard(signs, rows)(x), expected, atol=1e-11)
+    np.testing.assert_allclose(subsampled_hadamard(signs, rows)(x), expected, atol=1e-11)
 
 
 @pytest.mark.parametrize(("n", "s"), [(65_536, 40), (65_537, 60), (140_001, 50), (3000, 2500)])
@@ -33,7 +33,7 @@ def test_srht_is_right_across_its_pieces_and_stages(n, s):
     rows = random.permutation(1 << (n - 1).bit_length())[:s]
     signs, x = random.choice([-1.0, 1.0], n), random.standard_normal(n)
     S = (-1.0) ** np.bitwise_count(rows[:, None] & np.arange(n)) * signs / np.sqrt(s)
-    np.testing.assert_allclose(SubsampledHadamard(signs, rows)(x), S @ x, atol=1e-10)
+    np.testing.assert_allclose(subsampled_hadamard(signs, rows)(x), S @ x, atol=1e-10)
 
 
 def test_dct_rows_are_orthogonal():

@@ -1,0 +1,113 @@
+"""Compiling a function for one type at a time, with the code cached on disk."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.core import event
+
+TWINS: dict[str, Callable[..., Any]] = {}
+DOUBLES = (np.dtype(float), np.dtype(complex))
+SINGLES = (np.dtype(np.float32), np.dtype(np.complex64))
+INT, REAL = types.intp, types.float64
+
+# Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+_ALL: list["_Compiled"] = []
+
+helper = numba.njit(**_OPTIONS)
+inline = numba.njit(**_OPTIONS, inline="always")
+
+
+def given(dtype: Any, dimensions: int = 1, layout: str = "C") -> Any:
+    """The type of an array that is only read. The layout "A" allows any strides."""
+    return types.Array(dtype, dimensions, layout, readonly=True)
+
+
+def changed(dtype: Any, dimensions: int = 1) -> Any:
+    return types.Array(dtype, dimensions, "C")
+
+
+def twin(function: Any) -> Any:
+    TWINS[function.__name__] = function
+    return function
+
+
+def compiled(
+    arguments: Callable[[Any], tuple[Any, ...]],
+    dtypes: Sequence[np.dtype] = DOUBLES,
+    reorder: bool = True,
+) -> Callable[[Callable[..., Any]], Any]:
+    """`arguments` gives the types of all arguments from that of the first one's entries."""
+    options = _OPTIONS if reorder else _OPTIONS | {"fastmath": {"contract"}}
+    return lambda function: _Compiled(function, arguments, dtypes, options)
+
+
+class _Compiled(dict[np.dtype, Any]):
+    """Fixed signatures, so that no unusual stride or flag can set off the compiler later."""
+
+    def __init__(self, function: Any, arguments: Any, dtypes: Any, options: Any) -> None:
+        self.__name__, self.dtypes = function.__name__, dtypes
+        self._function, self._arguments, self._options = function, arguments, options
+        _ALL.append(self)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self[arguments[0].dtype](*arguments)
+
+    def __missing__(self, dtype: np.dtype) -> Any:
+        signatures = [self._arguments(numba.from_dtype(dtype))]
+        try:
+            found = numba.njit(signatures, cache=True, **self._options)(self._function)
+        except (RuntimeError, OSError):  # no folder will take the code
+            found = numba.njit(signatures, **self._options)(self._function)
+        self[dtype] = found
+        return found
+
+
+class _NotCached(Exception):
+    pass
+
+
+class _Refusal(event.Listener):
+    def __init__(self) -> None:
+        self._thread = threading.current_thread()
+
+    def on_start(self, _: Any) -> None:
+        if threading.current_thread() is self._thread:
+            raise _NotCached
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def prepare(may_compile: bool) -> bool:
+    if may_compile:
+        return all([one[dtype] for one in _ALL for dtype in one.dtypes])  # noqa: C419
+    try:
+        with event.install_listener("numba:compile", _Refusal()):
+            return prepare(True)
+    except _NotCached:
+        return False
+
+
+@inline
+def square(x: Any) -> float:
+    return x.real * x.real + x.imag * x.imag
+
+
+@helper
+def norm(x: Any) -> float:
+    """The 2-norm, also where squaring the entries would overflow or underflow."""
+    total = 0.0
+    for i in range(len(x)):
+        total += square(x[i])
+    if 1e-280 < total < 1e280 or math.isnan(total):
+        return math.sqrt(total)
+    length = 0.0
+    for i in range(len(x)):
+        length = math.hypot(length, abs(x[i]))
+    return length

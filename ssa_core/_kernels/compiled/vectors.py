@@ -1,0 +1,113 @@
+"""Twins of the kernels on long vectors."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numba import types, uint64
+
+from ssa_core._kernels.compiled.jit import (
+    DOUBLES,
+    INT,
+    REAL,
+    SINGLES,
+    changed,
+    compiled,
+    given,
+    norm,
+    square,
+    twin,
+)
+
+_BLOCK = 1024  # of w, which stays in the first cache while the rows stream past
+_U32 = types.uint32  # unsigned, so that no index needs a test for being negative
+
+
+def _double(T: Any) -> Any:
+    return types.complex128 if T in types.complex_domain else REAL
+
+
+@twin
+def subtract(w: Any, rows: Any, I: Any, h: Any) -> float:
+    return _subtract[rows.dtype](rows, w, I, h)
+
+
+@compiled(
+    lambda T: (given(T, 2), changed(_double(T)), given(INT, 1, "A"), given(_double(T), 1, "A")),
+    DOUBLES + SINGLES,
+)
+def _subtract(rows: Any, w: Any, I: Any, h: Any) -> float:
+    count, total = len(I), 0.0
+    fours = count - count % 4
+    for start in range(0, len(w), _BLOCK):
+        part = w[start : start + _BLOCK]
+        for p in range(0, fours, 4):
+            a, b = rows[I[p], start:], rows[I[p + 1], start:]
+            c, d = rows[I[p + 2], start:], rows[I[p + 3], start:]
+            ha, hb, hc, hd = h[p], h[p + 1], h[p + 2], h[p + 3]
+            for i in range(len(part)):
+                part[i] -= ha * a[i] + hb * b[i] + hc * c[i] + hd * d[i]
+        for p in range(fours, count):
+            a, ha = rows[I[p], start:], h[p]
+            for i in range(len(part)):
+                part[i] -= ha * a[i]
+        for i in range(len(part)):
+            total += square(part[i])
+    return np.sqrt(total) if 1e-280 < total < 1e280 else norm(w)
+
+
+@twin
+def sparse_product(A: Any) -> Any:
+    if A.format != "csr" or max(A.nnz, *A.shape) >= 2**32:
+        return A.__matmul__
+    return partial(_product, A, np.ascontiguousarray(A.data), _u32(A.indptr), _u32(A.indices))
+
+
+def _u32(indices: Any) -> Any:
+    indices = np.ascontiguousarray(indices)
+    return indices.view(np.uint32) if indices.itemsize == 4 else indices.astype(np.uint32)
+
+
+def _product(A: Any, values: Any, starts: Any, columns: Any, x: Any) -> Any:
+    if x.shape != A.shape[1:] or x.dtype != values.dtype:
+        return A @ x
+    y = np.empty(A.shape[0], x.dtype)
+    _rows_times[x.dtype](values, starts, columns, np.ascontiguousarray(x), y)
+    return y
+
+
+@compiled(lambda T: (given(T), given(_U32), given(_U32), given(T), changed(T)), reorder=False)
+def _rows_times(values: Any, starts: Any, columns: Any, x: Any, y: Any) -> None:
+    """Two sums a row, which do not wait for each other. Rows are too short to vectorise."""
+    p, one, zero = uint64(starts[0]), uint64(1), y.dtype.type(0)
+    for i in range(len(y)):
+        even, odd, end = zero, zero, uint64(starts[i + 1])
+        while p + one < end:
+            even += values[p] * x[columns[p]]
+            odd += values[p + one] * x[columns[p + one]]
+            p += one + one
+        if p < end:
+            even += values[p] * x[columns[p]]
+        y[i], p = even + odd, end
+
+
+@twin
+def signed_sums(rows: Any, signs: Any, s: int) -> Any:
+    targets, scale = (rows + s * (signs < 0)).astype(np.uint32), abs(signs[0, 0])
+    return lambda x: scale * _scatter(np.ascontiguousarray(x), targets, s)
+
+
+@compiled(lambda T: (given(T), given(_U32, 2), INT), DOUBLES[:1])
+def _scatter(x: Any, targets: Any, s: int) -> Any:
+    """What is added and what is subtracted have sums of their own, so no sign is read."""
+    sums = np.zeros(2 * s)
+    if targets.shape[1] == 1:
+        for i in range(len(x)):
+            sums[targets[i, 0]] += x[i]
+    else:
+        for i in range(len(x)):
+            for band in range(targets.shape[1]):
+                sums[targets[i, band]] += x[i]
+    for i in range(s):
+        sums[i] -= sums[s + i]
+    return sums[:s]
