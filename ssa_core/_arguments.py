@@ -53,6 +53,22 @@ def linear_system(A: Any, b: ArrayLike, sketch: Any = None, **named: Any) -> tup
     return A, vector(b, "b", A)
 
 
+def block_system(A: Any, b: ArrayLike, sketch: Any) -> tuple[Operator, Array]:
+    """As `linear_system`, but two or more columns are allowed, and come back as rows."""
+    B = _with_dtype(b, "b")
+    if len(B.shape) != 2 or 1 in B.shape[1:] or not B.shape[1]:
+        return linear_system(A, B, sketch)
+    B = B.toarray() if sp.issparse(B) else B
+    A = declared(A, "A", B)
+    if A.shape[:1] != B.shape[:1]:
+        raise ValueError(
+            f"b must be a vector of length {A.shape[0]}, or columns of that length, to match A, "
+            f"but its shape is {B.shape}."
+        )
+    A, _ = linear_system(A, B[:, 0], sketch)
+    return A, np.array([vector(column, "b", A) for column in B.T])
+
+
 def preconditioner(M: Any, A: Operator) -> Operator | None:
     if M is None:
         return None

@@ -144,10 +144,10 @@ def random_vector(n: int, seed: int = 0) -> Array:
     return _random_stream(seed, "vector").standard_normal(_arguments.count(n, "n"))
 
 
-def sketch_for(sketch: Any, n: int, m: int, s: int | None, seed: int) -> Any:
-    """Turn the `sketch` and `s` arguments into a sketch that can embed m + 1 vectors."""
+def sketch_for(sketch: Any, n: int, m: int, p: int, s: int | None, seed: int) -> Any:
+    """Turn the `sketch` and `s` arguments into a sketch that can embed m + p vectors."""
     if isinstance(sketch, str):
-        sketch = make_sketch(sketch, n, 2 * (m + 1) if s is None else s, seed)
+        sketch = make_sketch(sketch, n, 2 * (m + p) if s is None else s, seed)
     elif len(getattr(sketch, "shape", ())) != 2 or not hasattr(sketch, "__matmul__"):
         raise ValueError(
             f"sketch must be one of {', '.join(SKETCHES)}, or a matrix with .shape and @."
@@ -157,10 +157,11 @@ def sketch_for(sketch: Any, n: int, m: int, s: int | None, seed: int) -> Any:
     elif s is not None and min(s, n) != min(sketch.shape[0], n):
         raise ValueError(f"s is {s} but the sketch has {sketch.shape[0]} rows; leave s out.")
     rows = sketch.shape[0]
-    if rows <= m and rows < n:
+    if rows < m + p and rows < n:
+        limit = f"m = {m}" if p == 1 else f"m + {p - 1} = {m + p - 1}, for {p} start vectors"
         raise ValueError(
-            f"The sketch size s = {rows} must be larger than m = {m}. "
-            f"Raise s (about {2 * m} is usual) or lower m."
+            f"The sketch size s = {rows} must be larger than {limit}. "
+            f"Raise s (about {2 * (m + p - 1)} is usual) or lower m."
         )
     return sketch
 

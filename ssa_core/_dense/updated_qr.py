@@ -23,6 +23,10 @@ class UpdatedQR:
     def R(self) -> Array:
         return self._R[: self.size, : self.size]
 
+    @property
+    def last_direction(self) -> Array:
+        return self._Q[self.size - 1]
+
     def coordinates(self, x: Array) -> Array:
         """Q* x."""
         return inner(self._Q[: self.size], x)
@@ -56,6 +60,11 @@ class UpdatedQR:
         start = j * (j + 1) // 2
         self.packed[start : start + j + 1] = column
         self.size += 1
+
+    def rescale_last(self, factor: float) -> None:
+        j = self.size
+        self._R[:j, j - 1] *= factor
+        self.packed[j * (j - 1) // 2 : j * (j + 1) // 2] *= factor
 
 
 def solve_packed(packed: Array, z: Array, adjoint: bool = False) -> Array:

@@ -1,7 +1,7 @@
 """Kernels on single vectors."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy.linalg import blas
 
 from ssa_core._kernels.switch import kernel
 
-Array = NDArray[Any]  # float64 or complex128
+Array = NDArray[Any]  # float64 or complex128, apart from a basis in single precision
 Indices = NDArray[np.intp]
 
 EPS = float(np.finfo(float).eps)
@@ -19,11 +19,12 @@ EPS = float(np.finfo(float).eps)
 # NumPy and SciPy each bring a BLAS with its own threads, and the two pools fight when calls
 # alternate. SciPy's stays on one thread up to this length.
 _PIECE = 10_000
+_WIDENED = 50_000
 
 
 def norm(x: Array) -> float:
     """The 2-norm, also where squaring the entries would overflow or underflow."""
-    squared = np.vdot(x, x).real
+    squared = float(np.vdot(x, x).real)
     if 1e-280 < squared < 1e280:
         return math.sqrt(squared)
     largest = float(np.abs(x).max(initial=0))
@@ -34,13 +35,34 @@ def norm(x: Array) -> float:
 
 def inner(rows: Array, w: Array) -> Array:
     """The inner product of each row with w, without making a conjugate copy of the rows."""
+    if rows.dtype != w.dtype:
+        return sum(inner(part, w[span]) for span, part in _widened(rows, w.dtype))  # type: ignore
     return (rows @ w.conj()).conj() if rows.dtype.kind == "c" else rows @ w
+
+
+def combine(rows: Array, y: Array) -> Array:
+    """y @ rows over as many rows as y has weights, in y's precision. y may be several rows."""
+    rows = rows[: y.shape[-1]]
+    if rows.dtype == y.dtype:
+        return y @ rows
+    return np.concatenate([y @ part for _, part in _widened(rows, y.dtype)], axis=-1)
+
+
+def _widened(rows: Array, dtype: np.dtype) -> Iterator[tuple[slice, Array]]:
+    """A basis in single precision, in pieces, so that it is never held in double."""
+    width = max(_WIDENED // max(len(rows), 1), 64)
+    for start in range(0, rows.shape[1], width):
+        yield slice(start, start + width), rows[:, start : start + width].astype(dtype)
 
 
 @kernel
 def subtract(w: Array, rows: Array, I: Indices, h: Array) -> float:
     """Subtract h @ rows[I] from the contiguous vector w, in place, and return its new norm."""
     count = len(I)
+    if rows.dtype != w.dtype or w.dtype.char not in "dD":  # BLAS would update a copy of w
+        for i, weight in zip(I, h, strict=True):
+            w -= weight * rows[i]
+        return norm(w)
     if count > 8 and 2 * count > I.max() - I.min():
         first = I.min()
         weights = np.zeros(I.max() + 1 - first, w.dtype)
@@ -60,7 +82,7 @@ def divide(w: Array, divisor: float, out: Array) -> None:
     if 1e-300 < divisor < 1e300:
         np.multiply(w, 1 / divisor, out=out)  # several times faster than dividing
     else:
-        np.divide(w.view(float), divisor, out=out.view(float))
+        out[:] = (w.view(float) / divisor).view(w.dtype)
 
 
 @kernel

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from ssa_core import _arguments
 from ssa_core._kernels.vectors import Array
@@ -19,7 +19,8 @@ class Basis:
     """A Krylov basis after j = `steps` steps, with A V[:, :j] = V H.
 
     V is N × (j + 1) and H is (j + 1) × j. At an invariant subspace there is no next vector:
-    V is N × j, H is square, and its last column may have more than k entries.
+    V is N × j, H is square, and its last column may have more than k entries. With p start
+    vectors, V has j + p columns, less one for each vector that depended on earlier ones.
     """
 
     V: Array
@@ -49,9 +50,10 @@ class ArnoldiProcess:
         seed: int = 0,
         max_cond: float = math.inf,
         recurrence: bool = False,
+        basis_dtype: DTypeLike | None = None,
     ) -> None:
-        options = Options.checked(method, k, sketch, s, seed, max_cond, recurrence)
-        self._process = Process(*_arguments.linear_system(A, b, sketch), m, options)
+        options = Options.checked(method, k, sketch, s, seed, max_cond, recurrence, basis_dtype)
+        self._process = Process(*_arguments.block_system(A, b, sketch), m, options)
         self.note = self._process.note
 
     @property
@@ -96,10 +98,15 @@ def arnoldi(
     seed: int = 0,
     max_cond: float = math.inf,
     recurrence: bool = False,
+    basis_dtype: DTypeLike | None = None,
 ) -> Basis:
     """Build a basis of span(b, A b, ..., Aᵐ b), projecting each vector against k earlier ones.
 
     A is a sparse matrix, a dense array or a LinearOperator, real or complex.
+
+    b may be N × p. Each of the m steps is still one product, V is N × (m + p), and H has p
+    subdiagonals. A vector that depends on earlier ones is left out, which narrows the block. A k
+    near 5 p then does what k = 5 does for one vector.
 
     method: a name in METHODS, or a rule of your own: a function of a `Step`. The default is
         "pinv", or "lookahead" with k="auto".
@@ -111,9 +118,11 @@ def arnoldi(
         vector is the last column of V.
     recurrence: update Sw as the paper's listing does, instead of sketching the projected
         vector. That saves about half a sketch a step, but SV drifts away from S times V.
+    basis_dtype: np.float32 stores V in single precision, as complex64 for a complex problem.
+        That halves its memory. H is still double, but A V = V H holds only to about 1e-7.
     """
-    options = Options.checked(method, k, sketch, s, seed, max_cond, recurrence)
-    process = Process(*_arguments.linear_system(A, b, sketch), m, options)
+    options = Options.checked(method, k, sketch, s, seed, max_cond, recurrence, basis_dtype)
+    process = Process(*_arguments.block_system(A, b, sketch), m, options)
     while not process.stop:
         process.step()
     return Basis(*process.F.hand_over(), process.F.steps, process.stop, process.note)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ssa_core._arguments import Operator
 from ssa_core._dense.cond_estimate import CondEstimate
 from ssa_core._dense.updated_qr import Split, UpdatedQR
 from ssa_core._kernels.vectors import Array, Indices, norm, read_only
+from ssa_core._process.precision import Precision
 from ssa_core._process.work import Work
 
 
@@ -22,6 +24,7 @@ class Projected:
     remaining: float  # and after it
     divisor: float  # what scales it into the basis
     Sw: Array | None = None
+    image: Array | None = None  # the sketch before the projection
     split: Split | None = None  # Sw = Q z + u, as (z, u, ‖u‖)
     inside: Array | None = None  # the d with w = V d, if it turns out to lie in the span
 
@@ -29,22 +32,26 @@ class Projected:
 class Factorisation:
     """V has `size` columns, of which `steps` have been multiplied by A. V and H are read-only.
 
-    `qr` is None if there is no sketch, or no longer one. The start vector is `beta` V[:, 0], and
+    The p start vectors are V `start`. `qr` is None if there is no sketch, or no longer one.
     `updates` counts the vectors that each step projected against.
     """
 
-    def __init__(self, n: int, m: int, s: int | None, dtype: np.dtype, work: Work) -> None:
-        self.n, self.m, self.s, self.dtype = n, m, s, dtype
-        self.size = self.steps = 0
-        self.beta = 0.0
+    def __init__(
+        self, A: Operator, m: int, p: int, s: int | None, precision: Precision, work: Work
+    ) -> None:
+        self.n, self.m, self.p, self.s = A.n, m, p, s
+        self.dtype, self.precision = A.dtype, precision
+        self.is_rounded = precision is Precision.SINGLE  # so A V = V H holds only roughly
+        self.size, self.steps = 0, -p  # the start vectors come before step 0
         self.updates: list[int] = []  # not read from H, where a coefficient may be exactly zero
-        self.qr = UpdatedQR(s, m + 1, dtype) if s else None
-        self._estimate = CondEstimate(self.qr, m + 1) if self.qr else None
+        self.qr = UpdatedQR(s, m + p, A.dtype) if s else None
+        self._estimate = CondEstimate(self.qr, m + p) if self.qr else None
         self._work = work
         # V and SV for the kernels, with one vector a row so that each is contiguous.
-        self.rows = np.empty((m + 1, n), dtype)
-        self.sketched_rows = np.empty((m + 1, s or 0), dtype)
-        self._H = np.zeros((m + 1, m), dtype, order="F")
+        self.rows = np.empty((m + p, A.n), precision.stored(A.dtype))
+        self.sketched_rows = np.empty((m + p, s or 0), A.dtype)
+        self._columns = np.zeros((m + p, p + m), A.dtype, order="F")  # `start`, then H
+        self._images: dict[int, Array] = {}
 
     @property
     def V(self) -> Array:
@@ -52,7 +59,16 @@ class Factorisation:
 
     @property
     def H(self) -> Array:
-        return read_only(self._H[: self.size, : self.steps])
+        return read_only(self._columns[: self.size, self.p : self.p + self.steps])
+
+    @property
+    def start(self) -> Array:
+        return read_only(self._columns[: self.p, : self.p])
+
+    @property
+    def beta(self) -> float:
+        """With one start vector, that vector is beta V[:, 0]."""
+        return self._columns[0, 0].real.item()
 
     @property
     def has_lost_sketch(self) -> bool:
@@ -72,28 +88,43 @@ class Factorisation:
         column = self.qr.R[:, j]
         return column[j].real.item() / norm(column)
 
-    def append(self, new: Projected) -> None:
-        """Add the start vector, or the next vector with its column of H."""
-        j = self.size
-        if j:
-            self.close(new)
-            self._H[j, self.steps - 1] = new.divisor
-        else:
-            self.beta = new.divisor
+    def image(self, j: int) -> Array:
+        """The sketch of the latest product A V[:, j], or of a start vector for −p ≤ j < 0.
+
+        It is given in coordinates that are the same for every j, and that keep its norm.
+        """
+        if self.is_rounded and self.s:
+            return self._images.get(min(j, 0), np.zeros(self.s, self.dtype))
+        column = self._columns[:, self.p + j].copy()
         if self.qr:
+            I = column.nonzero()[0]
+            column[: self.size] = self.qr.R[:, I] @ column[I]
+        return column
+
+    def append(self, new: Projected) -> None:
+        """Add a vector, with the column of H or of `start` that led to it."""
+        j = self.size
+        self._columns[j, self.p + self.steps] = new.divisor
+        self.close(new)
+        self._work.divide(new.w, new.divisor, self.rows[j])
+        if self.qr and self.is_rounded:  # SV must be the sketch of what is stored
+            self.sketched_rows[j] = self._work.sketch(self.rows[j].astype(self.dtype))
+            self.qr.append(*self.qr.split(self.sketched_rows[j]), 1.0)
+        elif self.qr:
             assert new.Sw is not None and new.split
             self.qr.append(*new.split, new.divisor)
-            self.sketched_rows[j] = new.Sw / new.divisor
-        self._work.divide(new.w, new.divisor, self.rows[j])
+            np.divide(new.Sw, new.divisor, out=self.sketched_rows[j])
         self.size += 1
 
     def close(self, new: Projected) -> None:
-        """Add a column of H alone, for a product that lies in the span of V."""
-        column = self._H[: self.size, self.steps]
+        """Add the column alone, for a vector that lies in the span of V."""
+        column = self._columns[: self.size, self.p + self.steps]
         column[new.I] = new.h
         if new.inside is not None:
             column += new.inside
-        self.updates.append(len(new.I))
+        if new.image is not None:
+            self._images[min(self.steps, 0)] = new.image
+        self.updates += [len(new.I)] * (self.steps >= 0)
         self.steps += 1
 
     def forget_sketch(self) -> None:
@@ -101,4 +132,4 @@ class Factorisation:
 
     def hand_over(self) -> tuple[Array, Array]:
         """V and H for a caller who may write to them."""
-        return self.rows[: self.size].T, self._H[: self.size, : self.steps]
+        return self.rows[: self.size].T, self._columns[: self.size, self.p : self.p + self.steps]

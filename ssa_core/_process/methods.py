@@ -21,7 +21,7 @@ class Method:
 
     uses_k, uses_sketch: whether k, or the sketch with its size and seed, can change its results.
     selects: whether it chooses vectors by their sketches, so that `recurrence` matters.
-    supports_auto: whether it can choose k itself.
+    supports_auto, supports_blocks: whether it can choose k itself, or take several start vectors.
     revision: rises when its numbers are corrected, so that stored results are computed again.
     """
 
@@ -29,6 +29,7 @@ class Method:
     rule: Rule | None = None  # None takes inner products of the long vectors
     from_paper: bool = True
     supports_auto: bool = False
+    supports_blocks: bool = True
     uses_k: bool = True
     uses_sketch: bool = True
     revision: int = 0
@@ -73,6 +74,7 @@ _BUILT_IN = {
         scaled(lookahead),
         from_paper=False,
         supports_auto=True,
+        supports_blocks=False,
     ),
     "rgs": Method(
         "Randomized Gram–Schmidt: subtracts every vector, with coefficients from the sketches.",

@@ -1,11 +1,12 @@
 """How a basis is to be built, checked once for every function that builds one."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from ssa_core import _arguments
-from ssa_core._process.methods import Method, MethodName, method_for
+from ssa_core._process.methods import METHODS, Method, MethodName, method_for
+from ssa_core._process.precision import Precision
 from ssa_core._process.projectors import GramSchmidt, Projector, Selecting
 from ssa_core._process.work import Work
 from ssa_core._sketches import SKETCHES
@@ -26,6 +27,7 @@ class Options:
     seed: int
     max_cond: float
     recurrence: bool
+    precision: Precision = Precision.DOUBLE
 
     @classmethod
     def checked(
@@ -37,6 +39,7 @@ class Options:
         seed: int = 0,
         max_cond: float = math.inf,
         recurrence: bool = False,
+        basis_dtype: Any = None,
     ) -> "Options":
         is_automatic = isinstance(k, str) and k == "auto"
         found = method_for(("lookahead" if is_automatic else "pinv") if method is None else method)
@@ -49,12 +52,25 @@ class Options:
             _arguments.one_of(sketch, "sketch", SKETCHES)
         count = None if is_automatic else _arguments.count(k, "k")
         max_cond = _arguments.at_least(max_cond, "max_cond", 1)
-        return cls(found, count, sketch, s, seed, max_cond, recurrence)
+        return cls(found, count, sketch, s, seed, max_cond, recurrence, Precision.of(basis_dtype))
 
-    def projector(self, work: Work, m: int) -> Projector:
+    def projector(self, work: Work, size: int) -> Projector:
         if rule := self.method.rule:
             budget = self.max_cond if self.max_cond < math.inf else DEFAULT_BUDGET
-            return Selecting(work, rule, self.k, budget, self.recurrence, m)
+            if is_rounded := self.precision is Precision.SINGLE:
+                budget = min(budget, self.precision.scale(DEFAULT_BUDGET))
+            # A rounded vector is sketched again in any case.
+            return Selecting(work, rule, self.k, budget, self.recurrence or is_rounded, size)
         if self.method.uses_k:
             return GramSchmidt(work, self.k, passes=1)
         return GramSchmidt(work, None, passes=2)
+
+    def opening(self, work: Work, p: int) -> Projector:
+        """The projector for p start vectors, which leaves out none whatever k is."""
+        if p > 1 and not self.method.supports_blocks:
+            raise ValueError(
+                f'lookahead and k="auto" follow a single Krylov sequence, so they cannot take '
+                f"{p} start vectors. Use a method such as pinv, with k near {5 * p}."
+            )
+        method = METHODS["rgs" if self.method.selects else "full"]
+        return replace(self, method=method, recurrence=False).projector(work, p)

@@ -11,13 +11,17 @@ from ssa_core._kernels.vectors import Array
 from ssa_core._process.breakdown import breakdown
 from ssa_core._process.factorisation import Factorisation, Projected
 from ssa_core._process.options import Options
+from ssa_core._process.projectors import Projector
 from ssa_core._process.work import Work
 from ssa_core._sketches import sketch_for
 from ssa_core._stop import Stop
 
 
 class Process:
-    """Grows a factorisation `F` from b by at most m steps. `stop` is None until it has ended."""
+    """Grows a factorisation `F` by at most m steps. `stop` is None until it has ended.
+
+    b is one start vector, or several as rows. Step j multiplies V[:, j] whatever their number.
+    """
 
     def __init__(
         self,
@@ -27,23 +31,21 @@ class Process:
         options: Options,
         wrap: Callable[[Work], Work] = lambda work: work,
     ) -> None:
-        m = min(_arguments.count(m, "m"), A.n)
+        m, starts = min(_arguments.count(m, "m"), A.n), np.atleast_2d(b)
+        p = len(starts)
         if not b.any():
             raise ValueError("b is zero, so it spans no Krylov space; pass a nonzero vector.")
         S, s = None, None
         if options.method.uses_sketch:
-            S = sketch_for(options.sketch, A.n, m, options.s, options.seed)
+            S = sketch_for(options.sketch, A.n, m, p, options.s, options.seed)
             s = S.shape[0]
         self.note: str = getattr(S, "note", "")
         self._work = wrap(Work(A.apply, _arguments.sketching(S)))
-        self._projector = options.projector(self._work, m)
+        self._projector = options.projector(self._work, m + p)
         self._max_cond = options.max_cond
         self._needs_sketch = options.method.selects or options.max_cond < math.inf
-        self.F = Factorisation(A.n, m, s, A.dtype, self._work)
-        with np.errstate(all="ignore"):
-            self.stop = self._add(self._projector.project(b.copy(), self.F))
-        if self.stop is Stop.NOT_FINITE:
-            raise ValueError("The sketch of b holds NaN or infinity; check the sketch, or scale b.")
+        self.F = Factorisation(A, m, p, s, options.precision, self._work)
+        self.stop = self._open(starts, options.opening(self._work, p))
 
     @np.errstate(all="ignore")  # an overflow ends the process with Stop.NOT_FINITE
     def step(self) -> bool:
@@ -51,10 +53,27 @@ class Process:
         if self.stop:
             return False
         F, j = self.F, self.F.steps
-        w = self._work.multiply(F.rows[j])
+        w = self._work.multiply(F.rows[j].astype(F.dtype, copy=False))
         new = self._projector.project(w, F)
         self.stop = self._add(new) or self._limit_reached()
         return F.steps > j
+
+    @np.errstate(all="ignore")
+    def _open(self, starts: Array, projector: Projector) -> Stop | None:
+        for place, vector in enumerate(starts):
+            size = self.F.size
+            stop = self._add(projector.project(vector.copy(), self.F))
+            if stop is Stop.NOT_FINITE:
+                raise ValueError(
+                    "The sketch of b holds NaN or infinity; check the sketch, or scale b."
+                )
+            if stop:
+                self.F.steps = 0
+                return stop
+            if self.F.size == size:
+                deflated = f"b[:, {place}] depends on the columns before it, so it adds no vector."
+                self.note = f"{self.note} {deflated}".strip()
+        return None
 
     def _add(self, new: Projected) -> Stop | None:
         stop = breakdown(new, self.F)
@@ -63,7 +82,8 @@ class Process:
             self.F.forget_sketch()
         if stop is Stop.INVARIANT_SUBSPACE:
             self.F.close(new)
-        elif not stop:
+            return stop if self.F.steps == self.F.size else None  # a block goes on, one narrower
+        if not stop:
             self.F.append(new)
         return stop
 

@@ -29,12 +29,13 @@ class GramSchmidt:
         first = max(j - (self._k or j), 0)
         I, total = np.arange(first, j), np.zeros(j - first, w.dtype)
         length = remaining = work.norm(w)
+        image = work.sketch(w) if F.qr and F.is_rounded else None
         for _ in range(self._passes if j else 0):
             h = work.inner(F.rows[first:j], w)
             remaining = work.subtract(w, F.rows, I, h)
             total += h
         Sw = work.sketch(w) if F.qr else None
-        return Projected(w, I, total, length, remaining, remaining, Sw)
+        return Projected(w, I, total, length, remaining, remaining, Sw, image)
 
 
 class Selecting:
@@ -44,19 +45,19 @@ class Selecting:
     """
 
     def __init__(
-        self, work: Work, rule: Rule, k: int | None, budget: float, recurrence: bool, m: int
+        self, work: Work, rule: Rule, k: int | None, budget: float, recurrence: bool, size: int
     ) -> None:
         self._work, self._rule, self._recurrence = work, rule, recurrence
         self._k, self._budget = k or 2, None if k else budget
-        self._drift = np.ones(m + 1)
+        self._drift = np.ones(size)
 
     def project(self, w: Array, F: Factorisation) -> Projected:
         work, length = self._work, self._work.norm(w)
-        Sw = work.sketch(w)  # sketch,
-        I, h = self._select(Sw, F)  # select,
+        image = work.sketch(w)  # sketch,
+        I, h = self._select(image, F)  # select,
         remaining = work.subtract(w, F.rows, I, h)  # subtract
-        Sw = self._sketch_of_rest(w, Sw, I, h, F) if F.size else Sw
-        return Projected(w, I, h, length, remaining, norm(Sw), Sw)
+        Sw = self._sketch_of_rest(w, image, I, h, F) if F.size else image
+        return Projected(w, I, h, length, remaining, norm(Sw), Sw, image)
 
     def _select(self, Sw: Array, F: Factorisation) -> Choice:
         assert F.qr

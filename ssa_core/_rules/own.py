@@ -48,7 +48,7 @@ class Step:
 
     @property
     def H(self) -> Array:
-        """The j × (j − 1) Hessenberg matrix of the earlier steps."""
+        """The j × (j − 1) Hessenberg matrix of the earlier steps; j × (j − p) for a block of p."""
         return read_only(self._selection.H)
 
     def fit(self, indices: ArrayLike) -> Choice:

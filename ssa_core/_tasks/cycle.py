@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ssa_core._kernels.vectors import EPS, Array, norm
+from ssa_core._dense.growing_fit import GrowingFit
+from ssa_core._kernels.vectors import EPS, Array, combine, norm
 from ssa_core._process.process import Process
 from ssa_core._stop import Stop
 
@@ -26,7 +27,7 @@ class Cycle:
         self.steps = 0
         self.stop = process.stop or self._sketch_lost()
         m, dtype = self.F.m, self.F.dtype
-        self._G = np.zeros((m + 1, m + 1), dtype, order="F")  # R H, and room for β R e₁
+        self._columns: list[Array] = []  # of R H
         self._null = np.zeros(m + 1, dtype)  # the unit row with null @ G = 0
         self._null[0] = 1
         self.first_estimate = self.F.beta
@@ -47,14 +48,14 @@ class Cycle:
         self.stop = self.stop or self._sketch_lost() or process.stop
         if not took_step or self.stop is Stop.SKETCH_LOST_VECTOR:
             return False
-        j = self.steps = F.steps
-        h = F.H[:, -1]
-        g = self._G[: j + 1, j - 1]
-        if F.qr:
-            I = h.nonzero()[0]
-            g[: len(h)] = F.qr.R[:, I] @ h[I]
-        else:
-            g[: len(h)] = h
+        self.steps = F.steps
+        self._fit_product()
+        self._estimates.append(self.estimate)
+        return True
+
+    def _fit_product(self) -> None:
+        j = self.steps
+        self._columns.append(g := self.F.image(j - 1))
         # The Givens rotation of this step, without applying the earlier ones to the column.
         diagonal, below = (self._null[:j] @ g[:j]).item(), g[j].real.item()
         radius = math.hypot(abs(diagonal), below)
@@ -64,8 +65,6 @@ class Cycle:
             self._null[:j] *= -below / radius
             self._null[j] = diagonal / radius
             self.estimate *= below / radius
-        self._estimates.append(self.estimate)
-        return True
 
     def coefficients(self) -> Array:
         """The y that minimises the sketched residual now."""
@@ -75,8 +74,7 @@ class Cycle:
     @np.errstate(all="ignore")
     def correction(self) -> Array:
         """V y."""
-        y = self.coefficients()
-        return self.F.V[:, : len(y)] @ y
+        return combine(self.F.rows, self.coefficients())
 
     def residual(self) -> Array:
         """b − A V y, from the basis alone."""
@@ -114,14 +112,34 @@ class Cycle:
     def _triangular_system(self) -> tuple[Array, Array]:
         # No rank is cut: sGMRES keeps converging well after the basis is numerically singular.
         j = self.steps - self._last_step_is_useless
-        augmented = self._G[: j + 1, : j + 1].copy(order="F")
-        augmented[:, j] = 0
+        augmented = np.zeros((j + 1, j + 1), self.F.dtype, order="F")
+        for place, column in enumerate(self._columns[:j]):
+            augmented[:, place] = column[: j + 1]
         augmented[0, j] = self.first_estimate
         (reduced,) = qr(augmented, overwrite_a=True, mode="r", check_finite=False)
         return reduced[:j, :j], reduced[:j, j]
 
     def _sketch_lost(self) -> Stop | None:
         return Stop.SKETCH_LOST_VECTOR if self.F.has_lost_sketch else None
+
+
+class _RoundedCycle(Cycle):
+    """Rounding spoils A V = V H, so this fits with the sketches of the products themselves."""
+
+    def __init__(self, process: Process) -> None:
+        super().__init__(process)
+        self._fit = GrowingFit(self.F.image(-1)[None], self.F.m)
+
+    def _fit_product(self) -> None:
+        self._fit.add(self.F.image(self.steps - 1), may_skip=self.F.size == self.steps)
+        (self.estimate,) = self._fit.residual_norms
+
+    def _triangular_system(self) -> tuple[Array, Array]:
+        return self._fit.qr.R, self._fit.t[:, 0]
+
+
+def cycle_of(process: Process) -> Cycle:
+    return (_RoundedCycle if process.F.is_rounded and process.F.s else Cycle)(process)
 
 
 class ResidualCheck:

@@ -1,5 +1,7 @@
 """How the next cycle builds its basis: cheaply at first, and more carefully when that fails."""
 
+from numpy.typing import DTypeLike
+
 from ssa_core import _arguments
 from ssa_core._arguments import Operator
 from ssa_core._kernels.vectors import Array
@@ -34,8 +36,10 @@ class Plan:
         k: K = 3,
         sketch: str = "countsketch",
         seed: int = 0,
+        basis_dtype: DTypeLike | None = None,
     ) -> None:
-        options = Options.checked(method, k, sketch)
+        options = Options.checked(method, k, sketch, basis_dtype=basis_dtype)
+        self._precision = options.precision
         self._method, self._k = options.method, options.k
         self._sketch = _arguments.one_of(sketch, "sketch", SKETCHES)
         self._seed = _arguments.count(seed, "seed", 0)
@@ -49,7 +53,8 @@ class Plan:
         # A dense sketch grows with the cycle too, by two rows a step.
         sketch_bytes = SKETCHES[self._sketch].bytes_needed
         growth = 0 if self.is_plain else sketch_bytes(A.n, 2) - sketch_bytes(A.n, 0)
-        step_bytes, fixed = vector_bytes + growth, _OTHER_VECTORS * vector_bytes + growth
+        step_bytes = A.n * self._precision.stored(A.dtype).itemsize + growth
+        fixed = _OTHER_VECTORS * vector_bytes + growth
         affordable = (_arguments.at_least(max_memory, "max_memory", 0) - fixed) / step_bytes
         if affordable < 2:
             needed = fixed + 2 * step_bytes
@@ -57,7 +62,7 @@ class Plan:
                 f"max_memory is too small for N = {A.n}; raise it to {needed} or more."
             )
         self._length = int(min(length, affordable, A.n))
-        self._flexible_length = int(min(self._length, affordable / 2))
+        self._flexible_length = int(min(self._length, affordable / (1 + vector_bytes / step_bytes)))
 
     @property
     def is_plain(self) -> bool:
@@ -66,7 +71,10 @@ class Plan:
     def process(self, A: Operator, r: Array, steps_left: int) -> Process:
         self._seed += 1
         s = 2 * (self._length + 1)
-        options = Options(self._method, self._k, self._sketch, s, self._seed, RESTART_COND, False)
+        limit = self._precision.scale(RESTART_COND)
+        options = Options(
+            self._method, self._k, self._sketch, s, self._seed, limit, False, self._precision
+        )
         return Process(A, r, min(self._length, steps_left), options)
 
     def become_flexible(self) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssa_core._arguments import Operator
-from ssa_core._kernels.vectors import Array, norm
+from ssa_core._kernels.vectors import Array, combine, norm
 
 # The relative error of M (u + v) = M u + M v that rounding may explain.
 _LINEAR = 1e-10
@@ -30,14 +30,14 @@ class Preconditioning:
         return Operator(A.n, A.dtype, self._multiply) if self._M else A
 
     @np.errstate(all="ignore")
-    def correction(self, V: Array, y: Array) -> Array:
+    def correction(self, rows: Array, y: Array) -> Array:
         """The change of x that the coefficients y stand for."""
         if self._keeps_images:
             total = np.zeros(self._A.n, self._A.dtype)
             for weight, image in zip(y, self._images, strict=False):
                 total += weight * image
             return total
-        d = V[:, : len(y)] @ y
+        d = combine(rows, y)
         return self._M.apply(d) if self._M and np.isfinite(d).all() else d
 
     def _multiply(self, v: Array) -> Array:

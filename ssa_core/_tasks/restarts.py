@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ssa_core._arguments import Operator
 from ssa_core._stop import Stop
-from ssa_core._tasks.cycle import Cycle, ResidualCheck
+from ssa_core._tasks.cycle import Cycle, ResidualCheck, cycle_of
 from ssa_core._tasks.iterate import Iterate
 from ssa_core._tasks.plan import MISLED, WEAK, Plan
 from ssa_core._tasks.preconditioning import Preconditioning
@@ -42,7 +42,7 @@ class Restarts:
         iterate, plan, before = self._iterate, self._plan, self.norms[-1]
         M = None if self._skips_M else self._M
         right = Preconditioning(self._A, M, plan.is_flexible)
-        cycle = Cycle(plan.process(right.operator, iterate.best.r, steps_left))
+        cycle = cycle_of(plan.process(right.operator, iterate.best.r, steps_left))
         self._follow(cycle, right)
         after = iterate.best.norm
         self.norms.append(after)
@@ -66,7 +66,7 @@ class Restarts:
 
     def _follow(self, cycle: Cycle, right: Preconditioning) -> None:
         iterate = self._iterate
-        floor = _CYCLE_ACCURACY * iterate.best.norm
+        floor = cycle.F.precision.scale(_CYCLE_ACCURACY) * iterate.best.norm
         check = ResidualCheck(iterate.target)
         while True:
             if cycle.step():
@@ -74,7 +74,7 @@ class Restarts:
             expected = cycle.expected_residual
             has_ended = cycle.stop or expected <= floor or right.has_varied
             if has_ended or check.is_due(expected):
-                point = iterate.trial(right.correction(cycle.F.V, cycle.coefficients()))
+                point = iterate.trial(right.correction(cycle.F.rows, cycle.coefficients()))
                 # Far above the estimate, rounding limits this cycle, and only a restart helps.
                 if (
                     has_ended
@@ -83,6 +83,7 @@ class Restarts:
                 ):
                     break
         earlier = (
-            (estimate, right.correction(cycle.F.V, y)) for estimate, y in cycle.smaller_solutions()
+            (estimate, right.correction(cycle.F.rows, y))
+            for estimate, y in cycle.smaller_solutions()
         )
         iterate.advance(point, earlier, is_sketched=not self._plan.is_plain)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from ssa_core import _arguments
 from ssa_core._kernels.vectors import Array, norm
@@ -55,6 +55,7 @@ def solve(
     k: K = 3,
     sketch: str = "countsketch",
     seed: int = 0,
+    basis_dtype: DTypeLike | None = None,
 ) -> SolveResult:
     """Solve A x = b until the true ‖b − A x‖ ≤ max(rtol ‖b‖, atol).
 
@@ -67,6 +68,7 @@ def solve(
     max_memory: the bytes that vectors of length N may take. It shortens the cycles.
     method, k, sketch, seed: how the first cycle builds its basis; see `arnoldi`. Later cycles
         may change them, or turn to plain GMRES, so compare rules with `trace` instead.
+    basis_dtype: np.float32 stores the basis in single precision. x and the tolerance stay double.
     """
     M = None if M is None else _arguments.declared(M, "M", b)
     A, b = _arguments.linear_system(A, b, M=M, x0=x0)
@@ -75,7 +77,7 @@ def solve(
     b_norm = norm(b)
     target = _arguments.tolerance(rtol, atol, b_norm)
     maxiter = max(10 * A.n, 1000) if maxiter is None else _arguments.count(maxiter, "maxiter", 0)
-    plan = Plan(A, restart, max_memory, method, k, sketch, seed)
+    plan = Plan(A, restart, max_memory, method, k, sketch, seed, basis_dtype)
     estimates: list[float] = []
 
     def record(cycle: Cycle) -> None:

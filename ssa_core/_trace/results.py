@@ -52,7 +52,7 @@ class Trace:
 
     def singular_values(self, j: int) -> Array:
         """The singular values of the basis at step j, largest first."""
-        if _arguments.count(j, "j", 0) not in range(1, self.steps + 1):
+        if (j := _arguments.count(j, "j", 0)) not in range(1, self.steps + 1):
             raise ValueError(f"j must be a step from 1 to {self.steps}, not {j}.")
         first = int(self.restarts[self.restarts < j].max(initial=0))
         return svdvals(self.R[first:j, first:j])

@@ -6,14 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from ssa_core import _arguments
 from ssa_core._kernels.vectors import norm
 from ssa_core._process.methods import MethodName
 from ssa_core._process.options import DEFAULT_BUDGET, K, Options
 from ssa_core._stop import Stop
-from ssa_core._tasks.cycle import RESTART_COND, Cycle
+from ssa_core._tasks.cycle import RESTART_COND, cycle_of
 from ssa_core._trace.recorder import Recorder
 from ssa_core._trace.results import Progress, Trace
 from ssa_core._trace.stopwatch import TimedProcess, clock
@@ -36,6 +36,7 @@ def trace(
     M: Any = None,
     restart: int | None = None,
     callback: Callable[[Progress], object] | None = None,
+    basis_dtype: DTypeLike | None = None,
 ) -> Trace:
     """Take up to m steps of sGMRES, and measure the basis and the residual at each of them.
 
@@ -47,7 +48,8 @@ def trace(
     budget: the condition number that k="auto" may spend in a cycle.
     M: a preconditioner, applied on the right, so residuals are those of A x = b.
     restart: begin again from the true residual after this many steps, or sooner when cond(SV)
-        passes 1e13. A named sketch is drawn anew each time, and s need only exceed `restart`.
+        passes 1e13 (6e5 in single precision).
+        A named sketch is drawn anew each time, and s need only exceed `restart`.
     callback: called after every step with the estimates so far.
     """
     started = clock()
@@ -60,14 +62,14 @@ def trace(
     s = 2 * (length + 1) if s is None and isinstance(sketch, str) else s
     seed = _arguments.count(seed, "seed", 0)
     spendable = budget if k == "auto" else math.inf
-    options = Options.checked(method, k, sketch, s, seed, spendable, recurrence)
+    options = Options.checked(method, k, sketch, s, seed, spendable, recurrence, basis_dtype)
+    limit = min(max_cond, options.precision.scale(RESTART_COND)) if restart else max_cond
     recorder = Recorder(A.after(M), norm(b), _arguments.at_least(rtol, "rtol", 0), callback)
     x, r = np.zeros_like(b) if restart else None, b
     while True:
         drawn = replace(options, seed=seed + len(recorder.restarts))
         process = TimedProcess(recorder.A, r, min(length, m - recorder.steps), drawn)
-        cycle, note = Cycle(process), process.note
-        limit = min(max_cond, RESTART_COND) if restart else max_cond
+        cycle, note = cycle_of(process), process.note
         stop = recorder.follow(cycle, process.seconds, r, limit)
         over_limit = stop is Stop.MAX_COND and recorder.progress.cond_estimate[-1] > max_cond
         if x is None or over_limit or stop not in (Stop.MAX_STEPS, Stop.MAX_COND):

@@ -23,7 +23,7 @@ helper = numba.njit(**_OPTIONS)
 inline = numba.njit(**_OPTIONS, inline="always")
 
 
-def given(dtype: Any, dimensions: int = 1, layout: str = "C") -> Any:
+def given(dtype: Any, dimensions: int = 1, layout: Any = "C") -> Any:
     """The type of an array that is only read. The layout "A" allows any strides."""
     return types.Array(dtype, dimensions, layout, readonly=True)
 
