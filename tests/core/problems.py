@@ -21,7 +21,7 @@ def random_system(n=300, seed=0, is_complex=False, shift=3.0):
     A = sp.random_array(
         (n, n),
         density=min(4 / n, 1),
-        rng=random,
+        random_state=random,
         data_sampler=normal,
         dtype=complex if is_complex else float,
     )

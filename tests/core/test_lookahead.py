@@ -209,7 +209,7 @@ def test_the_basis_is_larger_than_that_of_pinv(A, k):
 
 def hard_matrices():
     rng, n = np.random.default_rng(0), 400
-    noise = sp.random_array((n, n), density=0.01, rng=rng)
+    noise = sp.random_array((n, n), density=0.01, random_state=rng)
     return {
         "graded": sp.diags_array(np.logspace(0, 12, n)) + noise,
         "outliers": sp.diags_array(np.r_[np.linspace(1, 2, n - 6), 10.0 ** np.arange(2, 8)]),
