@@ -23,14 +23,16 @@ def install(extras: str) -> None:
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == state:
         return
     print("Installing into .venv; this takes a minute or two, once.", file=sys.stderr, flush=True)
-    steps = [
-        [sys.executable, "-m", "venv", str(ENVIRONMENT)],
-        [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"],
-    ]
-    for step in steps:
-        if subprocess.call(step, cwd=ROOT, stdout=sys.stderr):
-            sys.exit("The installation failed; the reason is above. Fix it and start again.")
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable"]
+    if _fails([sys.executable, "-m", "venv", str(ENVIRONMENT)]) or _fails([*pip, f".{extras}"]):
+        sys.exit("The installation failed; the reason is above. Fix it and start again.")
+    if _fails([*pip, ".[fast]"]):  # Numba comes to a new Python some months late
+        print("Numba could not be installed, so runs will be slower.", file=sys.stderr)
     stamp.write_text(state)
+
+
+def _fails(command: "list[str]") -> bool:
+    return subprocess.call(command, cwd=ROOT, stdout=sys.stderr) != 0
 
 
 def main() -> None:

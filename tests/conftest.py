@@ -6,6 +6,8 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
+from ssa_core._kernels import switch
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -39,6 +41,12 @@ def cache(tmp_path, monkeypatch):
     """An empty cache folder for this test alone."""
     monkeypatch.setenv("SSA_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
+
+
+def pytest_sessionstart(session):
+    """Compile first, so that every process of every test computes in the same way."""
+    if not hasattr(session.config, "workerinput"):
+        switch.prepare(may_compile=True)
 
 
 def pytest_sessionfinish(session):

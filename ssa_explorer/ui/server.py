@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.ui import page_head, plotly_script
 from ssa_explorer.ui.text import show_error
+from ssa_explorer.workers import kernels
 from ssa_explorer.workers.pool import shared_pool
 
 SCRIPT = Path(__file__).with_name("main.py")
@@ -58,6 +59,7 @@ def _flatten(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 @contextlib.asynccontextmanager
 async def _lifespan(on_start: OnStart | None) -> AsyncIterator[None]:
+    kernels.never_compile()
     threadpool_limits(1)  # the cores belong to the workers
     _log_to_terminal()
     pool = shared_pool()

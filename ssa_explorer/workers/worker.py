@@ -16,6 +16,7 @@ import ssa_core as ssa
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.workers import messages
 from ssa_explorer.workers.execute import Bench, execute
+from ssa_explorer.workers.kernels import Kernels
 from ssa_explorer.workers.messages import Message
 
 _REPORT_SECONDS = 0.1
@@ -44,12 +45,14 @@ class _Worker:
         _exit()
 
     def serve(self) -> None:
+        kernels = Kernels()
         while True:
             try:
                 job = self._jobs.get(timeout=_KEEP_MATRIX_SECONDS if self._bench.held else None)
             except queue.Empty:
                 self._bench.held = None
             else:
+                kernels.update()
                 self._send(*self._outcome(job))
 
     def _send(self, message: Message, data: bytes = b"") -> None:
