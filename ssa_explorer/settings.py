@@ -28,6 +28,16 @@ def collection_url() -> str:
     return (os.environ.get("SSA_COLLECTION_URL") or "https://sparse.tamu.edu").rstrip("/")
 
 
+def public_url() -> str:
+    """The address that links use. Empty leaves it to the address in the visitor's browser."""
+    text = os.environ.get("SSA_PUBLIC_URL", "").strip()
+    if text and not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", text):
+        raise ExplorerError(
+            f"SSA_PUBLIC_URL is {text!r}; set it to an address such as https://example.org/arnoldi."
+        )
+    return text.rstrip("/")
+
+
 def max_download_bytes() -> int:
     """The largest single download. Zero turns downloads off."""
     return _amount("SSA_MAX_DOWNLOAD", 2 * 10**9)

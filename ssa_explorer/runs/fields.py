@@ -45,6 +45,20 @@ def listed(parse_item: Callable[[str], Any]) -> Callable[[str], tuple[Any, ...]]
     return parse
 
 
+def ranged(parse: Callable[[str], Any], most: int) -> Callable[[str], tuple[Any, ...]]:
+    """A list in which 0-4 means five numbers."""
+
+    def parse_part(text: str) -> Any:
+        if not (ends := re.fullmatch(r"([0-9]+) ?[-–] ?([0-9]+)", text)):
+            return (parse(text),)
+        first, last = map(parse, ends.groups())
+        if not 0 <= last - first < most:
+            raise ExplorerError(f"A range must rise, and hold at most {most:,} values.")
+        return range(first, last + 1)
+
+    return lambda text: tuple(dict.fromkeys(x for part in listed(parse_part)(text) for x in part))
+
+
 def number(allowed: Callable[[float], bool], wording: str) -> Callable[[str], float]:
     def parse(text: str) -> float:
         try:

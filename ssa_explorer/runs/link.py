@@ -1,23 +1,19 @@
 """A run as the query of a link."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import fields, methods, rules
 from ssa_explorer.runs.methods import AUTO_SUFFIX
-from ssa_explorer.runs.run import DEFAULTS, SETTINGS, Options, Run
+from ssa_explorer.runs.run import DEFAULTS, SETTINGS, SWEPT, Options, Run
 
 VERSION = "1"
+MOST_COMPARED = 8
 
 _PIN = "pin."
-_LOOKS: dict[str, Callable[[str], int]] = {
-    "at": fields.whole_number(1),
-    "gmres": fields.switch,
-    "pin": fields.switch,
-}
 
 
 def texts(source: Options, names: Iterable[str]) -> dict[str, str]:
@@ -103,6 +99,26 @@ def differences(run: Run, other: Run) -> dict[str, str]:
     return {name: fields.write(getattr(run, name)) for name in differing}
 
 
+class Compared(NamedTuple):
+    """Further values of one setting, each of which is run beside the main run."""
+
+    name: str
+    values: tuple[Any, ...]
+
+    @classmethod
+    def parse(cls, text: str) -> "Compared":
+        """As in "k:2,10" or "seed:1-4"."""
+        name, _, listed = text.partition(":")
+        name = fields.choice(SWEPT)(name.strip())
+        values = fields.ranged(SETTINGS[name].parse, MOST_COMPARED)(listed)
+        if len(values) > MOST_COMPARED:
+            raise ExplorerError(f"At most {MOST_COMPARED} values fit; a sweep takes more.")
+        return cls(name, values if SETTINGS[name].choices else tuple(sorted(values)))
+
+    def with_own(self, run: Run) -> list[Any]:
+        return sorted({getattr(run, self.name), *self.values})
+
+
 @dataclass(frozen=True)
 class Scene:
     """All that the Explore page shows: a run, and how it is looked at."""
@@ -111,11 +127,36 @@ class Scene:
     at: int = 0  # the step whose spectrum is drawn; zero follows m
     gmres: bool = True  # whether GMRES is added to the residuals if `full` is not a method
     pinned: Run | None = None
+    compared: Compared | None = None
+
+    @property
+    def beside(self) -> list[Run]:
+        """The runs that are drawn beside the main one."""
+        name, values = self.compared or ("", ())
+        runs = [replace(self.run, **{name: value}) for value in values]
+        runs = [run for run in runs if run not in (self.run, self.pinned)]
+        return [*runs, self.pinned] if self.pinned else runs
+
+    def name_of(self, run: Run) -> str:
+        """What tells one of its runs from the others."""
+        if run in (self.run, self.pinned):
+            return "main" if run == self.run else "pinned"
+        return "compared" if run in self.beside else "reference"
+
+
+_LOOKS: dict[str, Callable[[str], Any]] = {
+    "at": fields.whole_number(1),
+    "gmres": fields.switch,
+    "pin": fields.switch,
+    "compare": Compared.parse,
+}
 
 
 def scene_to_query(scene: Scene) -> dict[str, str]:
     query = to_query(scene.run)
     query |= {"at": str(scene.at or scene.run.m), "gmres": fields.write(scene.gmres)}
+    if scene.compared:
+        query["compare"] = f"{scene.compared.name}:{fields.write(scene.compared.values)}"
     if scene.pinned:
         changed = differences(scene.pinned, scene.run)
         query |= {"pin": "1"} | {_PIN + name: text for name, text in changed.items()}
@@ -127,7 +168,7 @@ def scene_from_query(query: Mapping[str, str]) -> tuple[Scene, list[str]]:
     run, problems = from_query(
         {n: text for n, text in query.items() if n not in _LOOKS and not n.startswith(_PIN)}
     )
-    looks = {"at": 0, "gmres": True, "pin": bool(pins)}
+    looks: dict[str, Any] = {"at": 0, "gmres": True, "pin": bool(pins), "compare": None}
     for name in _LOOKS.keys() & query.keys():
         try:
             looks[name] = fields.read(name, query[name], _LOOKS[name])
@@ -137,6 +178,5 @@ def scene_from_query(query: Mapping[str, str]) -> tuple[Scene, list[str]]:
     if looks["pin"]:
         pinned, more = from_query(to_query(run) | pins)
         problems += [f"In the pinned run, {problem}" for problem in more]
-    return Scene(
-        run, looks["at"] if looks["at"] < run.m else 0, bool(looks["gmres"]), pinned
-    ), problems
+    at = looks["at"] if looks["at"] < run.m else 0
+    return Scene(run, at, looks["gmres"], pinned, looks["compare"]), problems

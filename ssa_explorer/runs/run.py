@@ -200,3 +200,4 @@ OPTIONS = tuple(field.name for field in dataclasses.fields(Options))
 _ROWS = sorted(dataclasses.fields(Run), key=lambda field: field.name in OPTIONS)
 SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in _ROWS}
 DEFAULTS: dict[str, Any] = {field.name: field.default for field in _ROWS}
+SWEPT = tuple(sorted((n for n in SETTINGS if SETTINGS[n].swept), key=lambda n: SETTINGS[n].swept))

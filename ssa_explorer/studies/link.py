@@ -1,8 +1,7 @@
 """A study as the query of a link, and as a command line."""
 
-import re
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
 
@@ -10,14 +9,13 @@ from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import PAPER_MATRICES, PAPER_SGMRES_MATRICES, check_name
 from ssa_explorer.runs import fields, methods
 from ssa_explorer.runs import link as run_link
-from ssa_explorer.runs.run import SETTINGS
+from ssa_explorer.runs.run import SETTINGS, SWEPT
 from ssa_explorer.studies.study import (
     BASIS_SIZE,
     GALLERY,
     KINDS,
     MAX_MATRICES,
     MAX_RESULTS,
-    SWEPT,
     BadSetting,
     Study,
 )
@@ -76,21 +74,8 @@ def read(name: str, text: str) -> Any:
     """One setting. Those that a sweep varies are lists, where 0-4 means five numbers."""
     if name not in SWEPT:
         return run_link.read(name, text)
-    parts = fields.read(name, text, fields.listed(_with_ranges(SETTINGS[name].parse)))
-    values = dict.fromkeys(value for part in parts for value in part)
-    return tuple(values if SETTINGS[name].choices else sorted(values))
-
-
-def _with_ranges(parse: Callable[[str], Any]) -> Callable[[str], Any]:
-    def parse_part(text: str) -> Any:
-        if not (ends := re.fullmatch(r"([0-9]+) ?[-–] ?([0-9]+)", text)):
-            return (parse(text),)
-        first, last = map(parse, ends.groups())
-        if not 0 <= last - first < MAX_RESULTS:
-            raise ExplorerError(f"A range must rise, and hold at most {MAX_RESULTS:,} values.")
-        return range(first, last + 1)
-
-    return parse_part
+    values = fields.read(name, text, fields.ranged(SETTINGS[name].parse, MAX_RESULTS))
+    return values if SETTINGS[name].choices else tuple(sorted(values))
 
 
 def _read_matrices(text: str, problems: list[str]) -> tuple[str, ...]:

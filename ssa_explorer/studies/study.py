@@ -7,8 +7,9 @@ from typing import Any
 
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs.cost import MAX_STEPS
+from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.methods import REFERENCE
-from ssa_explorer.runs.run import OPTIONS, SETTINGS, Options, Run
+from ssa_explorer.runs.run import OPTIONS, SETTINGS, SWEPT, Options, Run
 
 BASIS_SIZE, SGMRES, SAME_STEPS, SWEEP = "basis-size", "sgmres", "sgmres-same-steps", "sweep"
 
@@ -21,7 +22,6 @@ GALLERY = (
     "gallery/grcar:10000", "gallery/graph:10000",
 )  # fmt: skip
 
-SWEPT = tuple(sorted((n for n in SETTINGS if SETTINGS[n].swept), key=lambda n: SETTINGS[n].swept))
 MAX_MATRICES = 500
 MAX_RESULTS = 6000
 
@@ -92,6 +92,21 @@ class Study(Options):
     @classmethod
     def of_kind(cls, kind: str, **settings: Any) -> "Study":
         return cls(kind, **KINDS[kind].defaults | settings)
+
+    @classmethod
+    def sweeping(cls, scene: Scene) -> "Study":
+        """The sweep that holds a scene's runs, with more seeds, and more k if none is compared."""
+        run, m = scene.run, scene.run.cycle_length
+        lists: dict[str, Any] = {name: [getattr(run, name)] for name in SWEPT}
+        lists["seed"] = range(run.seed, run.seed + 5)
+        if scene.compared:
+            lists[scene.compared.name] = scene.compared.with_own(run)
+        else:
+            lists["k"] = sorted({2, 3, 5, 10, run.k})
+        lists["s"] = [s for s in lists["s"] if s > m]
+        same = {name: getattr(run, name) for name in _COMMON}
+        swept = {name: tuple(values) for name, values in lists.items()}
+        return cls(SWEEP, **same | swept | {"matrices": (run.matrix,), "m": m})
 
     def __post_init__(self) -> None:
         if not self.s:
