@@ -4,7 +4,6 @@ import difflib
 import numbers
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ class Operator:
     n: int
     dtype: np.dtype
     apply: Callable[[Array], Array]
+    entries: int | None = None  # of a sparse matrix, as a measure of a product's cost
 
     def after(self, M: "Operator | None") -> "Operator":
         """The product of this operator with M on its right."""
@@ -111,7 +111,7 @@ def operator(A: Any, name: str, dtype: np.dtype) -> Operator:
     if sp.issparse(A):
         matrix = (A if A.format in ("csr", "csc") else A.tocsr()).astype(dtype, copy=False)
         _require_finite(matrix.data, name)
-        return Operator(A.shape[0], dtype, sparse_product(matrix))
+        return Operator(A.shape[0], dtype, sparse_product(matrix), matrix.nnz)
     if isinstance(A, np.ndarray):
         matrix = np.asarray(A, dtype)
         _require_finite(matrix, name)
@@ -141,14 +141,6 @@ def returned(y: Any, name: str, length: int, dtype: np.dtype) -> Array:
     if y.size != length:
         raise ValueError(f"{name} returned {y.size} entries, but its shape promises {length}.")
     return y.astype(dtype).ravel()
-
-
-def sketching(S: Any) -> Callable[[Array], Array]:
-    return partial(_sketched, S)
-
-
-def _sketched(S: Any, w: Array) -> Array:
-    return returned(S @ w, "The sketch", S.shape[0], w.dtype)
 
 
 def count(value: Any, name: str, minimum: int = 1) -> int:

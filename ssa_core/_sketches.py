@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -142,6 +143,21 @@ def make_sketch(kind: str, n: int, s: int, seed: int = 0) -> Sketch:
 def random_vector(n: int, seed: int = 0) -> Array:
     """A standard normal vector: the same on every installation, and independent of sketches."""
     return _random_stream(seed, "vector").standard_normal(_arguments.count(n, "n"))
+
+
+def sketching(S: Any, dtype: np.dtype) -> Callable[[Array], Array]:
+    """w ↦ S w. Only what a user's sketch returns has to be checked."""
+    if type(S) is not Sketch:
+        return partial(_checked_product, S)
+    return partial(_in_parts, S._apply) if dtype.kind == "c" else S._apply
+
+
+def _checked_product(S: Any, w: Array) -> Array:
+    return _arguments.returned(S @ w, "The sketch", S.shape[0], w.dtype)
+
+
+def _in_parts(apply: RealMap, w: Array) -> Array:
+    return apply(w.real) + 1j * apply(w.imag)
 
 
 def sketch_for(sketch: Any, n: int, m: int, p: int, s: int | None, seed: int) -> Any:

@@ -39,6 +39,10 @@ class UpdatedQR:
         """R⁻¹ z or R⁻* z, with the leading block of R that fits z."""
         return solve_packed(self.packed, z, adjoint)
 
+    def times(self, y: Array) -> Array:
+        """R y for a y with few nonzeros, padded with zeros to the length of y."""
+        return triangular_product(self._R.T, y)
+
     def split(self, x: Array) -> Split:
         """Write x = Q z + u with u orthogonal to Q, and return z, u and ‖u‖."""
         return orthogonalise(self._Q[: self.size], x)
@@ -53,12 +57,7 @@ class UpdatedQR:
             axis[np.argmin(np.linalg.norm(self._Q[:j], axis=0))] = 1
             _, u, length = self.split(axis)
             diagonal = EPS * EPS
-        np.divide(u, length, out=self._Q[j])
-        column = self._R[: j + 1, j]
-        np.divide(z, scale, out=column[:j])
-        column[j] = diagonal
-        start = j * (j + 1) // 2
-        self.packed[start : start + j + 1] = column
+        store_column(self._Q, self._R.T, self.packed, j, z, scale, u, length, diagonal)
         self.size += 1
 
     def rescale_last(self, factor: float) -> None:
@@ -70,6 +69,26 @@ class UpdatedQR:
 def solve_packed(packed: Array, z: Array, adjoint: bool = False) -> Array:
     tpsv = blas.ztpsv if packed.dtype.kind == "c" else blas.dtpsv
     return tpsv(len(z), packed, z, trans=2 if adjoint else 0)
+
+
+@kernel
+def store_column(
+    Q: Array, Rt: Array, packed: Array, j: int, z: Array, scale: float, u: Array, length: float,
+    diagonal: float,
+) -> None:  # fmt: skip
+    np.divide(u, length, out=Q[j])
+    column = Rt[j, : j + 1]
+    np.divide(z, scale, out=column[:j])
+    column[j] = diagonal
+    packed[j * (j + 1) // 2 : (j + 1) * (j + 2) // 2] = column
+
+
+@kernel
+def triangular_product(Rt: Array, y: Array) -> Array:
+    I, product = y.nonzero()[0], np.zeros_like(y)
+    size = I.max(initial=-1) + 1
+    product[:size] = Rt.T[:size, I] @ y[I]
+    return product
 
 
 @kernel

@@ -19,13 +19,10 @@ _LOST = 1e-6
 
 def breakdown(new: Projected, F: Factorisation) -> Stop | None:
     """The reason why it cannot, if any. What the tests learn of the vector is noted in `new`."""
-    sketched = 0.0 if new.Sw is None else norm(new.Sw)
-    if not all(map(math.isfinite, (new.length, new.remaining + sketched))):
+    if not (math.isfinite(new.length) and math.isfinite(new.remaining + new.sketched)):
         return Stop.NOT_FINITE
     is_whole_space = F.size == F.n
-    if new.remaining <= _ROUNDINGS * F.precision.value * new.length or (
-        is_whole_space and not F.qr
-    ):
+    if new.remaining <= _ROUNDINGS * F.precision.eps * new.length or (is_whole_space and not F.qr):
         return Stop.INVARIANT_SUBSPACE
     if new.Sw is None or not F.qr:
         return None
@@ -35,14 +32,14 @@ def breakdown(new: Projected, F: Factorisation) -> Stop | None:
     )
     if (is_whole_space or has_dropped) and (stop := _examine_drop(new, F, F.qr.solve(z), rho)):
         return stop
-    return Stop.SKETCH_LOST_VECTOR if sketched <= _LOST * new.remaining else None
+    return Stop.SKETCH_LOST_VECTOR if new.sketched <= _LOST * new.remaining else None
 
 
 def _examine_drop(new: Projected, F: Factorisation, d: Array, rho: float) -> Stop | None:
     """Sw is SV d. Only the long vectors can tell whether w is V d."""
     outside = norm(new.w - combine(F.rows, d))
     terms = new.length + np.abs(new.h).sum() + np.abs(d).sum()
-    rounding = _ROUNDINGS * F.precision.value * terms
+    rounding = _ROUNDINGS * F.precision.eps * terms
     is_inside = outside <= rounding and F.cond_estimate <= F.precision.scale(_TRUSTED_COND)
     if is_inside or F.size == F.n:
         new.inside = d

@@ -24,6 +24,7 @@ class Projected:
     remaining: float  # and after it
     divisor: float  # what scales it into the basis
     Sw: Array | None = None
+    sketched: float = 0.0  # ‖Sw‖
     image: Array | None = None  # the sketch before the projection
     split: Split | None = None  # Sw = Q z + u, as (z, u, ‖u‖)
     inside: Array | None = None  # the d with w = V d, if it turns out to lie in the span
@@ -37,8 +38,9 @@ class Factorisation:
     """
 
     def __init__(
-        self, A: Operator, m: int, p: int, s: int | None, precision: Precision, work: Work
-    ) -> None:
+        self, A: Operator, m: int, p: int, s: int | None, precision: Precision, work: Work,
+        storage: Array | None = None,
+    ) -> None:  # fmt: skip
         self.n, self.m, self.p, self.s = A.n, m, p, s
         self.dtype, self.precision = A.dtype, precision
         self.is_rounded = precision is Precision.SINGLE  # so A V = V H holds only roughly
@@ -48,7 +50,8 @@ class Factorisation:
         self._estimate = CondEstimate(self.qr, m + p) if self.qr else None
         self._work = work
         # V and SV for the kernels, with one vector a row so that each is contiguous.
-        self.rows = np.empty((m + p, A.n), precision.stored(A.dtype))
+        stored = precision.stored(A.dtype)
+        self.rows = np.empty((m + p, A.n), stored) if storage is None else storage[: m + p]
         self.sketched_rows = np.empty((m + p, s or 0), A.dtype)
         self._columns = np.zeros((m + p, p + m), A.dtype, order="F")  # `start`, then H
         self._images: dict[int, Array] = {}
@@ -95,11 +98,8 @@ class Factorisation:
         """
         if self.is_rounded and self.s:
             return self._images.get(min(j, 0), np.zeros(self.s, self.dtype))
-        column = self._columns[:, self.p + j].copy()
-        if self.qr:
-            I = column.nonzero()[0]
-            column[: self.size] = self.qr.R[:, I] @ column[I]
-        return column
+        column = self._columns[:, self.p + j]
+        return self.qr.times(column) if self.qr else column
 
     def append(self, new: Projected) -> None:
         """Add a vector, with the column of H or of `start` that led to it."""
@@ -122,7 +122,7 @@ class Factorisation:
         column[new.I] = new.h
         if new.inside is not None:
             column += new.inside
-        if new.image is not None:
+        if new.image is not None and self.is_rounded:
             self._images[min(self.steps, 0)] = new.image
         self.updates += [len(new.I)] * (self.steps >= 0)
         self.steps += 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from ssa_core import _arguments
+from ssa_core._kernels.vectors import Array
 from ssa_core._process.methods import METHODS, Method, MethodName, method_for
 from ssa_core._process.precision import Precision
 from ssa_core._process.projectors import GramSchmidt, Projector, Selecting
@@ -28,6 +29,7 @@ class Options:
     max_cond: float
     recurrence: bool
     precision: Precision = Precision.DOUBLE
+    storage: Array | None = None  # rows for V, as fresh memory costs as much as the update
 
     @classmethod
     def checked(

@@ -10,10 +10,13 @@ from ssa_core._kernels.vectors import EPS
 
 
 class Precision(enum.Enum):
-    """Its value is the unit roundoff."""
+    """`eps` is the spacing of its numbers near 1, and `digits` its share of double's digits."""
 
     DOUBLE = EPS
     SINGLE = float(np.finfo(np.float32).eps)
+
+    def __init__(self, eps: float) -> None:
+        self.eps, self.digits = eps, math.log(eps) / math.log(EPS)
 
     @classmethod
     def of(cls, basis_dtype: Any) -> "Precision":
@@ -33,4 +36,4 @@ class Precision(enum.Enum):
 
     def scale(self, threshold: float) -> float:
         """A threshold that was chosen for double precision, as the same share of the digits."""
-        return threshold ** (math.log(self.value) / math.log(EPS))
+        return threshold**self.digits

@@ -13,7 +13,7 @@ from ssa_core._process.factorisation import Factorisation, Projected
 from ssa_core._process.options import Options
 from ssa_core._process.projectors import Projector
 from ssa_core._process.work import Work
-from ssa_core._sketches import sketch_for
+from ssa_core._sketches import sketch_for, sketching
 from ssa_core._stop import Stop
 
 
@@ -40,11 +40,11 @@ class Process:
             S = sketch_for(options.sketch, A.n, m, p, options.s, options.seed)
             s = S.shape[0]
         self.note: str = getattr(S, "note", "")
-        self._work = wrap(Work(A.apply, _arguments.sketching(S)))
+        self._work = wrap(Work(A.apply, sketching(S, A.dtype)))
         self._projector = options.projector(self._work, m + p)
         self._max_cond = options.max_cond
         self._needs_sketch = options.method.selects or options.max_cond < math.inf
-        self.F = Factorisation(A, m, p, s, options.precision, self._work)
+        self.F = Factorisation(A, m, p, s, options.precision, self._work, options.storage)
         self.stop = self._open(starts, options.opening(self._work, p))
 
     @np.errstate(all="ignore")  # an overflow ends the process with Stop.NOT_FINITE

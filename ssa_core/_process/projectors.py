@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ssa_core._kernels.switch import kernel
 from ssa_core._kernels.vectors import Array, Indices, norm
 from ssa_core._process.factorisation import Factorisation, Projected
 from ssa_core._process.work import Work
@@ -34,8 +35,10 @@ class GramSchmidt:
             h = work.inner(F.rows[first:j], w)
             remaining = work.subtract(w, F.rows, I, h)
             total += h
-        Sw = work.sketch(w) if F.qr else None
-        return Projected(w, I, total, length, remaining, remaining, Sw, image)
+        if not F.qr:
+            return Projected(w, I, total, length, remaining, remaining)
+        Sw = work.sketch(w)
+        return Projected(w, I, total, length, remaining, remaining, Sw, norm(Sw), image)
 
 
 class Selecting:
@@ -54,24 +57,29 @@ class Selecting:
     def project(self, w: Array, F: Factorisation) -> Projected:
         work, length = self._work, self._work.norm(w)
         image = work.sketch(w)  # sketch,
-        I, h = self._select(image, F)  # select,
+        I, h = self._select(image, scale := norm(image), F)  # select,
         remaining = work.subtract(w, F.rows, I, h)  # subtract
-        Sw = self._sketch_of_rest(w, image, I, h, F) if F.size else image
-        return Projected(w, I, h, length, remaining, norm(Sw), Sw, image)
+        Sw, sketched, drift = recur(image, scale, F.sketched_rows, self._drift, I, h)
+        # The paper's recurrence holds while its error is still that of rounding.
+        if self._recurrence or drift < _MOST_DRIFT:
+            self._drift[F.size] = drift
+        else:
+            sketched = norm(Sw := work.sketch(w))
+        return Projected(w, I, h, length, remaining, sketched, Sw, sketched, image)
 
-    def _select(self, Sw: Array, F: Factorisation) -> Choice:
+    def _select(self, Sw: Array, scale: float, F: Factorisation) -> Choice:
         assert F.qr
-        scale = norm(Sw)
         if not (F.size and 0 < scale < math.inf):
             return np.empty(0, np.intp), Sw[:0]
         k = min(self._k, F.size)
         return self._rule(Selection(F.qr, Sw / scale, scale, F.H, k, self._budget, F.m))
 
-    def _sketch_of_rest(self, w: Array, Sw: Array, I: Indices, h: Array, F: Factorisation) -> Array:
-        """The paper's recurrence while its error is still that of rounding, else a new sketch."""
-        updated = Sw - h @ F.sketched_rows[I]
-        drift, length = norm(Sw) + np.abs(h) @ self._drift[I], norm(updated)
-        if self._recurrence or drift < _MOST_DRIFT * length:
-            self._drift[F.size] = drift / length
-            return updated
-        return self._work.sketch(w)
+
+@kernel
+def recur(
+    Sw: Array, length: float, rows: Array, drifts: Array, I: Indices, h: Array
+) -> tuple[Array, float, float]:
+    """Sw − SV[:, I] h, its norm, and a bound on its error from those of the columns."""
+    updated = Sw - h @ rows[I]
+    sketched = norm(updated)
+    return updated, sketched, (length + np.abs(h) @ drifts[I]) / sketched

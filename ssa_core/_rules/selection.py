@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ssa_core._kernels.vectors import Array, Indices, inner, norm
 Choice = tuple[Indices, Array]
 
 
-@dataclass
+@dataclass(slots=True)
 class Selection:
     """A problem in j dimensions: with SV = QR, fit z = Q* Sw by a few columns of R.
 
@@ -29,6 +29,10 @@ class Selection:
     k: int  # at most j
     budget: float | None = None  # with k="auto", the limit on cond(V); k is then a minimum
     m: int = 0  # the steps that the budget must last
+    # Kept by hand, since cached_property would cost more than some rules do.
+    _z: Array | None = None
+    _c: Array | None = None
+    _rho: float | None = None
 
     @property
     def R(self) -> Array:
@@ -40,19 +44,25 @@ class Selection:
             raise ValueError("A rule that looks at earlier steps, as lookahead does, needs H.")
         return self.history
 
-    @cached_property
+    @property
     def z(self) -> Array:
-        return self.qr.coordinates(self.Sw)
+        if self._z is None:
+            self._z = self.qr.coordinates(self.Sw)
+        return self._z
 
-    @cached_property
+    @property
     def c(self) -> Array:
         """(SV)⁺ Sw, the coefficients of a full projection."""
-        return self.qr.solve(self.z)
+        if self._c is None:
+            self._c = self.qr.solve(self.z)
+        return self._c
 
-    @cached_property
+    @property
     def rho(self) -> float:
         """The length of the part of Sw outside the span of SV."""
-        return norm(self.qr.remainder(self.Sw, self.z))
+        if self._rho is None:
+            self._rho = norm(self.qr.remainder(self.Sw, self.z))
+        return self._rho
 
     def correlations(self, residual: Array) -> Array:
         """The inner product of each column of R with a residual."""

@@ -64,7 +64,8 @@ def solve(
     M: an approximate inverse of A, applied on the right: a matrix, a function, or factors such
         as `spilu(A)`. It need not be linear, or the same at each call.
     callback: called after each step with the estimated ‖b − A x‖ / ‖b‖.
-    restart: the most steps in a cycle (300 by default). A cycle ends sooner if its basis fails.
+    restart: the most steps in a cycle (by default 150 to 300, more for a dearer product).
+        A cycle ends sooner if its basis fails.
     max_memory: the bytes that vectors of length N may take. It shortens the cycles.
     method, k, sketch, seed: how the first cycle builds its basis; see `arnoldi`. Later cycles
         may change them, or turn to plain GMRES, so compare rules with `trace` instead.
@@ -77,7 +78,7 @@ def solve(
     b_norm = norm(b)
     target = _arguments.tolerance(rtol, atol, b_norm)
     maxiter = max(10 * A.n, 1000) if maxiter is None else _arguments.count(maxiter, "maxiter", 0)
-    plan = Plan(A, restart, max_memory, method, k, sketch, seed, basis_dtype)
+    plan = Plan(A.after(M), restart, max_memory, method, k, sketch, seed, basis_dtype)
     estimates: list[float] = []
 
     def record(cycle: Cycle) -> None:

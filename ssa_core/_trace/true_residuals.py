@@ -26,7 +26,7 @@ def true_residuals(A: Operator, b: Array, cycle: Cycle, R: Array) -> Array:
     small[0] += F.beta
     norms = scale * np.linalg.norm(R @ small / scale, axis=0)
     rounding = (
-        F.precision.value * np.abs(R).max() * np.abs(H).sum(axis=0).max() * np.abs(Y).sum(axis=0)
+        F.precision.eps * np.abs(R).max() * np.abs(H).sum(axis=0).max() * np.abs(Y).sum(axis=0)
     )
     is_safe = rounding < _ACCURACY * norms
     if is_safe.any():

@@ -4,9 +4,9 @@ import math
 import numpy as np
 import pytest
 
-from ssa_core import basis_size
+from ssa_core import basis_size, trace
 from ssa_explorer.matrices import load_named
-from ssa_explorer.runs.compute import compute
+from ssa_explorer.runs.inputs import start_vector
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.studies.presets import PRESETS
 from ssa_explorer.studies.study import Study
@@ -20,7 +20,9 @@ def runs_of(target):
 
 def stand_in(title, methods, matrix=""):
     run = next(run for run in runs_of(BY_TITLE[title].stand_in) if matrix in run.matrix)
-    return [compute(run, method, load_named(run.matrix), None) for method in methods.split()]
+    problem = load_named(run.matrix)
+    b = start_vector(run.b, run.seed, problem)
+    return [trace(problem.A, b, run.m, **run.arguments(method)) for method in methods.split()]
 
 
 def test_every_experiment_of_the_paper_has_its_settings():

@@ -7,6 +7,7 @@ import numpy as np
 
 from ssa_core._kernels.compiled.jit import (
     INT,
+    REAL,
     changed,
     compiled,
     given,
@@ -65,6 +66,45 @@ def orthogonalise(Q: Any, x: Any) -> Any:
         if length >= 0.5 * before:
             return z, u, length
     return z, u, 0.0
+
+
+@twin
+@compiled(
+    lambda T: (*[changed(T, 2)] * 2, changed(T), INT, given(T), REAL, given(T), REAL, REAL),
+)
+def store_column(
+    Q: Any, Rt: Any, packed: Any, j: int, z: Any, scale: float, u: Any, length: float,
+    diagonal: float,
+) -> None:  # fmt: skip
+    direction, column = Q[j], _column(packed, j)
+    for i in range(len(u)):
+        direction[i] = u[i] * (1 / length)
+    for i in range(j):
+        Rt[j, i] = column[i] = z[i] * (1 / scale)
+    Rt[j, j] = column[j] = diagonal
+
+
+@twin
+@compiled(lambda T: (changed(T, 2), given(T, 1, "A")))
+def triangular_product(Rt: Any, y: Any) -> Any:
+    product = np.zeros(len(y), y.dtype)
+    for j in range(len(y)):
+        if y[j] != 0:
+            _add(product, y[j], Rt[j, : j + 1])
+    return product
+
+
+@twin
+@compiled(
+    lambda T: (given(T), REAL, changed(T, 2), changed(REAL), given(INT, 1, "A"), given(T, 1, "A"))
+)
+def recur(Sw: Any, length: float, rows: Any, drifts: Any, I: Any, h: Any) -> Any:
+    updated = Sw.copy()
+    for p in range(len(I)):
+        _add(updated, -h[p], rows[I[p]])
+        length += abs(h[p]) * drifts[I[p]]
+    sketched = norm(updated)
+    return updated, sketched, length / sketched
 
 
 @helper

@@ -94,11 +94,12 @@ def _rows_times(values: Any, starts: Any, columns: Any, x: Any, y: Any) -> None:
 @twin
 def signed_sums(rows: Any, signs: Any, s: int) -> Any:
     targets, scale = (rows + s * (signs < 0)).astype(np.uint32), abs(signs[0, 0])
-    return lambda x: scale * _scatter(np.ascontiguousarray(x), targets, s)
+    scatter = _scatter[DOUBLES[0]]
+    return lambda x: scatter(np.ascontiguousarray(x), targets, s, scale)
 
 
-@compiled(lambda T: (given(T), given(_U32, 2), INT), DOUBLES[:1])
-def _scatter(x: Any, targets: Any, s: int) -> Any:
+@compiled(lambda T: (given(T), given(_U32, 2), INT, REAL), DOUBLES[:1])
+def _scatter(x: Any, targets: Any, s: int, scale: float) -> Any:
     """What is added and what is subtracted have sums of their own, so no sign is read."""
     sums = np.zeros(2 * s)
     if targets.shape[1] == 1:
@@ -109,5 +110,5 @@ def _scatter(x: Any, targets: Any, s: int) -> Any:
             for band in range(targets.shape[1]):
                 sums[targets[i, band]] += x[i]
     for i in range(s):
-        sums[i] -= sums[s + i]
+        sums[i] = (sums[i] - sums[s + i]) * scale
     return sums[:s]
