@@ -22,6 +22,8 @@ class Operator:
     dtype: np.dtype
     apply: Callable[[Array], Array]
     entries: int | None = None  # of a sparse matrix, as a measure of a product's cost
+    # For the steps. It may round differently, and a true residual must be the caller's own.
+    faster: Callable[[Array], Array] | None = None
 
     def after(self, M: "Operator | None") -> "Operator":
         """The product of this operator with M on its right."""
@@ -111,7 +113,7 @@ def operator(A: Any, name: str, dtype: np.dtype) -> Operator:
     if sp.issparse(A):
         matrix = (A if A.format in ("csr", "csc") else A.tocsr()).astype(dtype, copy=False)
         _require_finite(matrix.data, name)
-        return Operator(A.shape[0], dtype, sparse_product(matrix), matrix.nnz)
+        return Operator(A.shape[0], dtype, matrix.__matmul__, matrix.nnz, sparse_product(matrix))
     if isinstance(A, np.ndarray):
         matrix = np.asarray(A, dtype)
         _require_finite(matrix, name)

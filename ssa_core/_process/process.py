@@ -40,7 +40,7 @@ class Process:
             S = sketch_for(options.sketch, A.n, m, p, options.s, options.seed)
             s = S.shape[0]
         self.note: str = getattr(S, "note", "")
-        self._work = wrap(Work(A.apply, sketching(S, A.dtype)))
+        self._work = wrap(Work(A.faster or A.apply, sketching(S, A.dtype)))
         self._projector = options.projector(self._work, m + p)
         self._max_cond = options.max_cond
         self._needs_sketch = options.method.selects or options.max_cond < math.inf
