@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import inspect
 import os
 import tempfile
 from pathlib import Path
@@ -10,14 +11,16 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import Row
 
-PARTS = ("arnoldi", "memory", "solver", "loading", "page", "crowd")
+PARTS = ("usual", "arnoldi", "memory", "solver", "loading", "page", "crowd")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
     parser.add_argument(
-        "--matrices", type=Path, help="a folder with the solver's matrices, to spare the download"
+        "--matrices",
+        type=Path,
+        help="a folder with the collection's matrices, to spare the download",
     )
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
@@ -27,7 +30,8 @@ def main() -> None:
         module = importlib.import_module(f"benchmarks.{part}")
         with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
             os.environ["SSA_CACHE_DIR"] = str(Path(scratch, "cache"))
-            for row in module.measure(*[options.matrices] * (part == "solver")):
+            takes_folder = bool(inspect.signature(module.measure).parameters)
+            for row in module.measure(*[options.matrices] * takes_folder):
                 print(_line(row), flush=True)
 
 

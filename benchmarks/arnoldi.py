@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ssa_explorer.runs.pool import shared_pool
+from threadpoolctl import threadpool_limits
 
 import ssa_core as ssa
 from benchmarks.common import LARGE, MILLION, TENTH, TENTH_SHARE, Row, best_seconds
@@ -33,12 +34,16 @@ def measure() -> Iterator[Row]:
     )  # fmt: skip
     (full,) = best_seconds(partial(arnoldi, 400, "full"), rounds=1, touched=10**9)
     yield Row("Large: one product, in ms", 10 * bare)
-    yield Row("Large, m = 100: `pinv` ÷ its 100 products", short / bare, 1.8)
+    yield Row("Large, m = 100: `pinv` ÷ its 100 products", short / bare, 1.6)
     yield Row("Large, m = 400: `full` ÷ `pinv`", full / long, at_least=8)
     yield Row("Large, m = 400: `lookahead` ÷ `pinv`", lookahead / long, 1.5)
     yield Row("Large, `pinv`: a step at m = 400 ÷ one at m = 100", long / 4 / short, 1.3)
 
-    nine = tuple(name for name, one in ssa.METHODS.items() if one.from_paper and name != "full")
+    with threadpool_limits(2):
+        (two,) = best_seconds(partial(arnoldi, 100), rounds=5, touched=10**9)
+    yield Row("Large, m = 100: `pinv` with two threads for library calls ÷ with one", two / short)
+
+    nine = tuple(name for name, one in ssa.METHODS.items() if one.from_paper and one.uses_k)
     seeds = itertools.count()
 
     def race() -> None:
@@ -57,7 +62,3 @@ def measure() -> Iterator[Row]:
     growth, bare_growth = (TENTH_SHARE * seconds[i + 1] / seconds[i] for i in (0, 2))
     yield Row("`pinv`, m = 100: time at N = 10⁶ ÷ time at N = 10⁵", growth, 13)
     yield Row("The same for its bare products", bare_growth)
-
-    products, arnoldi = _tasks("gallery/convdiff3d:22")
-    bare, short = best_seconds(products, partial(arnoldi, 100), rounds=9)
-    yield Row("N = 10,648, m = 100: `pinv` ÷ its 100 products", short / bare)

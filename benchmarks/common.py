@@ -2,9 +2,12 @@
 
 import time
 from collections.abc import Callable
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+
+from ssa_explorer import load_matrix
 
 LARGE = "gallery/convdiff3d:64"
 MILLION = "gallery/convdiff3d:100"
@@ -18,6 +21,12 @@ class Row(NamedTuple):
     value: float
     at_most: float | None = None
     at_least: float | None = None
+
+
+def matrix_named(name: str, folder: Path | None) -> tuple[str, Any]:
+    """Its short name and the matrix, from the folder if that has it."""
+    short = "Large" if name == LARGE else name.split("/")[1]
+    return short, load_matrix(next(folder.glob(f"{short}.*"), name) if folder else name).A
 
 
 def best_seconds(*tasks: Callable[[], object], rounds: int = 3, touched: int = 0) -> list[float]:

@@ -1,26 +1,36 @@
 """`ssa.solve` against other solvers, to a true relative residual of 1e-8.
 
-`python -m benchmarks.solver FOLDER` checks instead that it converges wherever SciPy's GMRES does.
+`python -m benchmarks.solver FOLDER` checks instead that it converges wherever SciPy's GMRES does,
+and `python -m benchmarks.solver FOLDER peers` counts the systems that each peer solves.
+PETSc runs in the Python that PETSC_PYTHON names, and is left out if that lacks petsc4py.
 """
 
+import json
+import os
 import statistics
+import subprocess
 import sys
+import tempfile
+import tracemalloc
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, bicgstab, gmres, spilu
+from scipy.sparse.linalg import LinearOperator, bicgstab, gcrotmk, gmres, lgmres, spilu
 from threadpoolctl import threadpool_limits
 
 import ssa_core as ssa
-from benchmarks.common import LARGE, Row, best_seconds
+from benchmarks.common import LARGE, Row, best_seconds, matrix_named
 from ssa_explorer import ExplorerError, load_matrix
 from ssa_explorer.runs.inputs import preconditioner
+from ssa_explorer.workers.worker_handle import ONE_THREAD
 
 RTOL = 1e-8
 NAMES = (LARGE, "Wang/wang4", "Averous/epb1", "FEMLAB/poisson3Da")
+PRODUCTS = 3000  # the allowance when systems are counted
 
 
 def _converged(A: Any, b: np.ndarray, x: np.ndarray) -> bool:
@@ -31,39 +41,84 @@ def _checked(A: Any, b: np.ndarray, solver: Callable[[], np.ndarray]) -> None:
     assert _converged(A, b, solver()), "a time means nothing without the solution"
 
 
-def _solvers(A: Any, b: np.ndarray) -> dict[str, Callable[[], np.ndarray]]:
-    from pyamg import krylov
-
-    def scipy_gmres(restart: int) -> np.ndarray:
-        return gmres(A, b, rtol=RTOL, restart=restart)[0]
+def _solvers(A: Any, b: np.ndarray, products: int) -> dict[str, Callable[[], np.ndarray]]:
+    def by(solver: Any, each: int, rtol: float = RTOL, **options: Any) -> Callable[[], np.ndarray]:
+        return lambda: solver(A, b, rtol=rtol, maxiter=products // each, **options)[0]
 
     return {
-        "solve": lambda: ssa.solve(A, b, rtol=RTOL).x,
-        **{f"gmres({restart})": partial(scipy_gmres, restart) for restart in (20, 50, 300)},
-        "pyamg": lambda: krylov.gmres(A, b, tol=RTOL, restart=300, maxiter=20, orthog="mgs")[0],
+        "solve": lambda: ssa.solve(A, b, rtol=RTOL, maxiter=products).x,
         # Its recursive residual drifts, so it has to aim a little lower.
-        "bicgstab": lambda: bicgstab(A, b, rtol=0.9 * RTOL)[0],
+        "SciPy's bicgstab": by(bicgstab, 2, 0.9 * RTOL),
+        **{f"SciPy's gmres({m})": by(gmres, m, restart=m) for m in (20, 50)},
+        "SciPy's lgmres": by(lgmres, 30),
+        "SciPy's gcrotmk": by(gcrotmk, 20),
     }
 
 
+def _petsc(A: Any, b: np.ndarray, products: int, rounds: int, *solvers: str) -> dict[str, Any]:
+    """The seconds of each solver, or None where it did not converge."""
+    python = os.environ.get("PETSC_PYTHON", "/usr/bin/python3")
+    # One process needs no transport but the one to itself, and no daemon.
+    alone = {"OMPI_MCA_btl": "self", "OMPI_MCA_pml": "ob1", "OMPI_MCA_ess_singleton_isolated": "1"}
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, "system.npz")
+        np.savez(file, indptr=A.indptr, indices=A.indices, data=A.data, b=b)
+        script = Path(__file__).with_name("petsc_peer.py")
+        command = [python, "-P", script, file, str(RTOL), str(products), str(rounds), *solvers]
+        try:
+            printed = subprocess.check_output(command, env=os.environ | ONE_THREAD | alone)
+        except (OSError, subprocess.CalledProcessError):
+            print("PETSc could not run, and is left out.", file=sys.stderr)
+            return {}
+    return {f"PETSc's {solver}": time for solver, time in json.loads(printed).items()}
+
+
+def _steps_and_bytes(A: Any, b: np.ndarray, dtype: type) -> np.ndarray:
+    tracemalloc.start()
+    result = ssa.solve(A, b, rtol=RTOL, basis_dtype=dtype)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert _converged(A, b, result.x)
+    return np.array([result.steps, peak])
+
+
 def measure(folder: Path | None) -> Iterator[Row]:
-    times = []
+    against_bicgstab = []
     for name in NAMES:
-        short = "Large" if name == LARGE else name.split("/")[1]
-        A = load_matrix(next(folder.glob(f"{short}.*"), name) if folder else name).A
+        short, A = matrix_named(name, folder)
         b = ssa.random_vector(A.shape[0])
-        solvers = _solvers(A, b)
-        seconds = best_seconds(*(partial(_checked, A, b, one) for one in solvers.values()))
-        ratios = {solver: time / seconds[0] for solver, time in zip(solvers, seconds, strict=True)}
-        times.append(ratios)
-        best = min((solver for solver in ratios if "gmres" in solver), key=ratios.__getitem__)
-        yield Row(f"{short}: SciPy's best, {best} ÷ `solve`", ratios[best], at_least=1)
-        yield Row(f"{short}: SciPy's bicgstab ÷ `solve`", ratios["bicgstab"])
-    for solver, owner, target in (("gmres(300)", "SciPy", 4), ("pyamg", "PyAMG", 3)):
-        mean = statistics.geometric_mean(ratios[solver] for ratios in times)
-        yield Row(
-            f"{owner}'s gmres(300) ÷ `solve`, geometric mean of the four", mean, at_least=target
-        )
+        solvers, rounds = _solvers(A, b, 10**5), 2 if name == LARGE else 4
+        tasks = (partial(_checked, A, b, one) for one in solvers.values())
+        seconds = dict(zip(solvers, best_seconds(*tasks, rounds=rounds), strict=True))
+        seconds |= _petsc(A, b, 10**5, 2, "gmres:20", "gmres:50", "lgmres:15", "lgmres:30")
+        ours = seconds.pop("solve")
+        against_bicgstab.append(seconds.pop("SciPy's bicgstab") / ours)
+        best = min(filter(seconds.get, seconds), key=seconds.__getitem__)
+        yield Row(f"{short}: `solve`, in ms", 1e3 * ours)
+        yield Row(f"{short}: the fastest GMRES, {best} ÷ `solve`", seconds[best] / ours, None, 1.2)
+        yield Row(f"{short}: SciPy's bicgstab ÷ `solve`", against_bicgstab[-1])
+        steps, memory = _steps_and_bytes(A, b, np.float32) / _steps_and_bytes(A, b, np.float64)
+        yield Row(f"{short}: steps in single precision ÷ in double", steps, 1.5)
+        yield Row(f"{short}: memory in single precision ÷ in double", memory, 0.6)
+    mean = statistics.geometric_mean(against_bicgstab)
+    yield Row("SciPy's bicgstab ÷ `solve`, geometric mean of the four", mean, at_least=0.9)
+
+
+def count_solved(folder: Path) -> None:
+    """With no preconditioner. PETSc's build is real, so the complex systems are left out."""
+    solved, total = Counter[str](), 0
+    for path in sorted(path for path in folder.iterdir() if path.suffix != ".tsv"):
+        if (A := load_matrix(path).A).dtype.kind == "c":
+            continue
+        b, total = ssa.random_vector(A.shape[0]), total + 1
+        with np.errstate(all="ignore"):
+            for name, solver in _solvers(A, b, PRODUCTS).items():
+                solved[name] += _converged(A, b, solver())
+        for name, time in _petsc(A, b, PRODUCTS, 1, "gmres:30", "lgmres:30").items():
+            solved[name] += time is not None
+    print(f"| solver | of {total} systems, within {PRODUCTS:,} products |\n| --- | ---: |")
+    for name, count in solved.most_common():
+        print(f"| {name} | {count} |")
 
 
 def compare_convergence(folder: Path) -> None:
@@ -95,4 +150,4 @@ def compare_convergence(folder: Path) -> None:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        compare_convergence(Path(sys.argv[1]))
+        (count_solved if sys.argv[2:] == ["peers"] else compare_convergence)(Path(sys.argv[1]))
