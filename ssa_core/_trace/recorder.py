@@ -9,12 +9,11 @@ from scipy.linalg import block_diag, svdvals
 from ssa_core._arguments import Operator
 from ssa_core._dense.conditioning import leading_conditions, triangular_factor
 from ssa_core._dense.updated_qr import UpdatedQR
-from ssa_core._kernels.vectors import Array, norm
+from ssa_core._kernels.vectors import Array
 from ssa_core._stop import Stop
-from ssa_core._tasks.cycle import Cycle, ResidualCheck
 from ssa_core._trace.results import Progress, Trace
 from ssa_core._trace.stopwatch import PHASES, clock
-from ssa_core._trace.true_residuals import true_residuals
+from ssa_core._trace.tasks import Task
 
 
 class _LatestSketch:
@@ -29,14 +28,12 @@ class _LatestSketch:
 
 
 class Recorder:
-    def __init__(
-        self, A: Operator, b_norm: float, rtol: float, callback: Callable[[Progress], object] | None
-    ) -> None:
+    def __init__(self, A: Operator, callback: Callable[[Progress], object] | None) -> None:
         self.A = A
         self.restarts: list[int] = []
         self._latest = _LatestSketch()
         self.progress = Progress([], [], self.restarts, [], self._latest.singular_values)
-        self._b_norm, self._target, self._callback = b_norm, rtol * b_norm, callback
+        self._callback = callback
         self._seconds: list[list[float]] = []
         self._residuals: list[Array] = []
         self._updates: list[int] = []
@@ -47,16 +44,15 @@ class Recorder:
     def steps(self) -> int:
         return len(self._seconds)
 
-    def follow(self, cycle: Cycle, seconds: Mapping[str, float], r: Array, max_cond: float) -> Stop:
-        process, progress, check = cycle.process, self.progress, ResidualCheck(self._target)
-        F = cycle.F
+    def follow(self, task: Task, seconds: Mapping[str, float], max_cond: float) -> Stop:
+        process, progress, F = task.process, self.progress, task.process.F
         earlier = self._seconds[-1] if self._seconds else [0.0] * len(PHASES)
 
         def record(cond: float, estimate: float) -> None:
             self._latest.qr, self._latest.size = F.qr, 0 if F.has_lost_sketch else F.steps
             progress.cond_estimate.append(cond)
             progress.new_share_estimate.append(F.share_estimate(F.steps - 1))
-            progress.residual_estimate.append(estimate / self._b_norm)
+            progress.residual_estimate.append(estimate)
             self._seconds.append([a + b for a, b in zip(earlier, seconds.values(), strict=True)])
             if self._callback:
                 self._callback(progress)
@@ -64,28 +60,26 @@ class Recorder:
         stop = None
         while not stop:
             cond = F.cond_estimate  # of V_j, before step j adds the next vector
-            if not cycle.step():
+            if not task.step(is_last=cond > max_cond):
                 break
-            record(cond, cycle.estimate)
-            is_due = check.is_due(cycle.estimate) or (cycle.stop and self._target > 0)
-            if is_due and check.passes(cycle.estimate, norm(r - self.A.apply(cycle.correction()))):
+            record(cond, task.estimate)
+            if task.has_converged():
                 stop = Stop.CONVERGED
             elif cond > max_cond:
                 stop = Stop.MAX_COND
-        if cycle.stop is Stop.SKETCH_LOST_VECTOR and max_cond == math.inf:
+        if task.stop is Stop.SKETCH_LOST_VECTOR and max_cond == math.inf:
             # The basis of `truncated` needs no sketch, so it goes on; only x stays as it is.
-            for _ in range(F.steps - cycle.steps):
+            for _ in range(F.steps - task.steps):
                 record(math.nan, math.nan)
             while process.step():
                 record(math.nan, math.nan)
-        j = F.steps if max_cond == math.inf else cycle.steps
+        j = F.steps if max_cond == math.inf else task.steps
         self._updates += F.updates[:j]
         self._H.append(F.H[: j + 1, :j])
         R = triangular_factor(F.V[:, : j + 1])
         self._R.append(R[:j, :j])
-        residuals = np.append(norm(r), true_residuals(self.A, r, cycle, R)) / self._b_norm
-        self._residuals.append(np.pad(residuals, (0, j - cycle.steps), mode="edge")[1:])
-        return stop or cycle.stop or Stop.MAX_STEPS
+        self._residuals.append(task.curve(R, j))
+        return stop or task.stop or Stop.MAX_STEPS
 
     def result(self, stop: Stop, note: str, elapsed: float) -> Trace:
         started = clock()
@@ -107,4 +101,5 @@ class Recorder:
             R=block_diag(*self._R),
             stop=stop,
             note=note,
+            ritz_values=self.progress.ritz_values,
         )

@@ -23,6 +23,10 @@ class Trace:
     diagnostic_seconds: the time for everything else, mostly the exact curves.
     restarts: the steps after which a new cycle began. H and R, the triangular factor of V,
         hold one diagonal block for each cycle.
+    ritz_values: with task="eigs", the j Ritz values of each step j that was evaluated, the most
+        wanted first. They come from the sketch, so H and R do not give them.
+
+    For the tasks "funm" and "eigs", `residual` and its estimate are as `trace` describes.
     """
 
     cond: Array
@@ -37,6 +41,10 @@ class Trace:
     R: Array
     stop: Stop
     note: str
+    ritz_values: dict[int, Array] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"ritz_values": {}} | state)  # the first release's pickles have none
 
     @property
     def steps(self) -> int:
@@ -67,6 +75,7 @@ class Progress:
     restarts: list[int] = field(default_factory=list)
     new_share_estimate: list[float] = field(default_factory=list)
     _spectrum: Callable[[], Array] = field(default=lambda: np.empty(0), repr=False, compare=False)
+    ritz_values: dict[int, Array] = field(default_factory=dict)
 
     def singular_values(self) -> Array:
         """The singular values of the current cycle's SV, which estimate those of V."""

@@ -13,10 +13,11 @@ from ssa_core._kernels.vectors import norm
 from ssa_core._process.methods import MethodName
 from ssa_core._process.options import DEFAULT_BUDGET, K, Options
 from ssa_core._stop import Stop
-from ssa_core._tasks.cycle import RESTART_COND, cycle_of
+from ssa_core._tasks.cycle import RESTART_COND
 from ssa_core._trace.recorder import Recorder
 from ssa_core._trace.results import Progress, Trace
 from ssa_core._trace.stopwatch import TimedProcess, clock
+from ssa_core._trace.tasks import EigenTask, FunctionTask, SolveTask
 
 
 def trace(
@@ -37,6 +38,11 @@ def trace(
     restart: int | None = None,
     callback: Callable[[Progress], object] | None = None,
     basis_dtype: DTypeLike | None = None,
+    task: str = "solve",
+    f: str = "exp",
+    t: complex = 1.0,
+    nev: int = 6,
+    which: str = "LM",
 ) -> Trace:
     """Take up to m steps of sGMRES, and measure the basis and the residual at each of them.
 
@@ -51,6 +57,13 @@ def trace(
         passes 1e13 (6e5 in single precision).
         A named sketch is drawn anew each time, and s need only exceed `restart`.
     callback: called after every step with the estimates so far.
+    task: what the basis is for, and so what `residual` holds and `rtol` applies to.
+        "funm": the relative error of f(tA)b against converged full Arnoldi's; see `funm`.
+        `note` says so if that reference could not be confirmed.
+        "eigs": the largest true ‖A x − θ x‖ / (|θ| ‖x‖) of the `nev` Ritz pairs that `which`
+        wants; see `eigs`. It is NaN until there are that many.
+        Both take neither M nor `restart`. They evaluate the first 32 steps, then ever fewer, and
+        the last; the curve and its estimate are NaN between those.
     """
     started = clock()
     A, b = _arguments.linear_system(A, b, sketch, M=M)
@@ -64,24 +77,36 @@ def trace(
     spendable = budget if k == "auto" else math.inf
     options = Options.checked(method, k, sketch, s, seed, spendable, recurrence, basis_dtype)
     limit = min(max_cond, options.precision.scale(RESTART_COND)) if restart else max_cond
-    recorder = Recorder(A.after(M), norm(b), _arguments.at_least(rtol, "rtol", 0), callback)
+    rtol = _arguments.at_least(rtol, "rtol", 0)
+    recorder = Recorder(A.after(M), callback)
+    if _arguments.one_of(task, "task", ("solve", "funm", "eigs")) != "solve":
+        if M or restart:
+            raise ValueError(f'M and restart are for linear systems, not for task="{task}".')
+        sampled = (
+            FunctionTask(A, b, m, f, t, rtol)
+            if task == "funm"
+            else EigenTask(A, m, nev, which, rtol, recorder.progress.ritz_values)
+        )
+        process = sampled.process = TimedProcess(A, b, m, options)
+        stop = recorder.follow(sampled, process.seconds, limit)
+        return recorder.result(stop, f"{process.note} {sampled.note}".strip(), clock() - started)
     x, r = np.zeros_like(b) if restart else None, b
     while True:
         drawn = replace(options, seed=seed + len(recorder.restarts))
         process = TimedProcess(recorder.A, r, min(length, m - recorder.steps), drawn)
-        cycle, note = cycle_of(process), process.note
-        stop = recorder.follow(cycle, process.seconds, r, limit)
+        solving, note = SolveTask(recorder.A, process, r, norm(b), rtol), process.note
+        stop = recorder.follow(solving, process.seconds, limit)
         over_limit = stop is Stop.MAX_COND and recorder.progress.cond_estimate[-1] > max_cond
         if x is None or over_limit or stop not in (Stop.MAX_STEPS, Stop.MAX_COND):
             break
         if recorder.steps == m:
             stop = Stop.MAX_STEPS
             break
-        x += M.apply(cycle.correction()) if M else cycle.correction()
+        x += M.apply(solving.correction()) if M else solving.correction()
         r = b - A.apply(x)
         if not 0 < norm(r) < math.inf:
             stop = Stop.NOT_FINITE if r.any() else Stop.CONVERGED
             break
         recorder.restarts.append(recorder.steps)
-        del process, cycle  # so that two bases are never held at once
+        del process, solving  # so that two bases are never held at once
     return recorder.result(stop, note, clock() - started)

@@ -1,7 +1,8 @@
 """One method's results as the bytes of a NumPy .npz file, with nothing pickled.
 
 Version 1 holds `about` (JSON: format, stop, note, diagnostic_seconds), the curves, `seconds`
-(one row a phase), `restarts`, the nonzeros of H, and the upper triangle of R by rows.
+(one row a phase), `restarts`, the nonzeros of H, and the upper triangle of R by rows. A run for
+eigenvalues adds `ritz_steps` and `ritz_values`, which holds j values for each such step j in turn.
 """
 
 import io
@@ -29,6 +30,10 @@ def encode(trace: Trace) -> bytes:
         "diagnostic_seconds": trace.diagnostic_seconds,
     }
     filled = np.flatnonzero(trace.H)
+    optional = {}
+    if ritz := trace.ritz_values:
+        optional["ritz_steps"] = np.array(list(ritz))
+        optional["ritz_values"] = np.concatenate(list(ritz.values()))
     buffer = io.BytesIO()
     np.savez(
         buffer,
@@ -40,6 +45,7 @@ def encode(trace: Trace) -> bytes:
         H_values=trace.H.flat[filled],
         R=trace.R[_upper(trace.steps)],
         **{name: getattr(trace, name) for name in _CURVES},
+        **optional,
     )
     return buffer.getvalue()
 
@@ -69,8 +75,17 @@ def _from_arrays(arrays: dict[str, np.ndarray]) -> Trace:
         R=R,
         stop=Stop(about["stop"]),
         note=str(about["note"]),
+        ritz_values=_ritz_values(arrays),
         **{name: arrays[name].reshape(steps) for name in _CURVES},
     )
+
+
+def _ritz_values(arrays: dict[str, np.ndarray]) -> dict[int, np.ndarray]:
+    if "ritz_steps" not in arrays:
+        return {}
+    steps = arrays["ritz_steps"]
+    parts = np.split(arrays["ritz_values"], np.cumsum(steps)[:-1])
+    return {int(j): part.reshape(j) for j, part in zip(steps, parts, strict=True)}
 
 
 def _upper(size: int) -> np.ndarray:

@@ -1,0 +1,91 @@
+"""exp(G) e₁ and φ₁(G) e₁ over the cycles of a restarted process (Eiermann and Ernst)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import expm
+
+from ssa_core._kernels.vectors import EPS, Array
+
+_HALVINGS = 6
+_TIMES = np.linspace(0, 1, 2**_HALVINGS + 1)
+_NEGLIGIBLE = 1e-150  # products of smaller entries are subnormal, and very slow
+
+
+class Exponential:
+    """Solves u′ = M u on [0, 1], where M chains the cycles' G down its diagonal.
+
+    What a cycle leaves out of that equation at time s, or rounds, then grows or decays for the
+    time 1 − s. Both errors are integrals of moduli, so that no oscillation can hide them.
+    """
+
+    def __init__(self, is_phi: bool) -> None:
+        self._chain: Array = np.zeros((int(is_phi),) * 2)
+        self._link: complex = 1.0
+        self._noise, self._growth = np.zeros(len(_TIMES) - 1), np.zeros(len(_TIMES))
+
+    def evaluate(self, G: Array, gamma: complex, unwhiten: Callable[[Array], Array]) -> Array:
+        """The cycle's share of the answer, as one column."""
+        first, j = len(self._chain), len(G)
+        M = np.zeros((first + j, first + j), np.result_type(G, self._chain))
+        M[:first, :first], M[first:, first:] = self._chain, G
+        if first:
+            M[first, first - 1] = self._link
+        starts = np.zeros((len(M), 3), M.dtype)  # b, this cycle's start, and any other vector
+        starts[0, 0] = starts[first, 1] = 1
+        starts[first:, 2] = np.cos(np.arange(j) ** 2) * math.sqrt(2 / j)
+        times, path = _path(M, starts)
+        u = path[:, first:, 0].T
+        own, other = (np.interp(_TIMES, times, n) for n in _lengths(path[:, first:, 1:], 1).T)
+        rounded = EPS * _lengths(G, 0).max() * _lengths(unwhiten(u), 0)
+        noise = self._noise + _integrals(times, rounded)
+        noise[-1] += EPS * _lengths(unwhiten(u[:, -1]), 0)
+        self._next = M, gamma, noise, np.maximum(self._growth, own)
+        self._residual, self._other = _integrals(times, abs(gamma) * np.abs(u[-1])), other
+        return u[:, -1:]
+
+    def errors(self, size: float) -> tuple[float, float]:
+        """From stopping here and from rounding, if the answer has this norm."""
+        _, _, noise, growth = self._next
+        growth = np.maximum(np.maximum(growth, self._other), size**_TIMES)
+        left = np.maximum(growth[1:], growth[:-1])[::-1]
+        # The basis may not have met the slowest decay yet, so its residual is given none.
+        return float(self._residual @ np.maximum(left, 1)), float(noise @ left)
+
+    def restart(self, blur: float) -> None:
+        """Go on from the last evaluation, with a next vector that has this relative error."""
+        self._chain, self._link, noise, self._growth = self._next
+        self._noise = noise + blur * self._residual
+
+
+def _path(M: Array, starts: Array) -> tuple[Array, Array]:
+    """exp(s M) starts at times s that crowd toward 0, where a stiff problem moves fastest."""
+    reach = np.abs(M).sum(axis=0).max()
+    if not reach < 1e100:
+        return _TIMES, np.full((len(_TIMES), *starts.shape), np.nan)
+    halvings = max(math.frexp(reach / 4)[1], _HALVINGS)
+    step = 0.5**halvings
+    E, times, path = expm(step * M), [0.0], [starts]
+    while times[-1] < 1:
+        E[np.abs(E) < _NEGLIGIBLE] = 0
+        end = 8 * step if step < _TIMES[1] else 1
+        while times[-1] < end:
+            times.append(times[-1] + step)
+            path.append(E @ path[-1])
+        if end < 1:
+            E, step = E @ E, 2 * step
+    return np.array(times), np.array(path)
+
+
+def _integrals(times: Array, values: Array) -> Array:
+    """Over each interval of _TIMES."""
+    places = np.searchsorted(_TIMES, times[1:]) - 1
+    return np.bincount(places, np.diff(times) * (values[1:] + values[:-1]) / 2)
+
+
+def _lengths(X: Array, axis: int) -> Array:
+    """Norms, also where squares would overflow or underflow."""
+    moduli = np.abs(X)
+    largest = np.maximum(moduli.max(axis=axis, keepdims=True), 1e-300)
+    return np.linalg.norm(moduli / largest, axis=axis) * largest.squeeze(axis)

@@ -1,0 +1,88 @@
+"""f(tA)b from the cycles of a process, with an estimate of its error."""
+
+import math
+import numbers
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssa_core import _arguments
+from ssa_core._dense.exponential import Exponential
+from ssa_core._dense.quadrature import Quadrature
+from ssa_core._kernels.vectors import EPS, Array, norm
+from ssa_core._process.factorisation import Factorisation
+from ssa_core._tasks.whitened import Whitened
+
+FUNCTIONS = ("exp", "phi1", "invsqrt", "sqrt", "log")
+ENTIRE = FUNCTIONS[:2]  # the others have a cut along the negative real axis
+COARSE, FINE = 0.1, 0.025  # spacings of the quadrature
+
+
+class Errors(NamedTuple):
+    """Estimates over ‖x‖. More steps lower only the first."""
+
+    truncation: float
+    rounding: float
+    quadrature: float = 0.0
+
+
+def checked_function(f: Any, t: Any) -> tuple[str, Any]:
+    if isinstance(t, bool) or not isinstance(t, numbers.Complex) or not np.isfinite(complex(t)):
+        raise ValueError(f"t must be one finite number, real or complex, not {t!r}.")
+    t = complex(t)
+    if _arguments.one_of(f, "function", FUNCTIONS) in ("invsqrt", "log") and t == 0:
+        raise ValueError(f"{f} is undefined at zero, so t must not be 0.")
+    return f, t if t.imag else t.real
+
+
+class Approximation:
+    """`look` at a cycle as often as needed, then `form` the answer, and perhaps `restart`."""
+
+    def __init__(self, f: str, t: Any, n: int, spacing: float) -> None:
+        self._small = Exponential(f == "phi1") if f in ENTIRE else Quadrature(f, n, spacing)
+        self._t, self._scale = t, 0.0  # the first cycle's start is b over the scale
+        self._earlier: Any = 0.0  # the rows of `_formed` at the last restart
+        self._earlier_size = 0.0
+
+    def look(self, F: Factorisation) -> Errors:
+        """Without work on long vectors, so ‖x‖ and the errors are those of the sketch."""
+        basis = self.basis = Whitened(F)
+        self._beta = self._scale * basis.beta if self._scale else basis.beta
+        # A subspace is invariant only up to rounding, which f may magnify outside it.
+        gamma = basis.gamma or EPS * norm(basis.G[:, -1]) * (F.size < F.n)
+        self._shares = self._small.evaluate(self._t * basis.G, self._t * gamma, basis.coefficients)
+        return self._errors(self._earlier_size + self._beta * norm(self._shares[:, 0]), 1.0, 0.0)
+
+    def form(self) -> tuple[Array, Errors]:
+        """The answer as of the last look, with errors from the norms of the long vectors."""
+        rows = self.basis.vectors_and_next(self._shares)
+        self._formed, self._next = self._earlier + self._beta * rows[:-1], rows[-1]
+        x, change = self._formed[0], self._formed[1:]
+        return x, self._errors(norm(x), norm(self._next) or 1.0, norm(change.ravel()))
+
+    @property
+    def can_go_on(self) -> bool:
+        return bool(np.isfinite(self._formed).all() and np.isfinite(self._next).all())
+
+    def touches_cut(self) -> bool:
+        """Whether tA had a Ritz value at zero or on the negative real axis at the last look."""
+        if not np.isfinite(G := self._t * self.basis.G).all():
+            return False
+        values = np.linalg.eigvals(G)
+        near = 1e3 * EPS * np.abs(values).max()
+        return bool(((np.abs(values) <= near) | (np.abs(np.angle(values)) > 3)).any())
+
+    def restart(self) -> Array:
+        """Keep the answer that was formed last, and return the next cycle's start."""
+        last = np.eye(self.basis.size, 1, 1 - self.basis.size)
+        self._small.restart(EPS * norm(self.basis.coefficients(last)[:, 0]))
+        self._scale, self._earlier = self._beta, self._formed
+        self._earlier_size = norm(self._formed[0])
+        return self._next
+
+    def _errors(self, size: float, next_length: float, change: float) -> Errors:
+        truncation, rounding = self._small.errors(size / self._beta)
+        parts = self._beta * truncation * next_length, self._beta * rounding, change
+        if not (0 < size < math.inf and math.isfinite(sum(parts))):
+            return Errors(math.inf, math.inf)
+        return Errors(*(part / size for part in parts))

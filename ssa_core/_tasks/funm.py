@@ -1,0 +1,204 @@
+"""f(tA)b by restarted, whitened sketch-and-select Arnoldi. This is not from the paper."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssa_core import _arguments
+from ssa_core._arguments import Operator
+from ssa_core._kernels.vectors import EPS, Array
+from ssa_core._process.methods import METHODS, MethodName
+from ssa_core._process.options import K, Options
+from ssa_core._process.process import Process
+from ssa_core._stop import Stop
+from ssa_core._tasks.function import COARSE, ENTIRE, FINE, Approximation, Errors, checked_function
+
+_SAFETY = 3
+_FIRST_LOOK, _LONGEST = 20, 300
+_OTHER_VECTORS = 10  # held beside the basis
+_SMALL = 500  # up to this N a sketch saves nothing
+_LEAST_COND = 1e4  # a tighter limit leaves sketched cycles too short
+_PATIENCE = 900  # steps in which the estimate must halve
+
+
+@dataclass(frozen=True)
+class FunmResult:
+    """`error_estimate` is for ‖x − f(tA)b‖ / ‖x‖, and `steps` counts the products by A.
+
+    Unless it has converged, `note` says why not.
+    """
+
+    x: Array
+    converged: bool
+    stop: Stop
+    steps: int
+    error_estimate: float
+    note: str
+
+
+def funm(
+    A: Any,
+    b: ArrayLike,
+    f: str,
+    t: complex = 1.0,
+    *,
+    rtol: float = 1e-8,
+    maxiter: int | None = None,
+    restart: int | None = None,
+    max_memory: float = 2e9,
+    method: MethodName | None = None,
+    k: K = 5,
+    sketch: str = "countsketch",
+    seed: int = 0,
+) -> FunmResult:
+    """Compute x = f(tA)b, until the estimated error is at most `rtol` ‖x‖.
+
+    f: "exp", "phi1" for (eᶻ − 1) / z, or the principal "invsqrt", "sqrt" or "log". Those three
+        need tA to have no eigenvalue on the negative real axis, or very near it.
+    maxiter: the most products by A: 2,000 by default for exp and phi1, otherwise 10,000.
+    restart: the most steps in a cycle (300 by default). A cycle ends sooner if its basis would
+        cost digits that `rtol` needs.
+    max_memory: the bytes that vectors of length N may take. It shortens the cycles.
+    method, k, sketch, seed: how the basis is built; see `arnoldi`. By default that is "pinv", or
+        "full" for N ≤ 500 or rtol < 2e-11. If a sketched basis fails, "full" starts again.
+    """
+    f, t = checked_function(f, t)
+    A, b = _arguments.linear_system(A, b, t=t)
+    rtol = _arguments.at_least(rtol, "rtol", 0)
+    usual = 2000 if f in ENTIRE else 10_000
+    maxiter = usual if maxiter is None else _arguments.count(maxiter, "maxiter")
+    m = _cycle_length(A, restart, max_memory)
+    # A restart leaves an error of about ε cond(SV) that no later cycle removes.
+    limit = min(rtol / (10 * EPS), 1e10)
+    if method is None and (A.n <= _SMALL or limit < _LEAST_COND):
+        method = "full"
+    rows = max(2 * (m + 1), 250)  # short cycles diverge with a sketch in proportion
+    options = Options.checked(method, k, sketch, rows, seed, max(limit, _LEAST_COND))
+    if t == 0 or not b.any():
+        return FunmResult(b * (f in ENTIRE), True, Stop.CONVERGED, 0, 0.0, "")
+    first = _Attempt(A, f, t, rtol, COARSE).run(b, m, maxiter, options)
+    can_improve = options.method.uses_sketch or f not in ENTIRE
+    if first.converged or first.steps == maxiter or not can_improve:
+        return first
+    plain = replace(options, method=METHODS["full"])
+    second = _Attempt(A, f, t, rtol, FINE).run(b, m, maxiter - first.steps, plain)
+    best = first if first.error_estimate < second.error_estimate / 2 else second
+    return replace(best, steps=first.steps + second.steps)
+
+
+def converged_arnoldi(A: Operator, b: Array, f: str, t: Any, m: int) -> FunmResult:
+    """Full Arnoldi, taken as far as rounding lets it go, to judge runs of m steps."""
+    # Restarts keep it cheap, and within the memory of those runs.
+    options, length = Options.checked("full", 1, "srht"), min(max(m, 30), 60)
+    most = max(2 * m, 600) if f in ENTIRE else max(10 * m, 2000)
+    return _Attempt(A, f, t, 1e-14, FINE).run(b, length, most, options)
+
+
+def _cycle_length(A: Operator, restart: int | None, max_memory: float) -> int:
+    m = _LONGEST if restart is None else _arguments.count(restart, "restart")
+    vector = A.n * A.dtype.itemsize
+    fitting = _arguments.at_least(max_memory, "max_memory", 0) / vector - _OTHER_VECTORS
+    if fitting < 2:
+        least = (_OTHER_VECTORS + 2) * vector
+        raise ValueError(f"max_memory must be at least {least} bytes for N = {A.n}.")
+    return int(min(m, fitting, A.n))
+
+
+class _Attempt:
+    """Cycles of one method, from b to the end."""
+
+    def __init__(self, A: Operator, f: str, t: Any, rtol: float, spacing: float) -> None:
+        self._A, self._f, self._t, self._rtol = A, f, t, rtol
+        self._answer = Approximation(f, t, A.n, spacing)
+        self._steps, self._due = 0, _FIRST_LOOK
+        self._looked = self._halved = 0, math.inf  # a step, and the estimate there
+
+    @np.errstate(all="ignore")  # an overflow makes the estimates infinite
+    def run(self, start: Array, m: int, maxiter: int, options: Options) -> FunmResult:
+        x, errors = np.full_like(start, np.nan), Errors(math.inf, math.inf)
+        while True:
+            process = Process(self._A, start, min(m, maxiter - self._steps), options)
+            found = self._follow(process)
+            x, errors = found or (x, errors)
+            stop = self._verdict(errors, process.stop, maxiter) if found else process.stop
+            if stop:
+                note = "" if stop is Stop.CONVERGED else self._explain(stop, errors, bool(found))
+                return FunmResult(x, stop is Stop.CONVERGED, stop, self._steps, sum(errors), note)
+            start = self._answer.restart()
+            start = start if self._A.dtype.kind == "c" else start.real
+            del process, self._answer.basis  # so that two bases are never held at once
+
+    def _follow(self, process: Process) -> tuple[Array, Errors] | None:
+        """Step until the cycle ends or more steps cannot help. None if its basis broke down."""
+        while True:
+            self._steps += process.step()
+            if process.stop in (Stop.NOT_FINITE, Stop.SKETCH_LOST_VECTOR):
+                return None
+            if not process.stop and self._steps < self._due:
+                continue
+            errors = self._answer.look(process.F)
+            if process.stop or self._is_settled(errors):
+                x, errors = self._answer.form()
+                if process.stop or self._is_settled(errors):
+                    self._plan_look(errors.truncation)
+                    return x, errors
+            self._plan_look(errors.truncation)
+
+    def _is_settled(self, errors: Errors) -> bool:
+        if self._passes(errors):
+            return True
+        lasting = errors.rounding + errors.quadrature
+        return lasting > self._rtol / 2 and errors.truncation < min(lasting, 1e-3) / 10
+
+    def _passes(self, errors: Errors) -> bool:
+        return _SAFETY * errors.truncation + errors.rounding + errors.quadrature <= self._rtol
+
+    def _plan_look(self, estimate: float) -> None:
+        """A look costs as much as many steps, so the next is where the slope says it may pass."""
+        (before, earlier), now = self._looked, self._steps
+        ahead = now / 2
+        if 0 < estimate < min(earlier, 1) and earlier < math.inf:
+            missing = math.log(1.5 * _SAFETY * estimate / max(self._rtol, EPS))
+            # Convergence tends to speed up, so a long way is not gone at once.
+            needed = missing * (now - before) / math.log(earlier / estimate)
+            ahead = min(ahead, max(0.7 * needed, min(needed, now / 8), now / 30, 2))
+        self._looked, self._due = (now, estimate), now + math.ceil(ahead)
+
+    def _verdict(self, errors: Errors, ending: Stop | None, maxiter: int) -> Stop | None:
+        if self._passes(errors):
+            return Stop.CONVERGED
+        if errors.truncation < self._halved[1] / 2:
+            self._halved = self._steps, errors.truncation
+        is_stuck = self._f not in ENTIRE and self._steps > self._halved[0] + _PATIENCE
+        if not self._answer.can_go_on:
+            return Stop.NOT_FINITE
+        if is_stuck or self._is_settled(errors) or ending is Stop.INVARIANT_SUBSPACE:
+            return Stop.STAGNATED
+        return Stop.MAX_STEPS if self._steps == maxiter else None
+
+    def _explain(self, stop: Stop, errors: Errors, has_basis: bool) -> str:
+        f = self._f
+        if not has_basis:
+            return stop.message
+        if f not in ENTIRE and (
+            self._answer.touches_cut() or errors.quadrature > errors.truncation + errors.rounding
+        ):
+            return (
+                f"tA seems to have an eigenvalue at zero, on the negative real axis or very near "
+                f"them, where {f} is undefined or not smooth. Check the sign of t, or shift A."
+            )
+        if stop is Stop.NOT_FINITE:
+            return f"{f}(tA)b, or a value on the way to it, overflows. Check the sign of t."
+        if errors.rounding == math.inf:
+            return f"{f}(tA)b is too near zero for its relative error to be estimated."
+        if stop is Stop.STAGNATED and errors.rounding > errors.truncation:
+            return (
+                f"Rounding may have left a relative error of {errors.rounding:.0e}, "
+                "so no smaller rtol can be confirmed."
+            )
+        remedy = "split t into shorter steps" if f == "exp" else "allow longer cycles"
+        more = "Raise maxiter, or" if stop is Stop.MAX_STEPS else "It has stopped falling;"
+        return f"The estimated relative error is still {sum(errors):.0e}. {more} {remedy}."
