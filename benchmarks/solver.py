@@ -3,6 +3,7 @@
 `python -m benchmarks.solver FOLDER` checks instead that it converges wherever SciPy's GMRES does,
 and `python -m benchmarks.solver FOLDER peers` counts the systems that each peer solves.
 PETSc runs in the Python that PETSC_PYTHON names, and is left out if that lacks petsc4py.
+Debian's package may need PETSC_DIR too, set to its folder in /usr/lib/petscdir.
 """
 
 import json

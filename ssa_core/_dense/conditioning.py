@@ -4,11 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import get_lapack_funcs, svdvals
 
+from ssa_core._kernels.switch import kernel
 from ssa_core._kernels.vectors import Array
 
 _BLOCK_ROWS = 1024
 _SVD_UP_TO = 32
 _BATCH = 64
+_IN_CACHE = 224  # the order of a Gram matrix that fits a core's own cache
 # Past this size squares would overflow, and the values are noise long before.
 _LARGEST = 1e70
 _LANCZOS_CHECKS = (8, 16, 28, 44, 64, 96)
@@ -72,13 +74,27 @@ def leading_conditions(R: Array) -> Array:
 def _leading_norms(T: Array) -> Array:
     """‖T[:j, :j]‖ for every j. Only the largest eigenvalue is safe to take from a Gram matrix."""
     gram = T.conj().T @ T
-    squares = np.full(len(T), np.nan)
-    for first in range(_SVD_UP_TO, len(T), _BATCH):
-        last = min(first + _BATCH, len(T))
-        squares[first:last] = _largest_eigenvalues(gram[:last, :last], np.arange(first, last))
+    small = eigenvalues_in_cache(gram[:_IN_CACHE, :_IN_CACHE])
+    squares = np.concatenate([small, _in_batches(gram, len(small))])
     for index in np.flatnonzero(np.isnan(squares)):
         squares[index] = np.linalg.eigvalsh(gram[: index + 1, : index + 1])[-1]
     return np.sqrt(squares)
+
+
+@kernel
+def eigenvalues_in_cache(gram: Array) -> Array:
+    """The largest eigenvalue of each leading block, or NaN where it was not found."""
+    return np.concatenate(
+        [np.full(min(_SVD_UP_TO, len(gram)), np.nan), _in_batches(gram, _SVD_UP_TO)]
+    )
+
+
+def _in_batches(gram: Array, start: int) -> Array:
+    found = [np.empty(0)]
+    for first in range(start, len(gram), _BATCH):
+        last = min(first + _BATCH, len(gram))
+        found.append(_largest_eigenvalues(gram[:last, :last], np.arange(first, last)))
+    return np.concatenate(found)
 
 
 def _largest_eigenvalues(gram: Array, ends: np.ndarray) -> Array:

@@ -10,6 +10,7 @@ from ssa_core._arguments import Operator
 from ssa_core._kernels.vectors import Array
 from ssa_core._process.methods import METHODS, MethodName
 from ssa_core._process.options import K, Options
+from ssa_core._process.precision import Precision
 from ssa_core._process.process import Process
 from ssa_core._sketches import SKETCHES
 from ssa_core._stop import Stop
@@ -22,7 +23,7 @@ SMALL = 2 * _LONGEST_CYCLE
 # Besides the basis: the kept corrections and their images, x, r, the sketch and temporaries.
 _OTHER_VECTORS = 2 * KEPT_CORRECTIONS + 20
 # Shares of the residual that a cycle may leave before it counts as slow, short, or too weak.
-_SLOW, _PROMISING, WEAK = 0.01, 0.1, 0.5
+_SLOW, _PROMISING, WEAK = 0.01, 0.2, 0.5
 # A basis that lasts for this share of a cycle is not worth a larger k.
 _MOST_OF_IT = 0.7
 # A true residual this far above its estimate means that the sketch, rounding or M misleads.
@@ -52,7 +53,9 @@ class Plan:
         self._storage: Array | None = None
         is_small = A.n <= SMALL
         default = A.n if is_small else _LONGEST_CYCLE
-        length = default if restart is None else _arguments.count(restart, "restart")
+        # A rounded basis doubles the work on the small matrices, which grows as the length squared.
+        share = 0.7 if self._precision is Precision.SINGLE and not is_small else 1
+        length = int(share * default) if restart is None else _arguments.count(restart, "restart")
         if is_small and restart is None and method is None and self._k:
             self._method = METHODS["full"]
         vector_bytes = A.n * A.dtype.itemsize
@@ -69,7 +72,7 @@ class Plan:
             )
         self._length = self._longest = int(min(length, affordable, A.n))
         if restart is None and not self.is_plain:
-            self._length = min(self._longest, _balanced_length(A))
+            self._length = min(self._longest, int(share * _balanced_length(A)))
         self._flexible_length = int(
             min(self._longest, affordable / (1 + vector_bytes / step_bytes))
         )

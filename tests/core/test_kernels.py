@@ -148,3 +148,19 @@ def test_a_read_only_installation_caches_in_the_users_folder(unwritable_copy):
 def test_numba_can_be_turned_off(unwritable_copy):
     script = "ssa.solve(np.eye(3), np.ones(3)); print(json.dumps('numba' in sys.modules))"
     assert python(script, unwritable_copy, SSA_NUMBA="0") is False
+
+
+@both_fields
+@pytest.mark.parametrize("seed", range(6))
+def test_the_eigenvalue_twin_on_clusters_plateaus_and_jumps(is_complex, seed):
+    random = np.random.default_rng(seed)
+    M = random.standard_normal((70, 140)).view(complex if is_complex else float)[:, :70]
+    coupling = [0, 1e-9, 1e-5, 1e-2, 1, 1][seed] * np.triu(M, 1)
+    diagonal = random.choice([1, 1 + 1e-7, 1.001, 2], 70) if seed < 5 else np.logspace(0, 60, 70)
+    T = np.diag(diagonal) + coupling
+    gram = T.conj().T @ T
+    found = compiled.TWINS["eigenvalues_in_cache"](gram)
+    exact = np.array([np.linalg.eigvalsh(gram[:j, :j])[-1] for j in range(1, 71)])
+    is_found = ~np.isnan(found)
+    assert is_found.sum() > 35
+    np.testing.assert_allclose(found[is_found], exact[is_found], rtol=1e-8)
