@@ -5,7 +5,6 @@ priority. It changes over between two jobs. `python -m` on this module is that c
 """
 
 import contextlib
-import os
 import subprocess
 import sys
 
@@ -43,7 +42,7 @@ def _load() -> bool:
 
 if __name__ == "__main__":
     with contextlib.suppress(psutil.Error, OSError):
-        psutil.Process().nice(psutil.IDLE_PRIORITY_CLASS if os.name == "nt" else 19)
+        psutil.Process().nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))  # the name is Windows'
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):  # without the lock, workers only repeat each other
             stack.enter_context(FileLock(settings.cache_dir() / "compiling.lock"))
