@@ -104,8 +104,8 @@ class Study(Options):
         else:
             lists["k"] = sorted({2, 3, 5, 10, run.k})
         lists["s"] = [s for s in lists["s"] if s > m]
-        same = {name: getattr(run, name) for name in _COMMON}
-        swept = {name: tuple(values) for name, values in lists.items()}
+        same: dict[str, Any] = {name: getattr(run, name) for name in _COMMON}
+        swept: dict[str, Any] = {name: tuple(values) for name, values in lists.items()}
         return cls(SWEEP, **same | swept | {"matrices": (run.matrix,), "m": m})
 
     def __post_init__(self) -> None:
@@ -163,7 +163,7 @@ class Study(Options):
 
     def runs(self) -> list[Run]:
         """Seeds vary slowest, so that an unfinished sweep already covers its whole grid."""
-        same = {name: getattr(self, name) for name in ("methods", "m", *OPTIONS)}
+        same: dict[str, Any] = {name: getattr(self, name) for name in ("methods", "m", *OPTIONS)}
         varied: dict[str, Any] = {"matrix": self.matrices} | {
             name: getattr(self, name) for name in SWEPT[::-1]
         }
