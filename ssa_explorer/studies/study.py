@@ -106,7 +106,8 @@ class Study(Options):
         lists["s"] = [s for s in lists["s"] if s > m]
         same: dict[str, Any] = {name: getattr(run, name) for name in _COMMON}
         swept: dict[str, Any] = {name: tuple(values) for name, values in lists.items()}
-        return cls(SWEEP, **same | swept | {"matrices": (run.matrix,), "m": m})
+        same.update(swept, matrices=(run.matrix,), m=m)
+        return cls(SWEEP, **same)
 
     def __post_init__(self) -> None:
         if not self.s:
