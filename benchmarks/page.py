@@ -37,6 +37,14 @@ def _changed_control(page: Page) -> Iterator[Row]:
         yield Row(f"A changed control to {what}, s", seconds, target)
 
 
+def _replay(page: Page) -> Iterator[Row]:
+    page.set_viewport_size({"width": 1440, "height": 1300})  # with the patterns of H in sight
+    page.wait_for_timeout(3000)
+    rate = statistics.median(page.evaluate("replayRate()") for _ in range(3))
+    yield Row("A frame of the replay, with seven charts and the table, s", 1 / rate, 0.05)
+    page.set_viewport_size(LAPTOP)
+
+
 def _idle(page: Page, server: Server, frames: list[object]) -> Iterator[Row]:
     root = psutil.Process(server.process.pid)
 
@@ -80,6 +88,7 @@ def measure() -> Iterator[Row]:
         page = visit(server.url)
         _wait(page, "all")
         yield from _changed_control(page)
+        yield from _replay(page)
         yield from _idle(page, server, frames)
 
         link, first_visits, reloads = page.url, [], []

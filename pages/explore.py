@@ -1,16 +1,12 @@
 """The Explore page: pick a matrix, watch the methods race, share the link."""
 
-from ssa_explorer.runs import rules
 from ssa_explorer.ui import own_rules
-from ssa_explorer.ui.explore import address, controls, details, header, live
+from ssa_explorer.ui.explore import address, controls, header, live
 
-version = rules.version()
 scene = address.arrive()
-views = live.look(scene)  # first, so that the workers start while the page is drawn
+comparison = live.look(scene)  # first, so that the workers start while the page is drawn
+header.title_bar(scene, comparison)
+header.notices(scene, comparison)
+live.show(scene)
 controls.sidebar(scene)
-header.title_bar(scene, views)
-header.notices(scene, views)
-live.follow(views)
-header.remarks(views)
-details.show(views)
-own_rules.follow(version, scene.run.methods)
+own_rules.show_fault(scene.run.methods)

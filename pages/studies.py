@@ -1,7 +1,7 @@
 """The Studies page: the paper's experiments, and any other set of runs."""
 
 from ssa_explorer.runs import rules
-from ssa_explorer.ui import own_rules
+from ssa_explorer.ui import own_rules, session
 from ssa_explorer.ui.studies import address, controls, header, live, presets
 
 version = rules.version()
@@ -12,8 +12,9 @@ if shared := address.arrive():
     header.title_bar(shared, phase)
     header.notices(shared, phase)
     live.held_controls(shared.execution.study)
-    live.follow(shared, phase)
+    live.show(shared, phase, version)
     header.command(shared)
-    own_rules.follow(version, shared.execution.study.methods)
+    own_rules.show_fault(shared.execution.study.methods)
 else:
+    session.feed().show(None)
     presets.show_presets()

@@ -46,9 +46,9 @@ class Server:
 
 
 @contextlib.contextmanager
-def serving(cache, command=None, cwd=ROOT, base="", **environment):
+def serving(cache, command=None, cwd=ROOT, base="", port=0, **environment):
     """Run the explorer until the block ends. `command` is completed by the port's number."""
-    port, cache = free_port(), Path(cache)
+    port, cache = port or free_port(), Path(cache)
     command = command or [
         *(sys.executable, "-m", "streamlit", "run", "app.py"),
         *("--server.headless", "true", "--server.port"),

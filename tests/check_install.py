@@ -59,7 +59,9 @@ def check(folder, scripts, browser):
             page.goto(f"{server.url}/{path}")
             expect(page.locator(sign).first).to_be_visible(timeout=90_000)
             if not path:
-                expect(page.locator(".ssa-plot .js-line").first).to_be_attached(timeout=90_000)
+                expect(page.locator(".ssa-chart:has(.ytick) .ssa-ink").first).to_be_attached(
+                    timeout=90_000
+                )
         assert "Traceback" not in server.log.read_text(), server.log.read_text()
 
 

@@ -1,10 +1,18 @@
-"""Visitors without a browser: they speak Streamlit's own protocol, so thirty fit on two cores."""
+"""Visitors without a browser, so that a hundred fit on two cores.
 
+Each does what a page does once its scripts are cached: it fetches the HTML, has Streamlit run the
+script, opens the feed that the script names, and has the script run again if the feed has news.
+"""
+
+import base64
+import contextlib
 import json
 import time
+import urllib.request
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
@@ -12,41 +20,79 @@ from websockets.sync.client import connect
 
 @dataclass
 class Visit:
-    statuses: list  # every status line that the visitor saw
-    panel: dict  # the last charts
-    seconds: float
+    statuses: list = field(default_factory=list)  # every status line that the visitor saw
+    parts: dict = field(default_factory=dict)  # what the viewer holds
+    messages: list = field(default_factory=list)  # all that the feed sent
+    script_runs: int = 0
+    first_seconds: float = 0.0  # until the first status line
+    seconds: float = 0.0  # until the one that was wanted
+
+    def curves(self, name):
+        """This curve of each result, by its label in the legend."""
+        held = {
+            entry["label"]: self.parts.get(f"numbers {entry['key']}")
+            for entry in self.parts["sheet"]["legend"]
+        }
+        return {label: part["curves"][name] for label, part in held.items() if part}
+
+    def receive(self, text):
+        self.messages.append(text)
+        message = json.loads(text, object_hook=unpacked)
+        for name, part in message["parts"].items():
+            for curve, values in part["curves"].items() if part.get("after") else ():
+                values[:0] = self.parts[name]["curves"][curve]
+        parts = self.parts | message["parts"]
+        self.parts = {name: part for name, part in parts.items() if name in message["names"]}
+        return message["parts"].get("status")
 
 
-def visit(server, query, until=lambda status: status.startswith("Done"), patience=240):
-    """Open the Explore page and poll as its timer asks, until the status line is as wanted."""
-    started, statuses, timer, due = time.monotonic(), [], None, None
-    address = server.url.replace("http", "ws", 1) + "/_stcore/stream"
-    with connect(address, max_size=None, open_timeout=patience, proxy=None) as socket:
-        _rerun(socket, query)
-        while time.monotonic() < started + patience:
-            try:
-                wait = max(due - time.monotonic(), 0) if due else patience
-                message = ForwardMsg.FromString(socket.recv(wait))
-            except TimeoutError:
-                _rerun(socket, query, timer.fragment_id)
-                due = time.monotonic() + timer.interval
-                continue
-            if message.HasField("page_info_changed"):
-                query = message.page_info_changed.query_string
-            elif message.HasField("auto_rerun"):
-                timer = message.auto_rerun
-                due = time.monotonic() + timer.interval
-            elif '\\"status\\":\\"' in (text := message.delta.new_element.bidi_component.json):
-                panel = json.loads(json.loads(text)["json"])
-                statuses.append(panel["status"])
-                if until(panel["status"]):
-                    return Visit(statuses, panel, time.monotonic() - started)
-    raise AssertionError(f"the run never got there: {statuses[-1:]}")
+def unpacked(value):
+    if "packed" not in value:
+        return value
+    return np.frombuffer(base64.b64decode(value["bytes"]), value["packed"]).tolist()
+
+
+def visit(
+    server,
+    query,
+    until=lambda status: status.startswith("Done"),
+    patience=240,
+    stay=lambda _: False,
+):
+    """Open Explore until the status line is as wanted, and then for as long as `stay(visit)`."""
+    started, seen, news = time.monotonic(), Visit(), ""
+    address = server.url.replace("http", "ws", 1)
+    options = {"max_size": None, "max_queue": None, "open_timeout": patience, "proxy": None}
+    page = urllib.request.Request(f"{server.url}/?{query}", headers={"Accept": "text/html"})
+    with urllib.request.urlopen(page, timeout=patience) as response:
+        response.read()
+    with connect(f"{address}/_stcore/stream", **options) as streamlit:
+        _run_script(streamlit, query, seen)
+        with connect(f"{address}/feed/{_token(streamlit, patience)}", **options) as feed:
+            while not seen.seconds or stay(seen):
+                assert time.monotonic() < started + patience, f"it stayed at {seen.statuses[-1:]}"
+                with contextlib.suppress(TimeoutError):
+                    if status := seen.receive(feed.recv(0.5)):
+                        seen.statuses.append(status["text"])
+                        seen.first_seconds = seen.first_seconds or time.monotonic() - started
+                        if status["news"] not in ("", news):
+                            _run_script(streamlit, query, seen)
+                        news = status["news"]
+                if seen.statuses and not seen.seconds and until(seen.statuses[-1]):
+                    seen.seconds = time.monotonic() - started
+    return seen
 
 
 def visit_together(server, queries):
+    """As in a class, nobody closes the page before the last run has ended."""
+    served = set()
+
+    def stay(seen):
+        served.add(id(seen))
+        return len(served) < len(queries)
+
     with ThreadPoolExecutor(len(queries)) as threads:
-        return list(threads.map(lambda query: visit(server, query), queries))
+        return list(threads.map(lambda query: visit(server, query, stay=stay), queries))
 
 
 def computations(server):
@@ -55,9 +101,15 @@ def computations(server):
     return [line.split("Starting ")[1] for line in lines if "Starting " in line and " on " in line]
 
 
-def _rerun(socket, query, fragment=""):
+def _run_script(socket, query, seen):
     request = BackMsg()
     request.rerun_script.query_string = query
-    request.rerun_script.fragment_id = fragment
-    request.rerun_script.is_auto_rerun = bool(fragment)
     socket.send(request.SerializeToString())
+    seen.script_runs += 1
+
+
+def _token(socket, patience):
+    while True:
+        component = ForwardMsg.FromString(socket.recv(patience)).delta.new_element.bidi_component
+        if component.component_name == "ssa_connect":
+            return json.loads(component.json)

@@ -32,9 +32,9 @@ def test_thirty_visitors(cache):
     with serving(cache, COMMAND, SSA_WORKERS="2") as server:
         visits = visit_together(server, [SMALL] * 30)
         assert len(computations(server)) == 2
-        curves = visits[0].panel["charts"][0]["figure"]["data"]
-        assert [len(curve["y"]) for curve in curves] == [40, 40]
-        assert all(one.panel["charts"] == visits[0].panel["charts"] for one in visits)
+        curves = visits[0].curves("cond")
+        assert [len(curve) for curve in curves.values()] == [40, 40]
+        assert all(one.curves("cond") == curves for one in visits)
 
         with ThreadPoolExecutor() as threads:
             visits = []
@@ -70,7 +70,7 @@ def test_two_servers_share_a_cache_and_listen_on_loopback_only(cache):
     with serving(cache) as first, serving(cache, COMMAND) as second:
         with ThreadPoolExecutor() as threads:
             at_once = list(threads.map(visit, [first, second], [SMALL] * 2))
-        assert at_once[0].panel["charts"] == at_once[1].panel["charts"]
+        assert at_once[0].curves("residual") == at_once[1].curves("residual") != {}
         visit(first, f"{SMALL}&k=2")
         assert "from the cache" in visit(second, f"{SMALL}&k=2").statuses[0]
         for server in (first, second):

@@ -1,39 +1,16 @@
-"""The plain data that the browser's chart panel draws.
+"""Small pieces of figures.
 
-Figures are dictionaries in Plotly's schema: building `go.Figure` objects five times a second
-would cost more than the computation that they show.
+Figures are dictionaries in Plotly's schema, because building `go.Figure` objects would cost more
+than the computation that they show.
 """
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 from ssa_explorer.charts import style
 
-Figure = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Chart:
-    """A figure under a heading. In `title` and `subtitle`, "V_m" gets a subscript."""
-
-    name: str
-    title: str
-    subtitle: str
-    figure: Figure
-
-
-@dataclass(frozen=True)
-class LegendEntry:
-    """Clicking it hides every trace whose `legendgroup` is `group`, in all charts."""
-
-    group: str
-    label: str
-    line: dict[str, Any]
-    hint: str = ""
-    is_estimate: bool = False
-    is_faint: bool = False
+_ACROSS = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
 
 
 def numbers(values: Iterable[float]) -> list[float | None]:
@@ -44,41 +21,18 @@ def numbers(values: Iterable[float]) -> list[float | None]:
 def decades(low: float, high: float) -> dict[str, Any]:
     """A logarithmic axis from 10**low to 10**high."""
     margin = 0.025 * (high - low)
-    # Left alone, Plotly labels every digit of a short axis, and the labels collide.
-    ticks = {"dtick": "D2", "tickformat": "~g"} if high - low < 2.6 else {}
-    return style.log_axis(range=[low - margin, high + margin], **ticks)
+    return style.log_axis(range=[low - margin, high + margin])
 
 
-def guide(axis: str, value: float, text: str = "", dash: str = "dot") -> dict[str, Any]:
-    """A line across the plot at this value of "x" or "y"."""
-    other = "y" if axis == "x" else "x"
-    shape = {
-        "type": "line",
-        f"{axis}0": value,
-        f"{axis}1": value,
-        f"{other}ref": "paper",
-        f"{other}0": 0,
-        f"{other}1": 1,
-        "layer": "below",
-        "line": {"color": style.GUIDE, "width": 1.2, "dash": dash},
-    }
-    return shape | ({"label": _label(text, "start") | {"yanchor": "bottom"}} if text else {})
+def guide(value: float, text: str) -> dict[str, Any]:
+    """A line across the plot, shown if the axis reaches it."""
+    line = {"color": style.GUIDE, "width": 1.2, "dash": "dot"}
+    label = {"text": f" {text}", "textposition": "start", "yanchor": "bottom"}
+    return _ACROSS | {"type": "line", "y0": value, "y1": value, "line": line, "label": label}
 
 
-def noise_zone(edge: float, far: float) -> dict[str, Any]:
-    return {
-        "type": "rect",
-        "xref": "paper",
-        "x0": 0,
-        "x1": 1,
-        "y0": edge,
-        "y1": far,
-        "layer": "below",
-        "fillcolor": style.SHADE,
-        "line": {"width": 0},
-        "label": _label("rounding noise", "middle left"),
-    }
-
-
-def _label(text: str, position: str) -> dict[str, Any]:
-    return {"text": text, "textposition": position, "font": {"size": 12, "color": style.GUIDE}}
+def noise_zones(level: float) -> list[dict[str, Any]]:
+    """Shades what lies above this level or below its inverse, as far as the axis reaches."""
+    label = {"text": "rounding noise", "textposition": "middle left"}
+    zone = {"type": "rect", "fillcolor": style.SHADE, "line": {"width": 0}, "label": label}
+    return [_ACROSS | zone | {"y0": level**sign, "y1": 1e99**sign} for sign in (1, -1)]

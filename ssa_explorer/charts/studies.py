@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ssa_explorer.charts import style
-from ssa_explorer.charts.panel import Chart, LegendEntry, decades, guide, numbers
+from ssa_explorer.charts.panel import decades, guide, numbers
+from ssa_explorer.charts.sheet import Chart, LegendEntry
 from ssa_explorer.studies import profiles
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import Study
@@ -13,18 +14,32 @@ from ssa_explorer.studies.sweeps import Point, Spread
 
 Spreads = Mapping[tuple[str, Point], Spread]
 
-_CLICK = "click a point to open its run"
 _MOST_NAMES = 25
 # Methods often tie, and open symbols of different shapes stay visible on top of each other.
-_SYMBOLS = (
-    "circle-open", "square-open", "diamond-open", "triangle-up-open", "triangle-down-open",
-    "x-thin-open", "cross-thin-open", "star-open", "hexagon-open", "bowtie-open",
-)  # fmt: skip
+# Each comes with its outline, for the legend.
+_SYMBOLS = {
+    "circle-open": "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
+    "square-open": "M-4.5-4.5h9v9h-9z",
+    "diamond-open": "M0-6l6 6-6 6-6-6z",
+    "triangle-up-open": "M0-5.5l5.5 9h-11z",
+    "triangle-down-open": "M0 5.5l5.5-9h-11z",
+    "x-thin-open": "M-5-5L5 5M-5 5L5-5",
+    "cross-thin-open": "M0-6V6M-6 0H6",
+    "star-open": "M0-6l1.6 4H6L2.4 1l1.3 4.5L0 2.8l-3.7 2.7L-2.4 1-6-2h4.4z",
+    "hexagon-open": "M0-5.5l5 3v5l-5 3-5-3v-5z",
+    "bowtie-open": "M-5-5L5 5V-5L-5 5z",
+}
 
 
 def legend(study: Study) -> list[LegendEntry]:
     return [
-        LegendEntry(method, style.solver_label(method), style.line(method), style.hint(method))
+        LegendEntry(
+            method,
+            style.solver_label(method),
+            style.line(method),
+            style.hint(method),
+            marker=_SYMBOLS.get(_symbol(study, method), ""),
+        )
         for method in study.methods
     ]
 
@@ -99,18 +114,19 @@ def by_matrix(study: Study, cases: Sequence[Case]) -> Chart:
         xaxis |= {"title": {"text": "matrix"}, "dtick": math.ceil((room + 1) / 40) * 5}
     layout: dict[str, Any] = {"xaxis": xaxis, "yaxis": _size_axis(study)}
     if study.measures_residual:
-        tolerance = [guide("y", study.rtol, "tolerance")] if study.rtol and shown else []
+        tolerance = [guide(study.rtol, "tolerance")] if study.rtol and shown else []
         drawn = [y for trace in traces for y in trace["y"] if y]
         low = math.floor(math.log10(min([*drawn, study.rtol or 0.1])))
         high = math.ceil(math.log10(max([*drawn, 1.0])))
         yaxis = decades(low, high) | {"title": {"text": "relative residual"}}
-        layout |= {"yaxis": yaxis | {"dtick": math.ceil((high - low) / 8)}, "shapes": tolerance}
+        layout |= {"yaxis": yaxis, "shapes": tolerance}
     title = "Final residual" if study.measures_residual else "Basis size"
     return Chart(
         "matrices",
         f"{title} for each matrix",
-        f"sorted by {lead}; {_CLICK}",
+        f"sorted by {lead}",
         {"data": traces, "layout": layout},
+        click_hint="click a point to open its run",
     )
 
 
@@ -148,7 +164,8 @@ def _along(study: Study, spreads: Spreads, held: Point, name: str) -> Chart:
         )
     others = ", ".join(f"{n} = {v}" for n, v in held._asdict().items() if n != name)
     layout = {"xaxis": _listed_axis(name, values), "yaxis": _size_axis(study)}
-    return Chart(f"by-{name}", f"Basis size by {name}", others, {"data": traces, "layout": layout})
+    figure, hint = {"data": traces, "layout": layout}, "click for the median's run"
+    return Chart(f"by-{name}", f"Basis size by {name}", others, figure, click_hint=hint)
 
 
 def by_seed(study: Study, cases: Sequence[Case], spreads: Spreads, held: Point) -> Chart:
@@ -209,9 +226,12 @@ def _series(method: str) -> dict[str, Any]:
     return {"name": style.solver_label(method), "legendgroup": method, "line": style.line(method)}
 
 
+def _symbol(study: Study, method: str) -> str:
+    return style.own_symbol(method) or [*_SYMBOLS][study.methods.index(method) % len(_SYMBOLS)]
+
+
 def _marker(study: Study, method: str, size: int) -> dict[str, Any]:
-    symbol = style.own_symbol(method) or _SYMBOLS[study.methods.index(method) % len(_SYMBOLS)]
-    colour = style.line(method)["color"]
+    symbol, colour = _symbol(study, method), style.line(method)["color"]
     return {"symbol": symbol, "size": size, "color": colour, "line": {"width": 1.8}}
 
 

@@ -9,9 +9,10 @@ from typing import Any
 from tqdm import tqdm
 
 from ssa_explorer import matrices
-from ssa_explorer.commands import terminal
+from ssa_explorer.commands import saving, terminal
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.results import report
+from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import View
 from ssa_explorer.runs import link
 from ssa_explorer.runs.run import SETTINGS, Run
@@ -28,6 +29,7 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--variable", help="which variable or reading of the matrix file to take")
     parser.add_argument("--json", action="store_true", help="print JSON, with the curves")
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the curves as CSV")
+    saving.add_flags(parser)
     parser.set_defaults(action=_run)
 
 
@@ -39,7 +41,8 @@ def _run(options: argparse.Namespace) -> int:
     if options.out:
         terminal.check_writable(options.out)
     with terminal.asking_for("--variable"):
-        name = matrices.name_for(options.matrix, variable=options.variable, tell=terminal.tell)
+        saving.check(options)
+    name = matrices.name_for(options.matrix, variable=options.variable, tell=terminal.tell)
     view = finish(link.from_query(query | {"matrix": name} | terminal.given_b(options, [name]))[0])
     if view.refusal:
         raise view.refusal
@@ -49,6 +52,8 @@ def _run(options: argparse.Namespace) -> int:
     print(json.dumps(report.as_json(view), allow_nan=False) if options.json else _describe(view))
     if options.out:
         terminal.write(options.out, report.curves_csv([view]))
+    if options.html:
+        saving.write_run(options, Comparison(link.Scene(view.run, gmres=False), view))
     if failures:
         raise ExplorerError(" ".join(failures))
     return 0

@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from ssa_explorer import matrices
 from ssa_explorer.charts import style
-from ssa_explorer.commands import terminal
+from ssa_explorer.commands import saving, terminal
 from ssa_explorer.commands.terminal import tell
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import fields
@@ -17,6 +17,7 @@ from ssa_explorer.studies import link, profiles, results, sweeps
 from ssa_explorer.studies.execution import Execution, LocalWorkers, Workers
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import KINDS, SWEEP, SWEPT, Study
+from ssa_explorer.viewer import saved
 from ssa_explorer.workers import cluster
 
 _LISTS = f" Lists such as 2,5,10 or 0-9 go with --{', --'.join(SWEPT)}."
@@ -44,6 +45,7 @@ def add_to(commands: Any) -> None:
             "--dry-run", action="store_true", help="say what is cached and what would be downloaded"
         )
         parser.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask cluster")
+        saving.add_flags(parser)
         parser.set_defaults(action=_study)
 
 
@@ -52,6 +54,7 @@ def _study(options: argparse.Namespace) -> int:
     _read(query)  # mistakes come to light before files are read and hours are spent
     if options.out:
         terminal.check_writable(options.out)
+    saving.check(options)
     names, unusable = _matrices(options)
     study = _read(query | {"matrices": ",".join(names)} | terminal.given_b(options, names))
     execution = Execution(study)
@@ -74,6 +77,9 @@ def _study(options: argparse.Namespace) -> int:
     if all(case.has_failed for case in cases):
         raise ExplorerError("The study has no results, because every run failed.")
     print(_describe(study, cases))
+    if options.html:
+        page = saved.study_page(study, cases, sweeps.middle(study), saving.words(options))
+        terminal.write(options.html, page.text)
     return 0
 
 

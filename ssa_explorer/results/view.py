@@ -47,6 +47,7 @@ class View:
     loading: Status | None = None
     methods: dict[str, Status] = field(default_factory=dict)
     refusal: ExplorerError | None = None
+    keys: dict[str, str] = field(default_factory=dict)  # of the methods' results
 
     @property
     def statuses(self) -> list[Status]:

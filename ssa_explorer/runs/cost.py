@@ -68,6 +68,11 @@ def memory(run: Run, method: str, size: Size) -> int:
     return total
 
 
+def frames_memory(factor_bytes: int) -> int:
+    """For the frames of a replay, from a result whose R takes so much."""
+    return _INTERPRETER_BYTES + 5 * factor_bytes
+
+
 def lane(run: Run, method: str, size: Size) -> Lane:
     cycle, steps, s = _dimensions(run, size)
     traits = methods.get(method)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ssa_explorer.studies.results import Case
+from ssa_explorer.studies.study import Study
 
 
 class Point(NamedTuple):
@@ -17,6 +18,11 @@ class Point(NamedTuple):
 
     def moved(self, **changes: Any) -> "Point":
         return self._replace(**changes)
+
+
+def middle(study: Study) -> Point:
+    lists = [getattr(study, name) for name in Point._fields]
+    return Point(*(values[(len(values) - 1) // 2] for values in lists))
 
 
 @dataclass(frozen=True)

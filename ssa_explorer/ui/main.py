@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.ui import PAGES, session
+from ssa_explorer.ui import PAGES, browser, session
 from ssa_explorer.ui.text import show_error
 
 st.set_page_config(page_title="Sketch-and-select Arnoldi", page_icon="📐", layout="wide")
@@ -36,8 +36,7 @@ page = st.navigation(
     position="top",
 )
 session.enter(page.title)
-if page.title != "Explore":
-    session.watcher().look([])  # a run that nobody watches gives way
+browser.connect()
 try:
     page.run()
 except ExplorerError as error:

@@ -6,11 +6,14 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.middleware import Middleware
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from ssa_explorer.ui import plotly_script
+from ssa_explorer.ui import scripts
 
-_HEAD = b"<script>%s</script>" % (Path(__file__).parent / "browser" / "head.js").read_bytes()
+_HEAD = (
+    f'<link rel="stylesheet" href="{scripts.STYLES}">'
+    f'<link rel="modulepreload" id="ssa-viewer" href="{scripts.VIEWER}">'
+).encode() + b"<script>%s</script>" % (Path(__file__).parent / "browser" / "head.js").read_bytes()
 # Named in Explore's HTML, so that the browser compiles it while Streamlit starts.
-_PLOTLY = f'<script defer src="{plotly_script.FILE}"></script>'.encode()
+_PLOTLY = f'<script defer src="{scripts.PLOTLY}"></script>'.encode()
 
 
 def _adding_scripts(app: ASGIApp) -> ASGIApp:
@@ -18,7 +21,7 @@ def _adding_scripts(app: ASGIApp) -> ASGIApp:
         if scope["type"] != "http" or "text/html" not in Headers(scope=scope).get("accept", ""):
             return await app(scope, receive, send)
         del MutableHeaders(scope=scope)["accept-encoding"]
-        scripts = _HEAD + (_PLOTLY if scope["path"].endswith("/") else b"")
+        added = _HEAD + (_PLOTLY if scope["path"].endswith("/") else b"")
         is_page = False  # a download is asked for with the same headers
 
         async def send_changed(message: Message) -> None:
@@ -28,7 +31,7 @@ def _adding_scripts(app: ASGIApp) -> ASGIApp:
                 if is_page := headers.get("content-type", "").startswith("text/html"):
                     del headers["content-length"]
             elif is_page and "body" in message:
-                message["body"] = message["body"].replace(b"</head>", scripts + b"</head>")
+                message["body"] = message["body"].replace(b"</head>", added + b"</head>")
             await send(message)
 
         return await app(scope, receive, send_changed)

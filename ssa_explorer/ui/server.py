@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from streamlit import net_util, runtime
+from streamlit import net_util
 from threadpoolctl import threadpool_limits
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.ui import page_head, plotly_script
+from ssa_explorer.ui import feed, page_head, scripts
 from ssa_explorer.ui.text import show_error
+from ssa_explorer.viewer import assets
 from ssa_explorer.workers import kernels
 from ssa_explorer.workers.pool import shared_pool
 
 SCRIPT = Path(__file__).with_name("main.py")
-SESSION_PREFIX = "session:"
 
 # Runs in a thread of its own, and gets the port that was found free.
 OnStart = Callable[[int], None]
@@ -31,7 +31,7 @@ def app_options(on_start: OnStart | None = None) -> dict[str, Any]:
     # address, and no setting turns that off.
     vars(net_util)["get_external_ip"] = lambda: None
     return {
-        "routes": [plotly_script.ROUTE],
+        "routes": [*scripts.ROUTES, *feed.ROUTES],
         "middleware": [page_head.MIDDLEWARE],
         "lifespan": lambda _: _lifespan(on_start),
         "on_script_error": _show_without_traceback,
@@ -63,9 +63,9 @@ async def _lifespan(on_start: OnStart | None) -> AsyncIterator[None]:
     threadpool_limits(1)  # the cores belong to the workers
     _log_to_terminal()
     pool = shared_pool()
-    pool.is_present = _is_present
+    pool.is_present = feed.is_present
     pool.warm_up()
-    threading.Thread(target=plotly_script.compressed, daemon=True).start()
+    threading.Thread(target=assets.compressed_plotly, daemon=True).start()
     if on_start:
         threading.Thread(target=on_start, args=[st.get_option("server.port")], daemon=True).start()
     try:
@@ -79,12 +79,6 @@ def _log_to_terminal() -> None:
     handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
     log.addHandler(handler)
     log.setLevel(logging.INFO)
-
-
-def _is_present(watcher: str) -> bool:
-    if not watcher.startswith(SESSION_PREFIX):
-        return True
-    return runtime.get_instance().is_active_session(watcher.removeprefix(SESSION_PREFIX))
 
 
 def _show_without_traceback(error: Exception) -> bool:

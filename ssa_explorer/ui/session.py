@@ -3,17 +3,22 @@
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from ssa_explorer.ui.server import SESSION_PREFIX
+from ssa_explorer.ui.feed import Feed
+from ssa_explorer.viewer import look
 from ssa_explorer.workers.pool import shared_pool
 from ssa_explorer.workers.watch import Watcher
+
+
+def feed() -> Feed:
+    if "feed" not in st.session_state:
+        st.session_state.feed = Feed()
+    return st.session_state.feed
 
 
 def watcher() -> Watcher:
     """The pool drops its jobs when the tab closes."""
     if "watcher" not in st.session_state:
-        context = get_script_run_ctx()
-        assert context
-        st.session_state.watcher = Watcher(shared_pool(), SESSION_PREFIX + context.session_id)
+        st.session_state.watcher = Watcher(shared_pool(), feed().name)
     return st.session_state.watcher
 
 
@@ -30,8 +35,11 @@ def has_navigated() -> bool:
 def enter(page: str) -> None:
     if st.session_state.get("page") != page:
         st.session_state.update(is_new_on_page=True, page=page)
+        feed().show(None)
 
 
-def poll_seconds() -> float:
-    """With many visitors each asks less often, so that asking does not take the cores."""
-    return min(0.2 + 0.05 * shared_pool().watchers(), 2.0)
+def write_address(query: dict[str, str]) -> None:
+    """The look stays: it is the browser's, and a change to it must add no entry to the history."""
+    given = st.query_params.to_dict()
+    if look.without(given) != query:
+        st.query_params.from_dict(query and query | look.of(given))

@@ -8,7 +8,7 @@ import ssa_core as ssa
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import Problem, Progress
-from ssa_explorer.results import result_format
+from ssa_explorer.results import frames, result_format, store
 from ssa_explorer.results.pattern import pattern_of
 from ssa_explorer.runs import inputs, link, methods
 from ssa_explorer.runs.methods import Method
@@ -24,8 +24,9 @@ class Bench:
         self,
         on_download: Progress | None = None,
         on_step: Callable[[ssa.Progress], object] | None = None,
+        on_frame: Callable[[], object] = lambda: None,
     ) -> None:
-        self.on_download, self.on_step = on_download, on_step
+        self.on_download, self.on_step, self.on_frame = on_download, on_step, on_frame
         self.held: tuple[str, Problem, dict[str, Any]] | None = None
 
     def load(self, name: str, precond: str = Run.precond) -> tuple[Problem, Any]:
@@ -56,6 +57,8 @@ def execute(request: Message, bench: Bench) -> tuple[Message, bytes]:
     """The reply, and for a method its encoded result."""
     if request["do"] == "method":
         return {}, result_format.encode(_trace(request, bench))
+    if request["do"] == "frames":
+        return _frames(request, bench)
     if request["do"] == "catalogue":
         matrices.catalogue(True, bench.on_download)
         return {}, b""
@@ -66,6 +69,15 @@ def execute(request: Message, bench: Bench) -> tuple[Message, bytes]:
         return {"pattern": reply, "has_b": problem.b is not None}, b""
     facts = matrices.known_facts(request["matrix"]) or matrices.facts_of(problem)
     return dataclasses.asdict(facts), b""
+
+
+def _frames(request: Message, bench: Bench) -> tuple[Message, bytes]:
+    try:
+        trace = result_format.decode(store.path_of(request["key"]).read_bytes())
+    except (OSError, result_format.UnreadableResult):
+        raise ExplorerError("The result is not in the cache.") from None
+    found = frames.compute(request["kind"], trace, request["steps"], bench.on_frame)
+    return {"ends": found.ends, "dtype": found.values.dtype.str}, found.values.tobytes()
 
 
 def _trace(request: Message, bench: Bench) -> ssa.Trace:

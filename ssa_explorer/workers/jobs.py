@@ -20,6 +20,7 @@ class Job:
     memory: int
     finish: Callable[[Message, bytes], Any] = lambda reply, data: data
     seconds: float | None = None  # a time limit in place of this machine's; zero is none
+    is_extra: bool = False  # it starts after all others, gives way to them, and has no place
 
     state: State = State.WAITING
     progress: Message = field(default_factory=dict)

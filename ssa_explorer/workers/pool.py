@@ -85,7 +85,7 @@ class Pool:
             for other in self._in_state(State.WAITING):
                 if other is job:
                     break
-                if other.lane is job.lane and not other.watchers & job.watchers:
+                if other.lane is job.lane and not (other.is_extra or other.watchers & job.watchers):
                     ahead.add(min(other.watchers))
             return len(ahead) + 1
 
@@ -119,9 +119,9 @@ class Pool:
 
     def _check_queue_length(self, watcher: str, wanted: dict[str, Job]) -> None:
         is_admitted = any(watcher in job.watchers for job in self._jobs.values())
-        if is_admitted or wanted.keys() <= self._jobs.keys():
+        if is_admitted or all(job.is_extra or job.key in self._jobs for job in wanted.values()):
             return
-        waiting = {min(job.watchers) for job in self._in_state(State.WAITING)}
+        waiting = {min(job.watchers) for job in self._in_state(State.WAITING) if not job.is_extra}
         if waiting and len(waiting) >= settings.max_queue():
             raise Busy(
                 f"The server is busy: {len(waiting)} runs are waiting. Try again in a moment."
@@ -159,17 +159,25 @@ class Pool:
         while waiting := [job for job in self._in_state(State.WAITING) if job.lane is lane]:
             busy = [(worker, worker.job) for worker in self._workers if worker.job]
             if sum(worker.lane is lane for worker, _ in busy) >= self.slots:
+                if not all(job.is_extra for job in waiting):
+                    self._make_way(lambda worker, job: job.is_extra and worker.lane is lane)
                 break
             shares = Counter(watcher for _, job in busy for watcher in job.watchers)
-            waiting.sort(key=lambda job: min(shares[watcher] for watcher in job.watchers))
+            waiting.sort(key=lambda job: (job.is_extra, min(shares[one] for one in job.watchers)))
             free = machine.memory_budget() - sum(job.memory for _, job in busy)
             if busy and waiting[0].memory > free:
-                for worker, _ in busy:
-                    if lane is not Lane.STUDY and worker.lane is Lane.STUDY:
-                        worker.cancel()  # the study takes it up again afterwards
+                if waiting[0].is_extra:
+                    break
+                self._make_way(lambda worker, job: job.is_extra or lane < worker.lane == Lane.STUDY)
                 return False
             self._start(waiting[0])
         return True
+
+    def _make_way(self, must: Callable[[WorkerHandle, Job], bool]) -> None:
+        """The jobs that are stopped wait again."""
+        for worker in self._workers:
+            if worker.job and must(worker, worker.job):
+                worker.cancel()
 
     def _start(self, job: Job) -> None:
         idle = [worker for worker in self._workers if worker.lane is job.lane and not worker.job]

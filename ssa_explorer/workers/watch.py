@@ -100,7 +100,7 @@ class Watcher:
         self._facts[run.matrix] = facts
         missing = {}
         for method in map(methods.get, run.methods):
-            key = run.result_key(method, facts)
+            key = view.keys[method.name] = run.result_key(method, facts)
             if method.error:
                 view.methods[method.name] = Status(State.FAILED, error=method.error)
             elif key in self._finished:

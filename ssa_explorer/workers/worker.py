@@ -19,7 +19,7 @@ from ssa_explorer.workers.execute import Bench, execute
 from ssa_explorer.workers.kernels import Kernels
 from ssa_explorer.workers.messages import Message
 
-_REPORT_SECONDS = 0.1
+_FIRST_REPORT_SECONDS, _REPORT_SECONDS = 0.02, 0.07
 _KEEP_MATRIX_SECONDS = 10
 
 
@@ -33,7 +33,7 @@ class _Worker:
         self._jobs: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._cancelled = threading.Event()
         self._next_report = 0.0
-        self._bench = Bench(self._report_download, self._report_step)
+        self._bench = Bench(self._report_download, self._report_step, self._report_is_due)
 
     def listen(self, requests: IO[bytes]) -> None:
         while received := messages.receive(requests):
@@ -62,7 +62,7 @@ class _Worker:
             _exit()
 
     def _outcome(self, job: Message) -> tuple[Message, bytes]:
-        self._next_report = time.monotonic() + _REPORT_SECONDS / 2
+        self._next_report = time.monotonic() + _FIRST_REPORT_SECONDS
         try:
             reply, data = execute(job, self._bench)
             return {"done": reply}, data
@@ -83,12 +83,8 @@ class _Worker:
     def _report_step(self, progress: ssa.Progress) -> None:
         if self._report_is_due():
             started = time.monotonic()
-            report = {
-                "cond_estimate": progress.cond_estimate,
-                "residual_estimate": progress.residual_estimate,
-                "restarts": progress.restarts,
-                "singular_values": progress.singular_values().tolist(),
-            }
+            report = {name: value for name, value in vars(progress).items() if name[0] != "_"}
+            report["singular_values"] = progress.singular_values().tolist()
             self._report(report, started)
 
     def _report_is_due(self) -> bool:

@@ -7,11 +7,13 @@ import pytest
 
 import ssa_core as ssa
 from ssa_explorer import matrices, settings
-from ssa_explorer.charts.race import Series
+from ssa_explorer.charts.series import Series
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.results.view import State, Status
 from ssa_explorer.runs import methods
 from ssa_explorer.runs.run import Run
+from ssa_explorer.viewer.numbers import numbers_part
+from ssa_explorer.viewer.parts import Sender
 from ssa_explorer.workers.execute import Bench, execute, request_for
 
 RUN, PINV = Run("gallery/grcar:50", m=5), methods.get("pinv")
@@ -37,11 +39,11 @@ def test_the_time_limit_is_a_time(monkeypatch, text, seconds):
     assert settings.max_seconds() == seconds
 
 
-def test_a_drawn_spectrum_does_not_keep_its_trace_alive():
+def test_what_was_sent_does_not_keep_its_trace_alive():
     trace = ssa.trace(np.diag(np.arange(1.0, 30)), np.ones(29), 5)
-    spectrum = Series("pinv", Status(State.DONE, trace), 5).spectrum(3)
-    assert spectrum == trace.singular_values(3).tolist()
+    part = numbers_part(Series("pinv", RUN, Status(State.DONE, trace), "key", "pinv", "pinv", {}))
+    assert '"spectrum"' in Sender().news([part])
     alive = weakref.ref(trace)
-    del trace
+    del trace, part
     gc.collect()
     assert alive() is None

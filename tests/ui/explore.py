@@ -7,6 +7,19 @@ from playwright.sync_api import expect
 SMALL = "/?v=1&matrix=gallery/helmholtz:30&methods=truncated,pinv&k=5&m=60"
 # Long enough to watch: full Arnoldi takes many seconds here.
 SLOW = "/?v=1&matrix=gallery/laplacian:300&methods=truncated,full&m=2000"
+_READ_BACK = """chart => {
+    const {xaxis, yaxis} = chart.querySelector(".ssa-plot").layout;
+    const area = chart.querySelector(".nsewdrag").getBoundingClientRect();
+    const own = chart.querySelector(".ssa-marks").getBoundingClientRect();
+    const value = ({range: [a, b]}, share) => a + share * (b - a);
+    return Object.fromEntries([...chart.querySelectorAll(".ssa-ink")].map(path => [
+        path.parentElement.dataset.group,
+        [...path.getAttribute("d").matchAll(/[ML]([-.\\d]+) ([-.\\d]+)/g)].map(([, x, y]) => [
+            value(xaxis, (own.left + Number(x) - area.left) / area.width),
+            value(yaxis, (area.bottom - own.top - Number(y)) / area.height),
+        ]),
+    ]));
+}"""
 
 
 def plot(page, chart):
@@ -14,13 +27,16 @@ def plot(page, chart):
 
 
 def curves(page, chart):
-    """Each named curve's values, as Plotly holds them."""
-    script = "e => (e.data ?? []).filter(t => t.name).map(t => [t.name, t.y])"
+    """Each curve's values, as the pointer finds them."""
+    script = """e => {
+        e.dispatchEvent(new Event("pointermove"));
+        return (e.data ?? []).map(trace => [trace.name, trace.y]);
+    }"""
     return dict(plot(page, chart).evaluate(script))
 
 
 def wait_for_curves(page, chart, condition):
-    plot(page, chart).evaluate("e => e.scrollIntoView({block: 'nearest'})")  # or it is not drawn
+    plot(page, chart).evaluate("e => e.scrollIntoView({block: 'center'})")  # or it is not drawn
     for _ in range(600):
         if condition(found := curves(page, chart)):
             return found
@@ -40,6 +56,11 @@ def wait_until_drawn(page, points):
             ),
         )
     return found
+
+
+def drawn(page, chart):
+    """The points of each line on the screen, read back through Plotly's axes."""
+    return page.locator(f'[data-chart="{chart}"]').evaluate(_READ_BACK)
 
 
 def address(page):

@@ -17,6 +17,7 @@ from tests.ui.explore import (
     address,
     curves,
     drag_zoom,
+    drawn,
     enter,
     plot,
     ranges,
@@ -54,9 +55,13 @@ def test_the_charts_stack_on_a_phone(server, visit):
     assert boxes[0]["y"] < boxes[1]["y"] < boxes[2]["y"]
     assert all(box["width"] > 300 and box["x"] + box["width"] <= PHONE["width"] for box in boxes)
     expect(page.get_by_test_id("stMainMenu")).to_be_in_viewport()
-    expect(page.locator(".ssa-table th").nth(3)).to_be_attached()
-    best_residual = page.locator(".ssa-table th").nth(3).bounding_box()
-    assert best_residual["x"] + best_residual["width"] <= PHONE["width"]
+    is_cut = "e => e.scrollWidth > e.clientWidth || e.getBoundingClientRect().right > innerWidth"
+    cells = page.locator(".ssa-table td")
+    cells.last.scroll_into_view_if_needed()
+    assert cells.count() == 18 and not any(cell.evaluate(is_cut) for cell in cells.all())
+    expect(page.locator(".ssa-legend").first).to_be_in_viewport(ratio=1)
+    expect(page.get_by_role("slider")).to_be_in_viewport(ratio=1)
+    expect(page.locator(".ssa-heading")).to_contain_text("k = 5 · s = 120 · srht")
 
 
 def test_back_undoes_one_action_and_settings_and_theme_cross_pages(server, visit):
@@ -91,8 +96,9 @@ def test_a_late_message_with_the_old_address_undoes_nothing(server, visit):
     page = visit(server.url + SMALL)
     wait_until_drawn(page, 60)
     page.evaluate(KEEP_NEXT_MESSAGE)
-    page.get_by_role("tab", name="Cost").click()  # a message that changes no setting
-    expect(page.get_by_text("processor times")).to_be_visible()
+    page.get_by_text("More options").click()
+    page.get_by_text("Keep the estimates").click()  # a message that changes no setting
+    expect(page.get_by_text("thin: estimates").first).to_be_visible()
     page.get_by_role("button", name="Pin", exact=True).click()
     expect(page).to_have_url(re.compile("pin=1"))
     page.evaluate("sendAgain()")
@@ -108,14 +114,14 @@ def test_curves_grow_while_a_zoom_and_a_hidden_trace_stay(server, visit):
     expect(page.get_by_role("button", name="Reset zoom")).to_be_visible()
     zoomed = ranges(page, "residual")
     assert zoomed[0][1] < whole[0][1]
-    page.locator(".ssa-legend").get_by_role("button", name="truncated").click()
+    page.locator(".ssa-legend").first.get_by_role("button", name="truncated").click()
 
     for _ in range(2):
         points = len(curves(page, "residual")[name])
         wait_for_curves(page, "residual", lambda found, points=points: len(found[name]) > points)
     assert ranges(page, "residual") == zoomed
     for chart in CHARTS:
-        assert plot(page, chart).evaluate("e => e.data.map(t => t.visible)") == [False, True]
+        assert list(drawn(page, chart)) == ["full"]
 
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator(".ssa-status")).to_contain_text("Cancelled")
@@ -156,41 +162,30 @@ def test_the_slider_the_pin_and_the_details(server, visit):
     page.get_by_role("slider").press("ArrowLeft")
     spectrum = wait_for_curves(page, "spectrum", lambda found: len(found["pinv"]) == 59)["pinv"]
     np.testing.assert_allclose(spectrum[0] / spectrum[-1], before["pinv"][58], rtol=1e-5)
-    for chart in ("cond", "residual"):
-        wait_until(
-            lambda chart=chart: plot(page, chart).evaluate("e => e.layout.shapes[0].x0") == 59
-        )
 
     page.get_by_role("button", name="Pin", exact=True).click()
-    page.wait_for_url(re.compile("at=59.*pin=1"))
+    page.wait_for_url(re.compile("pin=1.*at=59"))
     enter(page, "k", 2)
     page.wait_for_url(re.compile(r"pin\.k=5"))
     page = visit(page.url)
     both = wait_until_drawn(page, 60)
     assert both["pinv, pinned k = 5"] == before["pinv"] != both["pinv"]
 
-    assert len(wait_for_curves(page, "pattern-pinv", bool)["pinv"]) == 2 * 60 - 1
     page.get_by_role("tab", name="k at each step").click()
     assert wait_for_curves(page, "updates", bool)["pinv"] == [1] + [2] * 59
     page.get_by_role("tab", name="Cost").click()
     assert list(wait_for_curves(page, "cost-pinv", bool)) == [
+        "product + sketch + selection + update",
+        "product + sketch + selection",
+        "product + sketch",
         "product",
-        "sketch",
-        "selection",
-        "update",
     ]
 
     page.get_by_role("link", name="Learn").click()
     page.wait_for_url(re.compile("/learn"))
     page.get_by_role("link", name="Explore", exact=True).click()
     assert wait_until_drawn(page, 60) == both
-
-
-def test_a_run_ends_on_screen_even_if_streamlits_timer_is_lost(server, visit):
-    page = visit("about:blank")
-    page.add_init_script("window.setInterval = () => 0")
-    page.goto(f"{server.url}{SMALL}&seed=41")
-    assert list(wait_until_drawn(page, 60)) == ["truncated", "pinv"]
+    expect(page).to_have_url(re.compile("at=59&tab=cost"))
 
 
 def test_downloads(server, visit):
@@ -202,9 +197,6 @@ def test_downloads(server, visit):
             button.click()
         return Path(download.value.path()).read_bytes()
 
-    chart = page.locator('[data-chart="cond"]')
-    assert b"truncated" in fetch(chart.get_by_role("button", name="SVG")), "it has its legend"
-    assert fetch(chart.get_by_role("button", name="PNG")).startswith(b"\x89PNG")
     page.get_by_role("button", name=re.compile("Download")).first.click()
     assert fetch(page.get_by_role("button", name="Curves as CSV")).count(b"\n") == 1 + 3 * 60
     assert b"gallery/helmholtz:30" in fetch(page.get_by_role("button", name="Python script"))
@@ -235,10 +227,12 @@ def test_a_flat_residual_suggests_a_preconditioner_and_restarts_are_marked(serve
     page = visit(
         f"{server.url}/?v=1&matrix=gallery/laplacian:60&methods=pinv&b=ones&m=24&restart=10"
     )
-    wait_until_drawn(page, 24)
+    expect(page.locator(".ssa-status")).to_contain_text("Done")
+    found = wait_for_curves(page, "residual", lambda found: "pinv, restarts" in found)
+    assert found["pinv, restarts"] == found["pinv"][9::10]
     assert plot(page, "residual").evaluate("e => e.data[1].x") == [10, 20]
     page.get_by_role("button", name="Precondition with ILU").click()
-    wait_for_curves(page, "residual", lambda found: min(found["pinv"], default=1) < 1e-8)
+    wait_for_curves(page, "residual", lambda found: min(found.get("pinv", [1])) < 1e-8)
 
 
 def answer(question, option):

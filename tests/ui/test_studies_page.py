@@ -46,7 +46,7 @@ def test_a_study_is_drawn_downloaded_and_opened_in_explore(server, visit):
     page = visit(server.url + SMALL)
     says(page, "Done: 4 of 4 results.")
     expect(page).to_have_url(re.compile(r"kind=basis-size.*&s=140&m=70&seed=0&b=random"))
-    expect(page.locator(".ssa-legend")).to_contain_text("lookahead ★")
+    expect(page.locator(".ssa-legend").first).to_contain_text("lookahead ★")
     expect(page.locator('[data-chart="profile"] .js-line')).to_have_count(2)
     with page.expect_download() as download:
         press(page, "CSV")
@@ -105,7 +105,7 @@ def test_a_matrix_that_cannot_be_had_is_listed(server, visit):
     shows(page, "1 matrix to download")
     press(page, "Start")
     says(page, "Done: 1 of 2 results; 1 failed.")
-    expect(page.locator(".st-key-failures")).to_contain_text("Norris/lung2 could not be downloaded")
+    expect(page.locator(".ssa-failure")).to_contain_text("Norris/lung2 could not be downloaded")
 
 
 def test_a_sweep_fills_in_is_shared_and_can_be_cancelled(server, visit):

@@ -1,74 +1,62 @@
-"""The parts that run in the browser: live charts, copying the link, and scrolling."""
+"""The parts that run in the browser: the viewer, the buttons that send it, and scrolling."""
 
-import json
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from ssa_explorer.charts.panel import Chart, LegendEntry
-from ssa_explorer.ui import plotly_script
+from ssa_explorer import settings
+from ssa_explorer.ui import scripts, session
 
 
-def _component(name: str) -> Callable[..., Any]:
-    files = (Path(__file__).with_name(f"{name}.{kind}") for kind in ("js", "css"))
-    script, styles = (file.read_text(encoding="utf-8") if file.exists() else None for file in files)
+def _component(name: str, script: str) -> Callable[..., Any]:
     # Plotly puts its styles in the document, where a shadow root would not see them.
-    return st.components.v2.component(f"ssa_{name}", js=script, css=styles, isolate_styles=False)
+    return st.components.v2.component(f"ssa_{name}", js=script, isolate_styles=False)
 
 
-_panel, _copy_link, _reveal = map(_component, ("panel", "copy_link", "reveal"))
-_watchdog = _component("watchdog")
+def _calling(export: str) -> str:
+    """The page's head says where the viewer is."""
+    return f"export default (component) => ssaViewer().then((all) => all.{export}(component));"
 
 
-def chart_panel(
-    charts: Sequence[Chart],
-    legend: Sequence[LegendEntry] = (),
-    *,
-    key: str,
-    height: str = "300px",
-    revision: str = "",
-    status: str | None = None,
-    progress: float | None = None,
-    clickable: bool = False,
-) -> Any:
-    """Draw charts side by side under one legend, or update them in place.
+_viewer = _component("viewer", _calling("showViewer"))
+_connect = _component("connect", _calling("connect"))
+_send = _component("send", _calling("showSendButtons"))
+_reveal = _component("reveal", Path(__file__).with_name("reveal.js").read_text(encoding="utf-8"))
 
-    Unlike `st.plotly_chart`, it keeps hidden traces, and zooms until `revision` changes.
-    If `clickable`, it returns the `customdata` of a point in the rerun that its click causes.
+
+def connect() -> None:
+    """Open the tab's feed, which on every page tells the server that the visitor is there."""
+    _connect(data=session.feed().token, key="connect", on_lost_change=lambda: None)
+
+
+def viewer(page: str, link: str, on_action: Callable[[Any], object]) -> None:
+    """Show what the visitor's feed brings.
+
+    `on_action` gets the label of a button that was pressed, or the `customdata` of a point.
     """
-    content = {
-        "plotly": plotly_script.FILE,
-        "charts": [vars(chart) for chart in charts],
-        "legend": [vars(entry) for entry in legend],
-        "height": height,
-        "revision": revision,
-        "status": status,
-        "progress": progress,
-        "clickable": clickable,
-        "sent": None if progress is None else time.time(),  # a sign of life for the watchdog
-    }
-    data = {"json": json.dumps(content, separators=(",", ":"), allow_nan=False, default=float)}
-    return _panel(data=data, key=key, on_clicked_change=lambda: None).clicked
+    key = f"viewer_{page}"
+    _viewer(
+        data={"page": page, "link": link, "plotly": scripts.PLOTLY},
+        key=key,
+        on_action_change=lambda: on_action(st.session_state[key]["action"]),
+        on_news_change=lambda: None,
+    )
+
+
+def send_buttons(key: str, can_save: bool = True) -> None:
+    """A link has the host's public address, or the browser's own, which suits a proxy too."""
+    # The query only makes the script run again when the address changes.
+    query = str(st.query_params.to_dict())
+    data = {"query": query, "can_save": can_save, "public_url": settings.public_url()}
+    _send(data=data, key=key, width="content")
 
 
 def copy_link_button(key: str) -> None:
-    """Copies the browser's own address, which is right behind a proxy too."""
-    # The data only makes the script run again when the address changes.
-    _copy_link(data={"query": str(st.query_params.to_dict())}, key=key, width="content")
+    send_buttons(key, can_save=False)
 
 
 def reveal(key: str) -> None:
     """Scrolls to this place, once for each key."""
     _reveal(key=key)
-
-
-def watchdog(expects_updates: bool) -> None:
-    """Rerun the page if its panel falls silent, so that a lost timer cannot freeze a run.
-
-    Call it outside the fragment that polls.
-    """
-    data = {"expectsUpdates": expects_updates}
-    _watchdog(data=data, key="watchdog", on_silence_change=lambda: None)

@@ -6,8 +6,10 @@
     addEventListener(type, () => (hasActed = true), true);
   }
   addEventListener("popstate", () => (hasActed = false));
-  history.pushState = (...entry) => {
-    History.prototype[hasActed ? "pushState" : "replaceState"].apply(history, entry);
+  history.pushState = (state, _, address) => {
+    const detail = new URL(address, location.href);
+    dispatchEvent(new CustomEvent("ssa:address", { detail })); // the viewer adds its part to it
+    History.prototype[hasActed ? "pushState" : "replaceState"].call(history, state, "", detail);
     hasActed = false;
   };
 }
@@ -18,4 +20,10 @@ for (const name of ["getItem", "setItem", "removeItem"]) {
   Storage.prototype[name] = function (key, ...value) {
     return original.call(this, String(key).replace(/^(stActiveTheme-)\/.*(-v\d+)$/, "$1/$2"), ...value);
   };
+}
+
+// Resolved now, because the address changes from page to page.
+{
+  const address = document.getElementById("ssa-viewer").href;
+  window.ssaViewer = () => import(address);
 }

@@ -1,7 +1,8 @@
 """Keeps the address bar and the page's scene the same.
 
 The scene in the session is the truth. A control changes it in a callback, a link that the page
-did not write replaces it, and each rerun copies it to the controls and the address.
+did not write replaces it, and each rerun copies it to the controls and the address. The look is
+the browser's part of the address.
 """
 
 from dataclasses import replace
@@ -14,27 +15,23 @@ from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import Run
 from ssa_explorer.ui import PAGES, session
+from ssa_explorer.viewer import look
 
 
 def arrive() -> Scene:
     state, query = st.session_state, st.query_params.to_dict()
-    is_new_link = session.has_navigated() and query and query != state.get("written_query")
+    is_other = look.without(query) != state.get("written_query")
+    is_new_link = session.has_navigated() and query and is_other
     if is_new_link or "scene" not in state:
-        state.scene, found = link.scene_from_query(query)
+        step = {"at": query["at"]} if "at" in query else {}  # only so that a bad one is named
+        given, found = link.scene_from_query(look.without(query) | step)
+        state.scene = replace(given, at=0)
         parts = "A part of this link was" if len(found) == 1 else "Parts of this link were"
         state.problems = [f"{parts} left out.", *found] if found else []
         state.s_is_set = not state.scene.run.s_follows_m
-        state.cancelled_views = None
-    write()
+    state.written_query = look.without(link.scene_to_query(state.scene))
+    session.write_address(state.written_query)
     return state.scene
-
-
-def write() -> None:
-    state = st.session_state
-    state.written_query = link.scene_to_query(state.scene)
-    if st.query_params.to_dict() != state.written_query:
-        st.query_params.from_dict(state.written_query)
-    state.scene_changed = False
 
 
 def scene() -> Scene:
@@ -52,7 +49,7 @@ def refuse(error: ExplorerError) -> None:
 
 def change_scene(**changes: Any) -> None:
     state = st.session_state
-    state.scene, state.scene_changed = replace(state.scene, **changes), True
+    state.scene = replace(state.scene, **changes)
 
 
 def change_run(**changes: Any) -> None:
@@ -60,8 +57,8 @@ def change_run(**changes: Any) -> None:
     s = changes.pop("s", state.scene.run.s if state.s_is_set else 0)
     run = replace(state.scene.run, s=s, **changes)
     state.s_is_set = bool(s)
-    change_scene(run=run, at=state.scene.at if state.scene.at < run.m else 0)
-    state.problems, state.cancelled_views = [], None
+    change_scene(run=run)
+    state.problems = []
 
 
 def open_in_explore(wanted: Scene) -> None:

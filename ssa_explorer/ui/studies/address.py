@@ -9,20 +9,20 @@ from ssa_explorer.runs import fields
 from ssa_explorer.studies import background, link
 from ssa_explorer.studies.background import SharedStudy
 from ssa_explorer.studies.study import SWEEP, Study
-from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.studies.sweeps import Point, middle
 from ssa_explorer.ui import session
+from ssa_explorer.viewer import look
 
 _HELD = "at."
 
 
 def arrive() -> SharedStudy | None:
-    state, query = st.session_state, st.query_params.to_dict()
+    state, query = st.session_state, look.without(st.query_params.to_dict())
     if session.has_navigated() and query != state.get("study_query"):
         _follow(query)
     current = state.get("study")
     state.study_query = _query(current) if current else {}
-    if query != state.study_query:
-        st.query_params.from_dict(state.study_query)
+    session.write_address(state.study_query)
     if not current:
         return None
     # A link that was misread is not what its author meant to run.
@@ -78,12 +78,10 @@ def change(**changes: Any) -> None:
 
 def held() -> Point:
     """Where a sweep's charts hold the settings that they do not vary."""
-    chosen, values = st.session_state.get("study_held", {}), {}
-    for name in Point._fields:
-        options = getattr(study(), name)
-        middle = options[(len(options) - 1) // 2]
-        values[name] = chosen[name] if chosen.get(name) in options else middle
-    return Point(**values)
+    chosen = st.session_state.get("study_held", {}).items()
+    return middle(study()).moved(
+        **{n: value for n, value in chosen if value in getattr(study(), n)}
+    )
 
 
 def hold(name: str, value: Any) -> None:

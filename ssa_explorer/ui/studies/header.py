@@ -1,21 +1,20 @@
 """Above a study's charts: what it is, what it would download, and what can be done with it."""
 
-import html
-
 import streamlit as st
 
 from ssa_explorer.studies import link, results
 from ssa_explorer.studies.background import Phase, SharedStudy
 from ssa_explorer.studies.presets import preset_of
-from ssa_explorer.studies.study import KINDS, SWEEP
-from ssa_explorer.ui.browser import copy_link_button
+from ssa_explorer.studies.study import KINDS
+from ssa_explorer.ui.browser import send_buttons
 from ssa_explorer.ui.studies import address
 from ssa_explorer.ui.text import plain, show_error
+from ssa_explorer.viewer import headings
 
 
 def title_bar(shared: SharedStudy, phase: Phase) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.html(_title(shared))
+        st.html(headings.of_study(shared.execution.study, shared.execution.cases).to_html())
         st.button("Presets", icon=":material/grid_view:", on_click=address.show, args=(None,))
         if phase in (Phase.READY, Phase.CANCELLED):
             label = "Resume" if phase is Phase.CANCELLED else "Start"
@@ -32,7 +31,7 @@ def title_bar(shared: SharedStudy, phase: Phase) -> None:
             on_click="ignore",
             help="One row for each run and method that has ended so far.",
         )
-        copy_link_button("copy_study")
+        send_buttons("copy_study")
 
 
 def notices(shared: SharedStudy, phase: Phase) -> None:
@@ -75,17 +74,3 @@ def command(shared: SharedStudy) -> None:
     with st.expander("The same study in a terminal"):
         st.code(link.to_command(shared.execution.study), language="bash", wrap_lines=True)
         st.caption("Add `--scheduler tcp://HOST:PORT` to run it on a Dask cluster.")
-
-
-def _title(shared: SharedStudy) -> str:
-    study = shared.execution.study
-    facts = [f"{len(study.matrices)} matrices"]
-    if len(study.matrices) == 1:
-        facts = [shared.execution.cases[0].title]
-    facts += [f"m = {study.m}"] if study.kind == SWEEP else [f"k = {study.k[0]}", f"m = {study.m}"]
-    return (
-        f'<h1 style="display: inline; font-size: 1.45rem; margin-right: 0.6rem; padding: 0">'
-        f"{KINDS[study.kind].title}</h1> "
-        f'<span style="opacity: 0.75; overflow-wrap: anywhere">{html.escape(" · ".join(facts))}'
-        "</span>"
-    )

@@ -1,0 +1,112 @@
+"""The main charts of a run: cond(V_m), the singular values of V_m, and the residuals."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ssa_explorer.charts import style
+from ssa_explorer.charts.panel import guide, noise_zones
+from ssa_explorer.charts.series import Series
+from ssa_explorer.charts.sheet import Chart, Fit
+from ssa_explorer.runs import methods
+from ssa_explorer.runs.run import Run
+
+# An axis grows in a few large jumps, so that it does not tremble while curves arrive.
+_UP = (1, 2, 4, 7, 10, 13, 18)
+_DOWN = tuple(-decades for decades in _UP)
+
+
+def main_charts(series: Sequence[Series], run: Run, last: int, with_estimates: bool) -> list[Chart]:
+    series = sorted(series, key=lambda one: one.opacity)  # faint ones lie underneath
+    bases = [one for one in series if not one.is_reference]
+    noise = noise_zones(style.NOISE_LEVEL)
+    extras = "; thin: estimates" * with_estimates
+    extras += "; ○ restarts" * any(one.run.restart for one in series)
+    longest = min(last, max((one.run.cycle_length for one in bases), default=last))
+    return [
+        over_steps(
+            "cond",
+            "Condition number cond(V_m)",
+            (f"exact{extras}", "≈ estimate cond(SV_m) until a method ends"),
+            curves(bases, "cond", with_estimates),
+            last,
+            Fit([0], _UP),
+            shapes=[*noise, guide(run.bound, "bound")],
+        ),
+        Chart(
+            "spectrum",
+            "Singular values of V_m",
+            "exact, at m = {step}",
+            {
+                "data": [trace(one, "i = %{x}: %{y:.3e}", frames="spectrum") for one in bases],
+                "layout": {
+                    "xaxis": counting_axis("index i", longest),
+                    "yaxis": style.log_axis(),
+                    "shapes": noise,
+                },
+            },
+            replays=True,
+            fit={"y": Fit(_DOWN, (0.5, 1, 1.5, 2))},
+            live_subtitle="≈ estimate from SV at the latest step",
+        ),
+        over_steps(
+            "residual",
+            "sGMRES residual ‖b − Ax_m‖ / ‖b‖",
+            (f"true{extras}", "≈ estimate from the sketch until a method ends"),
+            curves(series, "residual", with_estimates),
+            last,
+            Fit(_DOWN, (0, 0.5, 1, 2, 4)),
+            shapes=noise,
+        ),
+    ]
+
+
+def over_steps(
+    name: str,
+    title: str,
+    subtitles: tuple[str, str],
+    traces: list[dict[str, Any]],
+    last: int,
+    fit: Fit,
+    **layout: Any,
+) -> Chart:
+    """Curves against m, by default on a logarithmic axis. The second subtitle is the live one."""
+    layout = {"xaxis": counting_axis("m", last), "yaxis": style.log_axis()} | layout
+    figure = {"data": traces, "layout": layout}
+    return Chart(name, title, subtitles[0], figure, True, {"y": fit}, subtitles[1])
+
+
+def counting_axis(title: str, last: int) -> dict[str, Any]:
+    whole = {"dtick": 1} if last < 6 else {}
+    return {"title": {"text": title}, "range": [0, 1.02 * last + 0.3], **whole}
+
+
+def curves(series: Sequence[Series], name: str, with_estimates: bool) -> list[dict[str, Any]]:
+    """A curve of each result, or its estimate while it runs, with a ring at each restart."""
+    traces = []
+    for one in series:
+        traces.append(trace(one, "m = %{x}: %{y:.3e}", curve=name))
+        if with_estimates and methods.get(one.method).uses_sketch:
+            estimate = trace(one, "m = %{x}: %{y:.3e}", curve=f"{name}_estimate")
+            thin = {"line": one.line | {"width": 1}, "name": f"{estimate['name']} (estimate)"}
+            traces.append(estimate | thin | {"opacity": 0.7})
+        if one.run.restart:
+            rings = trace(one, "restart after step %{x}", curve=name, only="restarts")
+            line = one.line | {"dash": "solid", "width": 1.3}
+            traces.append(
+                rings
+                | {"name": f"{rings['name']}, restarts", "line": line}
+                | {"mode": "markers", "marker": {"size": 8}}
+            )
+    return traces
+
+
+def trace(one: Series, hover: str, **source: Any) -> dict[str, Any]:
+    return {
+        "source": {"key": one.numbers, **source},
+        "name": style.plain(one.label),
+        "legendgroup": one.group,
+        "mode": "lines",
+        "line": one.line,
+        "opacity": one.opacity,
+        "hovertemplate": f"%{{fullData.name}}<br>{hover}<extra></extra>",
+    }

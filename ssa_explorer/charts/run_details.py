@@ -1,0 +1,97 @@
+"""A closer look at finished methods: the vectors they chose, how many, and what it cost."""
+
+from collections.abc import Sequence
+
+from ssa_explorer.charts.run_charts import counting_axis, over_steps, trace
+from ssa_explorer.charts.series import Series
+from ssa_explorer.charts.sheet import Chart, Fit, Group, LegendEntry, Tab
+from ssa_explorer.runs import methods
+
+_PHASE_COLOURS = {
+    "product": "#8a8f98",
+    "sketch": "#56b4e9",
+    "selection": "#e69f00",
+    "update": "#009e73",
+}
+_FROM_ZERO = Fit([0])
+
+
+def tabs(series: Sequence[Series], last: int, cost_action: str) -> list[Tab]:
+    selecting = [one for one in series if methods.get(one.method).uses_k] or series
+    patterns = Group(
+        [_pattern(one, last) for one in selecting],
+        "270px",
+        "The pattern of H: a mark at (i, j) means that step j projected against vector i.",
+    )
+    updates = Group(
+        [_updates(series, selecting, last)],
+        caption="A fixed k is a flat line. lookahead-auto spends only what the bound requires.",
+    )
+    total = Group(
+        [_total_cost(series, last)],
+        caption="Full Arnoldi's updates grow as m², the others' as m, until selection on the small "
+        "matrices takes over, which on a small matrix it does at once. These are processor times, "
+        "from when each method was computed.",
+        action=cost_action,
+    )
+    legend = [LegendEntry(phase, phase, _band(phase)) for phase in _PHASE_COLOURS]
+    phases = Group([_phases(one, last) for one in series], "230px", legend=legend)
+    return [
+        Tab("pattern", "Chosen vectors", [patterns]),
+        Tab("k", "k at each step", [updates]),
+        Tab("cost", "Cost", [total, phases]),
+    ]
+
+
+def _pattern(one: Series, last: int) -> Chart:
+    result = one.status.trace
+    marks = trace(one, "step %{x} chose vector %{y}", runs="pattern") | {"opacity": 1}
+    rows = counting_axis("vector i", last)
+    layout = {
+        "xaxis": counting_axis("step j", last),
+        "yaxis": rows | {"range": rows["range"][::-1]},
+    }
+    subtitle = f"{result.updates.sum():,} chosen in all" if result else "once it has ended"
+    figure = {"data": [marks], "layout": layout}
+    return Chart(f"pattern-{one.group}", one.label, subtitle, figure, replays=True)
+
+
+def _updates(series: Sequence[Series], selecting: Sequence[Series], last: int) -> Chart:
+    """Full Arnoldi's k = j would flatten the others, so the axis leaves it to run off the top."""
+    fitted = {one.group for one in selecting}
+    traces = [
+        trace(one, "m = %{x}: %{y} vectors", curve="updates", is_unfitted=one.group not in fitted)
+        for one in series
+    ]
+    subtitles, axis = ("vectors projected against", ""), {"title": {"text": "k"}}
+    fit = Fit([0], (4, 6, 12, 25, 50, 100, 200, 500, 1000, 2000))
+    return over_steps("updates", "The k of each step", subtitles, traces, last, fit, yaxis=axis)
+
+
+def _total_cost(series: Sequence[Series], last: int) -> Chart:
+    traces = [trace(one, "m = %{x}: %{y:.3g} s", curve="seconds") for one in series]
+    title, subtitles = "Time to build the basis", ("without diagnostics", "")
+    return over_steps("cost", title, subtitles, traces, last, _FROM_ZERO, yaxis=_seconds())
+
+
+def _phases(one: Series, last: int) -> Chart:
+    """Each band reaches down to zero, so the highest is drawn first."""
+    names = list(_PHASE_COLOURS)
+    traces = [
+        trace(one, "m = %{x}: %{y:.3g} s", curve=f"seconds up to {phase}")
+        | {"name": " + ".join(names[: place + 1]), "legendgroup": phase, "line": _band(phase)}
+        | {"fill": "tozeroy", "opacity": 1}
+        for place, phase in reversed(list(enumerate(names)))
+    ]
+    result = one.status.trace
+    subtitle = f"diagnostics took another {result.diagnostic_seconds:.2g} s" if result else ""
+    name = f"cost-{one.group}"
+    return over_steps(name, one.label, (subtitle, ""), traces, last, _FROM_ZERO, yaxis=_seconds())
+
+
+def _band(phase: str) -> dict[str, object]:
+    return {"color": _PHASE_COLOURS[phase], "dash": "solid", "width": 8}
+
+
+def _seconds() -> dict[str, object]:
+    return {"title": {"text": "seconds"}, "exponentformat": "none"}

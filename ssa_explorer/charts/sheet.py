@@ -1,0 +1,138 @@
+"""A sheet: all that the browser's viewer shows of a run or a study, as plain data.
+
+Figures are dictionaries in Plotly's schema. In text, "V_m" gets a subscript and "10^12" a
+superscript.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Figure = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Fit:
+    """An axis that suits its data: each end is the first of its choices that holds all of it.
+
+    Without choices an end is the data's own. On a logarithmic axis they count decades.
+    """
+
+    low: Sequence[float] | None = None
+    high: Sequence[float] | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure under a heading.
+
+    If it `replays`, its traces hold no numbers. Each has a `source` that names a result by its
+    `key`, and one of these:
+
+    curve: one value a step, drawn up to the step shown; with `only`, just at those steps.
+    frames: a set of points for each step, from `results.frames`. "{step}" in the subtitle is the
+        step of the frame that is drawn.
+    runs: blocks of rows in each column, drawn up to the step shown.
+    """
+
+    name: str
+    title: str
+    subtitle: str
+    figure: Figure
+    replays: bool = False
+    fit: Mapping[str, Fit] = field(default_factory=dict)  # for "x" or "y"
+    live_subtitle: str = ""  # while some of its curves are estimates
+    click_hint: str = ""  # a click on a point reports the point's `customdata`
+
+
+@dataclass(frozen=True)
+class LegendEntry:
+    """Clicking it hides every trace whose `legendgroup` is `group`, in all charts."""
+
+    group: str
+    label: str
+    line: dict[str, Any]
+    hint: str = ""
+    key: str = ""  # of its result, which says whether it is an estimate
+    opacity: float = 1
+    marker: str = ""  # an SVG path around the origin
+
+
+@dataclass(frozen=True)
+class Group:
+    """Charts side by side. `action` is a button's label, which its click reports."""
+
+    charts: Sequence[Chart]
+    height: str = "300px"
+    caption: str = ""
+    legend: Sequence[LegendEntry] = ()
+    action: str = ""
+
+
+@dataclass(frozen=True)
+class Tab:
+    name: str  # links hold it, so it never changes
+    title: str
+    groups: Sequence[Group]
+
+
+@dataclass(frozen=True)
+class Column:
+    """With a `curve` it shows the row's result at the step of the replay, `beside` a second one."""
+
+    title: str
+    format: Literal["text", "count", "power", "seconds", "state", "link"] = "text"
+    hint: str = ""
+    curve: str = ""
+    beside: str = ""
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[Any]
+    line: dict[str, Any] | None = None
+    opacity: float = 1
+    group: str = ""
+    key: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    page: str
+    revision: str  # zooms last until it changes
+    legend: Sequence[LegendEntry] = ()
+    groups: Sequence[Group] = ()
+    tables: Sequence[Table] = ()
+    tabs: Sequence[Tab] = ()
+    steps: int = 0  # of the replay
+
+
+@dataclass(frozen=True)
+class Note:
+    """Words under the charts, with a list or a button."""
+
+    text: str
+    kind: Literal["remark", "warning", "failure"] = "remark"
+    items: Sequence[str] = ()
+    action: str = ""
+
+
+@dataclass(frozen=True)
+class Report:
+    """What changes often: the line above the charts, the notes, and each row's state."""
+
+    text: str
+    progress: float | None = None
+    action: str = ""
+    notes: Sequence[Note] = ()
+    states: Mapping[str, str] = field(default_factory=dict)  # by group
+    is_busy: bool = False  # more numbers are to come
+    is_partial: bool = False  # curves have not reached their end
+    news: str = ""  # if there is any, the page around the viewer is out of date

@@ -1,0 +1,65 @@
+"""What a replay shows anew at each step, such as the singular values of the basis."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssa_core import Trace
+
+_MOST_VALUES = 25_000  # every step up to m = 220
+_STRIDES = (1, 2, 5, 10, 20, 25, 50, 100, 200)
+
+
+def _spectrum(trace: Trace, j: int) -> np.ndarray:
+    if trace.cond[j - 1] < 1 + 1e-9:  # orthonormal, to more digits than are kept
+        return np.ones(sizes(trace)[j - 1])
+    return trace.singular_values(j)
+
+
+# Real values are drawn against their index, and complex ones in the plane.
+KINDS: dict[str, Callable[[Trace, int], np.ndarray]] = {"spectrum": _spectrum}
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """Frame i belongs to `steps[i]`, and its values end at `ends[i]`."""
+
+    steps: Sequence[int]
+    ends: Sequence[int]
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, steps: Sequence[int], frames: Sequence[np.ndarray]) -> "Frames":
+        values = np.concatenate(frames)
+        single = values.astype(np.complex64 if np.iscomplexobj(values) else np.float32)
+        return cls(steps, np.cumsum([len(frame) for frame in frames]).tolist(), single)
+
+    def thinned(self, stride: int) -> "Frames":
+        """Every so many frames, counted from the last."""
+        kept = slice((len(self.steps) - 1) % stride, None, stride)
+        return Frames.of(self.steps[kept], np.split(self.values, self.ends[:-1])[kept])
+
+
+def sizes(trace: Trace) -> np.ndarray:
+    """How many vectors the basis holds at each step."""
+    cycles = np.diff([0, *trace.restarts, trace.steps])
+    return np.concatenate([np.arange(1, length + 1) for length in cycles])
+
+
+def replayed_steps(trace: Trace) -> tuple[int, ...]:
+    """Every step of a short run. Of a long one, round steps, a few early ones and the last."""
+    total = sizes(trace).sum()
+    stride = next((one for one in _STRIDES if total <= one * _MOST_VALUES), _STRIDES[-1])
+    early = [step for step in _STRIDES if step < min(stride, trace.steps)]
+    return (*early, *range(stride, trace.steps, stride), trace.steps)
+
+
+def compute(
+    kind: str, trace: Trace, steps: Sequence[int], on_frame: Callable[[], object] = lambda: None
+) -> Frames:
+    frames = []
+    for step in steps:
+        on_frame()
+        frames.append(KINDS[kind](trace, step))
+    return Frames.of(steps, frames)

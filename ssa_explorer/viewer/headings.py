@@ -1,0 +1,42 @@
+"""What a run or a study is called, live and in a saved page."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ssa_explorer.matrices import gallery
+from ssa_explorer.results.view import View
+from ssa_explorer.runs.inputs import PRECONDITIONERS
+from ssa_explorer.studies.results import Case
+from ssa_explorer.studies.study import KINDS, SWEEP, Study
+
+
+@dataclass(frozen=True)
+class Heading:
+    title: str
+    facts: Sequence[str]
+
+    def to_html(self) -> str:
+        facts = " · ".join(html.escape(fact).replace(" = ", "&nbsp;=&nbsp;") for fact in self.facts)
+        return f'<div class="ssa-heading"><h1>{html.escape(self.title)}</h1> <p>{facts}</p></div>'
+
+
+def of_run(view: View) -> Heading:
+    """With the settings, since a phone or a folded section hides their controls."""
+    run, facts = view.run, view.facts
+    generated = gallery.parse(run.matrix)
+    name = facts.title if facts else run.matrix
+    details = [f"N = {facts.n:,}", f"{facts.nnz:,} entries"] if facts else []
+    if run.uses_sketch:
+        details += [f"k = {run.k}", f"s = {run.s}", run.sketch]
+    if run.precond != "none":
+        details.append(PRECONDITIONERS[run.precond].label)
+    if run.restart:
+        details.append(f"restart {run.restart}")
+    return Heading(gallery.FAMILIES[generated[0]].title if generated else name, details)
+
+
+def of_study(study: Study, cases: Sequence[Case]) -> Heading:
+    facts = [cases[0].title if len(study.matrices) == 1 else f"{len(study.matrices)} matrices"]
+    facts += [] if study.kind == SWEEP else [f"k = {study.k[0]}"]
+    return Heading(KINDS[study.kind].title, [*facts, f"m = {study.m}"])

@@ -1,0 +1,37 @@
+import { addButton, addSvg, rebuild } from "./dom.js";
+import { strokeOf } from "./marks.js";
+
+// A click hides a curve in every chart, and pointing at it dims the others.
+export function drawLegend(element, entries, viewer) {
+  rebuild(element, entries, () => {
+    for (const entry of entries) addEntry(element, entry, viewer);
+  });
+  for (const [place, { group, key }] of entries.entries()) {
+    const button = element.children[place];
+    button.setAttribute("aria-pressed", !viewer.look.hidden.has(group));
+    button.classList.toggle("ssa-estimate", Boolean(viewer.parts.numbers(key)?.is_estimate));
+  }
+}
+
+export function addSwatch(parent, { line, opacity = 1, marker }) {
+  const svg = addSvg(parent, "svg", { class: "ssa-swatch", viewBox: "-17 -7 34 14", opacity, "aria-hidden": true });
+  addSvg(svg, "path", { d: "M-17 0H17", ...strokeOf({ ...line, width: line.width + 0.5 }) });
+  if (marker) addSvg(svg, "path", { d: marker, stroke: line.color, "stroke-width": 1.6, class: "ssa-symbol" });
+}
+
+function addEntry(element, entry, viewer) {
+  const highlight = (isOn) => {
+    for (const mark of viewer.root.querySelectorAll(".ssa-marks g")) {
+      mark.classList.toggle("ssa-dimmed", isOn && mark.dataset.group !== entry.group);
+    }
+  };
+  const button = addButton(element, "", () => {
+    if (!viewer.look.hidden.delete(entry.group)) viewer.look.hidden.add(entry.group);
+    viewer.lookChanged();
+  });
+  addSwatch(button, entry);
+  button.append(entry.label);
+  button.title = `${entry.hint} Click to hide or show.`.trim();
+  button.onmouseenter = () => highlight(!viewer.look.hidden.has(entry.group));
+  button.onmouseleave = () => highlight(false);
+}

@@ -1,0 +1,56 @@
+// How a sheet is looked at. It is the browser's own, and a link keeps it.
+
+const LOOK_KEY = /^(at|hide|tab|title|note|zoom\..+)$/;
+export const LONGEST = { title: 120, note: 1000 };
+
+export class Look {
+  constructor(query = "") {
+    const given = new URLSearchParams(query);
+    const at = Number(given.get("at"));
+    this.step = Number.isInteger(at) && at > 0 ? at : Infinity; // Infinity follows the end
+    this.hidden = new Set(given.get("hide")?.split(",").filter(Boolean));
+    this.tab = given.get("tab") ?? "";
+    for (const [name, most] of Object.entries(LONGEST)) this[name] = (given.get(name) ?? "").slice(0, most);
+    this.zooms = new Map();
+    this.revision = undefined; // of the sheet that the zooms belong to, once one has come
+    for (const [name, text] of given) {
+      const [, chart, axis] = name.match(/^zoom\.(.+)\.([xy])$/) ?? [];
+      const range = text.split(",").map(Number);
+      const isRange = range.length === 2 && range.every((end) => Math.abs(end) < 1e9) && range[0] !== range[1];
+      if (chart && isRange) this.zoom(chart, axis, range);
+    }
+  }
+
+  zoom(chart, axis, range) {
+    const rounded = range.map((end) => Number(end.toPrecision(7)));
+    this.zooms.set(chart, { ...this.zooms.get(chart), [axis]: rounded });
+  }
+
+  entries() {
+    const { step, hidden, tab, title, note } = this;
+    const texts = { at: step < Infinity ? step : "", hide: [...hidden].join(), tab, title, note };
+    for (const [chart, axes] of this.zooms) {
+      for (const [axis, range] of Object.entries(axes)) texts[`zoom.${chart}.${axis}`] = range.join();
+    }
+    return Object.entries(texts).filter(([, text]) => text);
+  }
+
+  toString() {
+    return String(new URLSearchParams(this.entries()));
+  }
+}
+
+// The query with this look in place of its own. Without a look it is only tidied.
+export function queryWith(search, look) {
+  const given = [...new URLSearchParams(search)];
+  const entries = look ? [...given.filter(([name]) => !LOOK_KEY.test(name)), ...look.entries()] : given;
+  // Escaping "/", "," and ":" is valid but hard to read.
+  const query = String(new URLSearchParams(entries)).replace(/%2F|%2C|%3A/g, decodeURIComponent);
+  return query && `?${query}`;
+}
+
+// Replaces the history's entry, so that Back undoes settings and not steps.
+export function writeAddress(look) {
+  const search = queryWith(location.search, look);
+  if (search !== location.search) history.replaceState(history.state, "", location.pathname + search);
+}

@@ -1,0 +1,38 @@
+// The viewer alone on the screen: presenting, or filled with one chart.
+
+import { addButton, setIcon } from "./dom.js";
+
+export class Stage {
+  constructor(parent, viewer) {
+    Object.assign(this, { viewer, isPresenting: false, chart: null });
+    this.button = addButton(parent, "", () => (this.isOn ? this.leave() : this.set(true, null)), "ssa-present");
+    setIcon(this.button, "present", "Present", true);
+  }
+
+  get isOn() {
+    return this.isPresenting || Boolean(this.chart);
+  }
+
+  toggleChart(chart) {
+    this.set(this.isPresenting, this.chart === chart ? null : chart);
+  }
+
+  leave() {
+    if (this.isOn) this.set(false, null);
+  }
+
+  set(isPresenting, chart) {
+    const { root, player } = this.viewer;
+    const opener = this.chart?.fill ?? this.button;
+    this.chart?.element.classList.remove("ssa-alone");
+    chart?.element.classList.add("ssa-alone");
+    Object.assign(this, { isPresenting, chart });
+    root.classList.toggle("ssa-stage", this.isOn);
+    setIcon(this.button, ...(this.isOn ? ["close", "Leave"] : ["present", "Present"]), true);
+    // A frame or a phone may refuse the whole screen. The window is filled all the same.
+    if (this.isOn) document.documentElement.requestFullscreen?.().catch(() => {});
+    else if (document.fullscreenElement) document.exitFullscreen();
+    (this.isOn && !player.element.hidden ? player.slider : opener).focus({ preventScroll: this.isOn });
+    this.viewer.invalidate();
+  }
+}

@@ -1,0 +1,160 @@
+// Draws a sheet: what viewer/sheet.py describes, from the parts that have arrived.
+// The host says whether it `isLive`, gives Plotly, and may `act` on a button and note `onLook`.
+
+import { ChartView } from "./chart.js";
+import { add, rebuild, setText, withAttributes } from "./dom.js";
+import { drawLegend } from "./legend.js";
+import { Player } from "./player.js";
+import { addAction, drawGroups, drawNotes, drawTabs } from "./sections.js";
+import { Stage } from "./stage.js";
+import { drawTables, showTablesAt } from "./table.js";
+
+export class Viewer {
+  constructor(parent, parts, look, host) {
+    Object.assign(this, { parts, look, host, views: new Map(), axesDue: new Set(), status: {} });
+    this.root = add(parent, "div", "ssa-viewer ssa-colours");
+    const box = (name, within = this.root, tag = "div") => add(within, tag, `ssa-${name}`);
+    const words = box("words");
+    [this.title, this.note] = [box("own-title", words), box("own-note", words)];
+    const bar = box("bar");
+    [this.line, this.actions] = [box("status", bar), box("actions", bar)];
+    this.stage = new Stage(bar, this);
+    this.progress = withAttributes(box("progress", this.root, "progress"), { "aria-label": "Progress" });
+    this.trouble = withAttributes(box("trouble"), { role: "status" });
+    [this.legend, this.main] = [box("legend"), box("main")];
+    this.player = new Player(this.root, this);
+    [this.notes, this.tables] = [box("notes"), box("tables")];
+    this.tabs = withAttributes(box("tabs"), { role: "tablist" });
+    this.details = box("details");
+    this.player.element.hidden = true;
+    this.listening = new AbortController();
+    const on = (type, listener) => document.addEventListener(type, listener, { signal: this.listening.signal });
+    on("keydown", (event) => (event.key === "Escape" ? this.stage.leave() : this.player.onKey(event)));
+    on("fullscreenchange", () => document.fullscreenElement || this.stage.leave());
+    const ready = (Plotly) => Object.assign(this, { Plotly }).invalidate();
+    host.plotly.then(ready, () => this.setTrouble("The charts could not be loaded. Reload the page."));
+    this.invalidate();
+  }
+
+  get last() {
+    return this.sheet?.steps ?? 0;
+  }
+
+  get step() {
+    return Math.min(this.look.step, this.last);
+  }
+
+  setStep(step) {
+    this.look.step = step >= this.last ? Infinity : Math.max(step, 1);
+    this.showStep();
+    this.host.onLook?.();
+  }
+
+  lookChanged() {
+    this.invalidate();
+    this.host.onLook?.();
+  }
+
+  setTrouble(text) {
+    setText(this.trouble, text);
+  }
+
+  // Changes that pile up are drawn once.
+  invalidate() {
+    this.isStale = true;
+    this.request ||= requestAnimationFrame(() => this.drawFrame());
+  }
+
+  drawFrame() {
+    this.request = 0;
+    if (this.isStale) this.draw();
+    // Axes are slow, so each frame draws those of one chart, and the controls stay quick.
+    const [view] = this.Plotly ? this.axesDue : [];
+    if (!view) return;
+    this.axesDue.delete(view);
+    view.drawAxes();
+    this.request ||= requestAnimationFrame(() => this.drawFrame());
+  }
+
+  draw() {
+    this.isStale = false;
+    const sheet = this.parts.get("sheet");
+    if (!sheet || (this.host.page && sheet.page !== this.host.page)) return;
+    if (sheet !== this.sheet) this.suitLookTo(sheet);
+    Object.assign(this, { sheet, status: this.parts.get("status") ?? this.status });
+    this.drawStatus();
+    drawLegend(this.legend, sheet.legend, this);
+    this.drawCharts();
+    drawTables(this.tables, sheet.tables, this);
+    this.player.element.hidden = sheet.steps < 2;
+    this.stage.button.hidden = !sheet.groups.length;
+    const theme = this.theme();
+    for (const view of this.views.values()) view.measure(theme);
+    for (const view of this.views.values()) if (view.drawMarks()) this.axesDue.add(view);
+    this.showStep();
+  }
+
+  suitLookTo({ revision, steps }) {
+    const { look } = this;
+    if (look.revision !== undefined && look.revision !== revision) look.zooms.clear();
+    if (steps && look.step >= steps) look.step = Infinity;
+    look.revision = revision;
+    this.host.onLook?.();
+  }
+
+  drawStatus() {
+    const { text = "", progress = null, action = "", notes = [] } = this.status;
+    setText(this.title, this.look.title);
+    setText(this.note, this.look.note);
+    setText(this.line, text);
+    rebuild(this.actions, action, () => addAction(this.actions, action, this.host));
+    this.progress.style.visibility = progress === null ? "hidden" : "";
+    this.progress.value = progress ?? 0;
+    this.root.classList.toggle("ssa-computing", progress !== null);
+    drawNotes(this.notes, notes, this);
+  }
+
+  drawCharts() {
+    const { groups, tabs } = this.sheet;
+    const open = tabs.find((tab) => tab.name === this.look.tab) ?? tabs[0];
+    const labels = tabs.map(({ name, title }) => ({ name, title }));
+    drawTabs(this.tabs, labels, open?.name, this);
+    drawGroups(this.main, groups, this);
+    drawGroups(this.details, open?.groups ?? [], this);
+    for (const [name, view] of this.views) {
+      if (this.root.contains(view.element)) continue;
+      if (this.stage.chart === view) this.stage.leave();
+      view.remove();
+      this.views.delete(name);
+    }
+  }
+
+  chartView(chart) {
+    if (!this.views.has(chart.name)) this.views.set(chart.name, new ChartView(this, chart.name));
+    const view = this.views.get(chart.name);
+    view.describe(chart);
+    return view;
+  }
+
+  showStep() {
+    const { step, last } = this;
+    this.player.show(step, last, this.status.is_partial);
+    for (const view of this.views.values()) view.show(step, step === last);
+    showTablesAt(this.tables, step, this);
+  }
+
+  theme() {
+    const { color, fontFamily, fontSize } = getComputedStyle(this.root);
+    return { text: color, font: fontFamily, size: Math.round(0.87 * parseFloat(fontSize)) };
+  }
+
+  remove() {
+    this.player.pause();
+    this.stage.leave();
+    this.listening.abort();
+    cancelAnimationFrame(this.request);
+    this.request = -1; // nothing is drawn from here on
+    for (const view of this.views.values()) view.remove();
+    this.root.remove();
+  }
+}

@@ -1,0 +1,98 @@
+"""The numbers of one result, as the browser holds them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ssa_core import Trace, basis_size
+from ssa_explorer.charts.series import Series
+from ssa_explorer.results import frames, report
+from ssa_explorer.results.frames import Frames
+from ssa_explorer.viewer.parts import Part
+from ssa_explorer.workers.replay import QUICK_SIZE
+
+_ESTIMATE = "_estimate"
+_MOST_RUNS = 12_000
+
+
+def numbers_part(one: Series) -> Part | None:
+    name, trace, progress = f"numbers {one.numbers}", one.status.trace, one.status.progress
+    if trace:
+        return Part(name, "exact", lambda _: _exact(trace, one.run.bound))
+    steps = one.status.steps
+    return Part(name, steps, lambda after: _estimates(progress, steps, after)) if steps else None
+
+
+def frames_part(one: Series, kind: str, found: Frames) -> Part:
+    return Part(f"{kind} {one.numbers}", tuple(found.steps), lambda _: _points(found))
+
+
+def _estimates(progress: Mapping[str, Any], steps: int, after: int) -> dict[str, Any]:
+    """Each estimate stands in for the curve that it is named after."""
+    spectrum = Frames.of([steps], [np.array(progress["singular_values"])])
+    return {
+        "is_estimate": True,
+        "steps": steps,
+        "after": after,
+        "curves": {
+            name.removesuffix(_ESTIMATE): np.array(values[after:], float)
+            for name, values in progress.items()
+            if name.endswith(_ESTIMATE)
+        },
+        "restarts": progress["restarts"],
+        "frames": {"spectrum": _points(spectrum)},
+    }
+
+
+def _exact(trace: Trace, bound: float) -> dict[str, Any]:
+    if not trace.steps:
+        return {"steps": 0, "curves": {}}
+    is_quick = frames.sizes(trace).max() <= QUICK_SIZE
+    return {
+        "steps": trace.steps,
+        "curves": {name: getattr(trace, name) for name in report.CURVES} | totals(trace, bound),
+        "restarts": trace.restarts,
+        "pattern": pattern_runs(trace),
+        "frames": {
+            kind: _points(frames.compute(kind, trace, [trace.steps]))
+            for kind in (frames.KINDS if is_quick else ())
+        },
+    }
+
+
+def totals(trace: Trace, bound: float) -> dict[str, np.ndarray]:
+    """What `report.summarise` would say of the run up to each step."""
+    sizes, cycles = frames.sizes(trace), np.split(trace.cond, trace.restarts)
+    limits = np.concatenate([np.full(len(cond), basis_size(cond, bound)) for cond in cycles])
+    seconds = np.cumsum(list(trace.seconds.values()), axis=0)
+    return {
+        "basis_size": np.maximum.accumulate(np.minimum(sizes, limits)),
+        "best_residual": np.minimum.accumulate(trace.residual),
+        "vector_updates": np.cumsum(trace.updates),
+        "full_arnoldi_updates": np.cumsum(sizes),
+        "seconds": seconds[-1],
+    } | {f"seconds up to {phase}": row for phase, row in zip(trace.seconds, seconds, strict=True)}
+
+
+def pattern_runs(trace: Trace) -> np.ndarray:
+    """The vectors that each step chose, as rows of a step, a first vector and a last, from 1.
+
+    If there are too many, gaps that are too narrow to see without a zoom are closed.
+    """
+    steps, vectors = np.nonzero(np.triu(trace.H != 0).T)
+    if not len(steps):
+        return np.empty((0, 3), int)
+    gap = 1
+    while True:
+        breaks = np.flatnonzero((np.diff(steps) > 0) | (np.diff(vectors) > gap))
+        if len(breaks) < max(_MOST_RUNS, trace.steps):
+            first, last = np.append(0, breaks + 1), np.append(breaks, -1)
+            return np.column_stack([steps[first], vectors[first], vectors[last]]) + 1
+        gap *= 2
+
+
+def _points(found: Frames) -> dict[str, Any]:
+    values = found.values
+    points = {"x": values.real, "y": values.imag} if np.iscomplexobj(values) else {"y": values}
+    return {"steps": found.steps, "ends": found.ends, **points}

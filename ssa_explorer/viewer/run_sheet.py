@@ -1,0 +1,132 @@
+"""The sheet of a comparison, and the parts that carry it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ssa_explorer.charts import run_charts, run_details, style
+from ssa_explorer.charts.series import Series, series_of
+from ssa_explorer.charts.sheet import Column, Group, Note, Report, Row, Sheet, Table
+from ssa_explorer.results import report
+from ssa_explorer.results.comparison import Comparison
+from ssa_explorer.results.view import State
+from ssa_explorer.runs import fields
+from ssa_explorer.viewer.numbers import frames_part, numbers_part
+from ssa_explorer.viewer.parts import Part
+from ssa_explorer.workers.replay import Replay
+
+CANCEL, RESUME = "Cancel", "Resume"
+_PRECONDITION, _TRY_LARGE = "Precondition with ILU", "Try it at N = 64,000"
+# The sheet's other buttons, and the settings that each changes.
+CHANGES: dict[str, dict[str, Any]] = {
+    _PRECONDITION: {"precond": "ilu"},
+    _TRY_LARGE: {"matrix": "gallery/convdiff3d:40"},
+}
+
+
+def run_parts(
+    comparison: Comparison, replay: Replay, status: Report, with_estimates: bool = False
+) -> list[Part]:
+    """In the order in which they are needed."""
+    series = series_of(comparison)
+    ended = tuple((one.key, bool(one.status.trace)) for one in series)
+    title = comparison.main.facts and comparison.main.facts.title
+    last = _last_step(comparison, series)
+    version = comparison.scene, title, ended, last, with_estimates
+    return [
+        Part("sheet", version, lambda _: _sheet(comparison, series, last, with_estimates)),
+        *filter(None, map(numbers_part, series)),
+        Part.of("status", vars(status) | {"states": _states(comparison, series)}),
+        *(
+            frames_part(one, kind, found)
+            for (kind, key), found in replay.frames.items()
+            for one in series
+            if one.key == key
+        ),
+    ]
+
+
+def status_line(comparison: Comparison) -> tuple[str, float | None, str]:
+    """Its text, the fraction done, and its button."""
+    statuses = comparison.main.statuses
+    if comparison.is_cancelled:
+        return "Cancelled. Curves marked ≈ are unfinished estimates.", None, RESUME
+    if active := [view for view in comparison.all if view.is_active]:
+        return *report.activity(active[0]), CANCEL
+    if comparison.has_nothing:
+        return "Nothing was computed.", None, ""
+    if any(status.error for status in statuses):
+        return "Stopped by an error.", None, ""
+    source = ", from the cache" if all(status.was_stored for status in statuses) else ""
+    hint = " Press play to watch it step by step." * any(one.steps > 1 for one in statuses)
+    return f"Done{source}.{hint}", None, ""
+
+
+def notes(comparison: Comparison) -> list[Note]:
+    main = comparison.main
+    found = [Note(text) for text in report.remarks(main)]
+    if report.is_flat(main) and main.run.precond != "ilu":  # that remark comes last
+        found[-1] = Note(found[-1].text, action=_PRECONDITION)
+    return found
+
+
+def _last_step(comparison: Comparison, series: Sequence[Series]) -> int:
+    """The axes reach to m until every method has stopped short of it."""
+    is_open = comparison.is_active or comparison.is_cancelled
+    ends = [one.run.m if is_open else one.status.steps for one in series]
+    return max(ends, default=0)
+
+
+def _sheet(
+    comparison: Comparison, series: Sequence[Series], last: int, with_estimates: bool
+) -> Sheet:
+    run = comparison.scene.run
+    revision = f"{run.matrix} {run.m}"
+    if not last:
+        return Sheet("explore", revision, tables=[_table(series, run.bound)] if series else [])
+    charts = run_charts.main_charts(series, run, last, with_estimates)
+    cost_action = _TRY_LARGE if run.matrix != CHANGES[_TRY_LARGE]["matrix"] else ""
+    return Sheet(
+        "explore",
+        revision,
+        [one.entry for one in series],
+        [Group(charts, "clamp(260px, 100vh - 490px, 560px)")],
+        [_table(series, run.bound)],
+        run_details.tabs(series, last, cost_action),
+        last,
+    )
+
+
+def _table(series: Sequence[Series], bound: float) -> Table:
+    digits, is_power, exponent = fields.write(bound).partition("e")
+    limit = f"{digits} × 10^{exponent}".removeprefix("1 × ") if is_power else digits
+    columns = [
+        Column("Method", hint=style.STAR_NOTE),
+        Column(
+            f"Basis size, cond\u00a0≤\u00a0{limit}", "count",
+            "Leading vectors within the bound.", "basis_size",
+        ),
+        Column("cond(V)", "power", "The exact cond(V) at this step.", "cond"),
+        Column("Best residual", "power", "The smallest true residual so far.", "best_residual"),
+        Column(
+            "Vector updates", "count",
+            "Vectors projected against so far, beside one pass of full Arnoldi.",
+            "vector_updates", "full_arnoldi_updates",
+        ),
+        Column("Time", "seconds", "Building the basis, without the exact curves.", "seconds"),
+        Column("State", "state", "At the end: why it stopped, and at which step."),
+    ]  # fmt: skip
+    rows = [Row([one.label], one.line, one.opacity, one.group, one.numbers) for one in series]
+    return Table("Results", columns, rows)
+
+
+def _states(comparison: Comparison, series: Sequence[Series]) -> dict[str, str]:
+    def state(one: Series) -> str:
+        if trace := one.status.trace:
+            return f"{report.STOP_LABELS[trace.stop]} ({trace.steps})"
+        if not one.status.is_active:
+            return "failed"
+        if comparison.is_cancelled:
+            return "cancelled"
+        return "waiting" if one.status.state is State.WAITING else f"at step {one.status.steps}"
+
+    return {one.group: state(one) for one in series}

@@ -1,0 +1,178 @@
+"""What one visitor is shown. The page's script sets a source, and the visitor's feed reads it."""
+
+import threading
+from dataclasses import replace
+from typing import NamedTuple, Protocol
+
+from ssa_explorer.charts.sheet import Report
+from ssa_explorer.results import report
+from ssa_explorer.results.comparison import Comparison
+from ssa_explorer.results.view import State
+from ssa_explorer.runs import rules
+from ssa_explorer.runs.link import Scene
+from ssa_explorer.studies.background import Phase, SharedStudy
+from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.viewer import run_sheet, saved, study_sheet
+from ssa_explorer.viewer.parts import Part
+from ssa_explorer.workers.replay import FrameWatcher, Replay
+from ssa_explorer.workers.watch import Watcher
+
+_QUICKEST_SECONDS, _STUDY_SECONDS, _SLOWEST_SECONDS = 0.04, 1.0, 3.0
+
+
+class Update(NamedTuple):
+    parts: list[Part]
+    pause: float | None  # until the next may differ; None if only the visitor can change it
+    is_busy: bool = False
+
+
+class Source(Protocol):
+    def update(self) -> Update: ...
+
+    def save(self, look: dict[str, str]) -> saved.SavedPage | None:
+        """None while numbers that belong in it are still coming."""
+
+    def leave(self) -> None: ...
+
+
+class RunSource:
+    """A visitor's comparison. Any thread may call it."""
+
+    def __init__(self, watcher: Watcher) -> None:
+        self._watcher, self._frames = watcher, FrameWatcher(watcher.pool, watcher.name)
+        self._lock = threading.RLock()
+        self._comparison: Comparison | None = None
+        self._outline: object = None
+        self._with_estimates = False
+
+    @property
+    def comparison(self) -> Comparison:
+        """The latest, which may be newer than the one that the page was drawn with."""
+        with self._lock:
+            assert self._comparison
+            if self._comparison.is_active:
+                self._comparison = Comparison.of(self._comparison.scene, self._watcher.look)
+            return self._comparison
+
+    def show(self, scene: Scene, with_estimates: bool) -> Comparison:
+        """A cancelled comparison stays as it is until its runs change."""
+        with self._lock:
+            last = self._comparison
+            if not (last and last.is_cancelled and last.scene == scene):
+                last = self._comparison = Comparison.of(scene, self._watcher.look)
+            self._outline, self._with_estimates = _outline(last), with_estimates
+            return last
+
+    def cancel(self) -> None:
+        """Stop the workers, and leave on screen what they had reached."""
+        with self._lock:
+            if self._comparison and (latest := self.comparison).is_active:
+                self._comparison = replace(latest, is_cancelled=True)
+                self._watcher.cancel()
+
+    def resume(self) -> None:
+        with self._lock:
+            self._comparison = self._comparison and replace(self._comparison, is_cancelled=False)
+            self._watcher.retry()
+
+    def leave(self) -> None:
+        """A run that nobody watches gives way."""
+        with self._lock:
+            self._comparison = None
+            self._watcher.look([])
+            self._frames.look({})
+
+    def update(self) -> Update:
+        with self._lock:
+            if not self._comparison:
+                return Update([], None)
+            comparison, replay = self._state()
+            outline = _outline(comparison)
+            is_busy = comparison.is_active or replay.is_busy
+            status = Report(
+                *run_sheet.status_line(comparison),
+                notes=run_sheet.notes(comparison),
+                is_busy=is_busy,
+                is_partial=comparison.is_active or comparison.is_cancelled,
+                news="" if outline == self._outline else str(hash(outline)),
+            )
+            parts = run_sheet.run_parts(comparison, replay, status, self._with_estimates)
+        return Update(parts, self._pause(comparison) if is_busy else _rest(), is_busy)
+
+    def save(self, look: dict[str, str]) -> saved.SavedPage | None:
+        with self._lock:
+            comparison, replay = self._state()
+        if comparison.is_active or replay.is_busy:
+            return None
+        return saved.run_page(comparison, replay, look, self._with_estimates)
+
+    def _state(self) -> tuple[Comparison, Replay]:
+        """Frames are asked for only when the curves are done, so that they delay none."""
+        comparison = self.comparison
+        return comparison, self._frames.look(comparison.bases, submit=not comparison.is_active)
+
+    def _pause(self, comparison: Comparison) -> float:
+        """Those far back in the queue, or in a crowd, look less often, to spare the cores."""
+        crowd = self._watcher.pool.watchers()
+        active = [one for view in comparison.all for one in view.statuses if one.is_active]
+        if any(one.state is State.RUNNING for one in active):
+            return _QUICKEST_SECONDS + 0.005 * crowd
+        place = min((one.place for one in active), default=crowd)
+        return min(0.1 * max(place, 1), _SLOWEST_SECONDS)
+
+
+def _outline(comparison: Comparison) -> object:
+    """What the page around the viewer shows of it."""
+    views = comparison.all
+    troubles = tuple((str(view.refusal), *report.failures(view)) for view in views)
+    has_trouble = any(view.refusal or report.failures(view) for view in views)
+    ways_out = has_trouble and comparison.has_nothing
+    return comparison.main.facts is None, troubles, ways_out, rules.version()
+
+
+def _rest() -> float | None:
+    """A file of own rules may be saved at any time."""
+    return _STUDY_SECONDS if rules.current() else None
+
+
+class StudySource:
+    """A study as the page was drawn for it, in this phase."""
+
+    def __init__(self, shared: SharedStudy, phase: Phase, held: Point, rules_version: str) -> None:
+        self._shared, self._held, self._outline = shared, held, (phase, rules_version)
+
+    def update(self) -> Update:
+        shared, held = self._shared, self._held
+        phase, execution = shared.phase, shared.execution  # read first: DONE then has every case
+        study, cases, outline = execution.study, execution.cases, (phase, rules.version())
+        ended = sum(len(case.outcomes) for case in cases)
+        failed = sum(bool(one.error) for case in cases for one in case.outcomes.values())
+        count = f"{ended - failed:,} of {execution.total:,} results"
+        count += f"; {failed:,} failed." if failed else "."
+        text = {
+            Phase.READING: f"Reading the cache: {count}",
+            Phase.READY: f"Ready to start. The cache has {count}",
+            Phase.RUNNING: f"{count} {execution.activity}",
+            Phase.CANCELLED: f"Cancelled with {count}",
+            Phase.DONE: f"Done: {count}",
+        }[phase]
+        is_busy = phase in (Phase.READING, Phase.RUNNING)
+        status = Report(
+            text,
+            ended / execution.total if is_busy else None,
+            notes=study_sheet.notes(cases, execution.warning),
+            is_busy=is_busy,
+            news="" if outline == self._outline else str(outline),
+        )
+        version = study, held, ended, failed, outline
+        sheet = Part("sheet", version, lambda _: study_sheet.study_sheet(study, cases, held))
+        # Another visitor may start it.
+        pause = _STUDY_SECONDS if is_busy else _rest() if phase is Phase.DONE else _SLOWEST_SECONDS
+        return Update([sheet, Part.of("status", status)], pause, is_busy)
+
+    def save(self, look: dict[str, str]) -> saved.SavedPage:
+        execution = self._shared.execution
+        return saved.study_page(execution.study, execution.cases, self._held, look)
+
+    def leave(self) -> None:
+        """A study goes on while its visitor is on another page."""

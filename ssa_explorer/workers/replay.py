@@ -1,0 +1,77 @@
+"""Asking for the frames of finished results. Workers compute them when they have nothing else."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from cachetools import LRUCache
+
+from ssa_core import Trace
+from ssa_explorer.results import frames
+from ssa_explorer.results.frames import Frames
+from ssa_explorer.runs import cost
+from ssa_explorer.runs.cost import Lane
+from ssa_explorer.workers.jobs import Job
+from ssa_explorer.workers.messages import Message
+from ssa_explorer.workers.pool import Pool
+
+# Up to this size one frame takes milliseconds, and the last one goes out with the curves.
+QUICK_SIZE = 400
+
+_recent: LRUCache[str, Frames] = LRUCache(30 * 10**6, lambda one: 2000 + one.values.nbytes)
+_lock = threading.Lock()
+
+
+@dataclass
+class Replay:
+    """The fullest frames so far, by kind and result key."""
+
+    frames: dict[tuple[str, str], Frames] = field(default_factory=dict)
+    is_busy: bool = False
+
+
+class FrameWatcher:
+    def __init__(self, pool: Pool, name: str) -> None:
+        self._pool, self._name = pool, f"{name} frames"
+        self._jobs: dict[str, Job] = {}
+
+    def look(self, traces: Mapping[str, Trace], submit: bool = True) -> Replay:
+        """The frames of these results, by key. Those of any others are given up."""
+        replay, missing = Replay(), []
+        for key, trace in traces.items():
+            for kind in frames.KINDS:
+                for job in _jobs_for(kind, key, trace):
+                    with _lock:
+                        held = self._jobs.get(job.key)
+                        found = _recent.get(job.key) or (held and held.result)
+                    if found:
+                        replay.frames[kind, key] = found
+                    elif submit:
+                        missing.append(job)
+        if missing or self._jobs:
+            missing.sort(key=lambda job: len(job.request["steps"]))
+            self._jobs = self._pool.want(self._name, missing)
+        replay.is_busy = any(not job.error for job in self._jobs.values())
+        return replay
+
+
+def _jobs_for(kind: str, key: str, trace: Trace) -> list[Job]:
+    """For a large basis the last frame comes first, by itself."""
+    is_large = frames.sizes(trace).max() > QUICK_SIZE
+
+    def job(steps: tuple[int, ...]) -> Job:
+        name = f"{kind} {key} {len(steps)}"
+
+        def finish(reply: Message, data: bytes) -> Frames:
+            with _lock:
+                found = _recent[name] = Frames(
+                    steps, reply["ends"], np.frombuffer(data, reply["dtype"])
+                )
+            return found
+
+        request = {"do": "frames", "kind": kind, "key": key, "steps": steps}
+        lane, memory = Lane.LONG if is_large else Lane.QUICK, cost.frames_memory(trace.R.nbytes)
+        return Job(name, f"the {kind} for a replay", request, lane, memory, finish, is_extra=True)
+
+    return [job((trace.steps,))] * bool(is_large) + [job(frames.replayed_steps(trace))]

@@ -1,0 +1,38 @@
+"""The feed of a real server, read as a page reads it."""
+
+import json
+import urllib.error
+import urllib.request
+
+import pytest
+from websockets.exceptions import ConnectionClosedError
+from websockets.sync.client import connect
+
+from tests.browser import serving
+from tests.crowd import unpacked, visit
+
+LINK = "v=1&matrix=gallery/laplacian:70&methods=full,pinv&m=410"
+
+
+def test_only_what_is_new_is_sent_and_no_script_runs_for_it(cache):
+    with serving(cache) as server:
+        visit(server, f"{LINK}&m=2")  # now the matrix is known
+        seen = visit(server, LINK, stay=lambda seen: seen.parts["status"]["is_busy"])
+
+        with pytest.raises(urllib.error.HTTPError, match="404"):
+            urllib.request.urlopen(f"{server.url}/feed/mistyped/page")
+        address = server.url.replace("http", "ws") + "/feed/mistyped"
+        with connect(address, proxy=None) as feed, pytest.raises(ConnectionClosedError):
+            feed.recv(30)
+
+    assert seen.script_runs == 1
+    messages = [json.loads(text, object_hook=unpacked)["parts"] for text in seen.messages]
+    sent = [(name, part) for parts in messages for name, part in parts.items()]
+    for key in (entry["key"] for entry in seen.parts["sheet"]["legend"]):
+        *growing, exact = [part for name, part in sent if name == f"numbers {key}"]
+        assert len(growing) > 1 and len(exact["curves"]["cond"]) == 410
+        assert sum(len(part["curves"]["cond"]) for part in growing) == growing[-1]["steps"]
+        spectra = [part["steps"] for name, part in sent if name == f"spectrum {key}"]
+        assert spectra[-1] == [1, 2, *range(5, 411, 5)]
+    kinds = [name.split()[0] for name, _ in sent]
+    assert "numbers" not in kinds[kinds.index("spectrum") :], "spectra come after all curves"
