@@ -11,7 +11,17 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import Row
 
-PARTS = ("usual", "arnoldi", "memory", "solver", "loading", "page", "crowd")
+PARTS = (
+    "usual",
+    "arnoldi",
+    "memory",
+    "solver",
+    "functions",
+    "eigenvalues",
+    "loading",
+    "page",
+    "crowd",
+)
 
 
 def main() -> None:

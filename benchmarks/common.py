@@ -1,7 +1,7 @@
 """What the benchmarks share."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,6 +27,13 @@ def matrix_named(name: str, folder: Path | None) -> tuple[str, Any]:
     """Its short name and the matrix, from the folder if that has it."""
     short = "Large" if name == LARGE else name.split("/")[1]
     return short, load_matrix(next(folder.glob(f"{short}.*"), name) if folder else name).A
+
+
+def large_matrices(folder: Path) -> Iterator[tuple[str, Any]]:
+    """Those of the folder with N ≥ 1,000, by name."""
+    for path in sorted(folder.iterdir()):
+        if path.suffix != ".tsv" and (A := load_matrix(path).A).shape[0] >= 1000:
+            yield path.name.split(".")[0], A
 
 
 def best_seconds(*tasks: Callable[[], object], rounds: int = 3, touched: int = 0) -> list[float]:

@@ -14,6 +14,7 @@ from ssa_core._process.select import select
 from ssa_core._rules.own import Step
 from ssa_core._sketches import SKETCHES, Sketch, make_sketch, random_vector
 from ssa_core._stop import Stop
+from ssa_core._tasks.eigs import EigsResult, eigs
 from ssa_core._tasks.funm import FunmResult, funm
 from ssa_core._tasks.gmres import gmres
 from ssa_core._tasks.sgmres import SgmresResult, sgmres
@@ -26,6 +27,7 @@ __all__ = [
     "SKETCHES",
     "ArnoldiProcess",
     "Basis",
+    "EigsResult",
     "FunmResult",
     "Progress",
     "SgmresResult",
@@ -38,6 +40,7 @@ __all__ = [
     "basis_size",
     "bounds",
     "condition_numbers",
+    "eigs",
     "funm",
     "gmres",
     "make_sketch",

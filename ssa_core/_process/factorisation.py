@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from ssa_core._arguments import Operator
 from ssa_core._dense.cond_estimate import CondEstimate
@@ -11,6 +12,7 @@ from ssa_core._dense.updated_qr import Split, UpdatedQR
 from ssa_core._kernels.vectors import Array, Indices, norm, read_only
 from ssa_core._process.precision import Precision
 from ssa_core._process.work import Work
+from ssa_core._stop import Stop
 
 
 @dataclass(slots=True)
@@ -126,6 +128,15 @@ class Factorisation:
             self._images[min(self.steps, 0)] = new.image
         self.updates += [len(new.I)] * (self.steps >= 0)
         self.steps += 1
+
+    def resume(self, kept: Array) -> Stop | None:
+        """Count all start vectors but the last as multiplied, given their own H."""
+        if self.size < self.p:
+            return Stop.SKETCH_LOST_VECTOR  # only a faulty sketch keeps dependent vectors
+        j, C = self.p - 1, self.start
+        H = solve_triangular(C[:j, :j], (C @ kept).T, trans="T", check_finite=False).T
+        self._columns[: self.p, self.p : self.p + j], self.steps = H, j
+        return None
 
     def forget_sketch(self) -> None:
         self.qr = None

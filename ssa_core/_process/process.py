@@ -21,6 +21,7 @@ class Process:
     """Grows a factorisation `F` by at most m steps. `stop` is None until it has ended.
 
     b is one start vector, or several as rows. Step j multiplies V[:, j] whatever their number.
+    With `kept`, the rows are instead a basis to go on from, and A V[:, :-1] = V kept.
     """
 
     def __init__(
@@ -30,6 +31,7 @@ class Process:
         m: int,
         options: Options,
         wrap: Callable[[Work], Work] = lambda work: work,
+        kept: Array | None = None,
     ) -> None:
         m, starts = min(_arguments.count(m, "m"), A.n), np.atleast_2d(b)
         p = len(starts)
@@ -46,6 +48,8 @@ class Process:
         self._needs_sketch = options.method.selects or options.max_cond < math.inf
         self.F = Factorisation(A, m, p, s, options.precision, self._work, options.storage)
         self.stop = self._open(starts, options.opening(self._work, p))
+        if kept is not None and not self.stop:
+            self.stop = self.F.resume(kept)
 
     @np.errstate(all="ignore")  # an overflow ends the process with Stop.NOT_FINITE
     def step(self) -> bool:

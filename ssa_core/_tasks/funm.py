@@ -119,6 +119,7 @@ class _Attempt:
     @np.errstate(all="ignore")  # an overflow makes the estimates infinite
     def run(self, start: Array, m: int, maxiter: int, options: Options) -> FunmResult:
         x, errors = np.full_like(start, np.nan), Errors(math.inf, math.inf)
+        options = replace(options, storage=np.empty((m + 1, len(start)), start.dtype))
         while True:
             process = Process(self._A, start, min(m, maxiter - self._steps), options)
             found = self._follow(process)
@@ -129,7 +130,6 @@ class _Attempt:
                 return FunmResult(x, stop is Stop.CONVERGED, stop, self._steps, sum(errors), note)
             start = self._answer.restart()
             start = start if self._A.dtype.kind == "c" else start.real
-            del process, self._answer.basis  # so that two bases are never held at once
 
     def _follow(self, process: Process) -> tuple[Array, Errors] | None:
         """Step until the cycle ends or more steps cannot help. None if its basis broke down."""

@@ -1,12 +1,20 @@
 """Small seeded problems."""
 
 import numpy as np
+import scipy.linalg as la
 import scipy.sparse as sp
 
 import ssa_core as ssa
 from ssa_explorer import load_matrix
 
 SKETCHED = [name for name in ssa.METHODS if name not in ("full", "truncated")]
+DENSE = {
+    "exp": la.expm,
+    "phi1": lambda A: la.solve(A, la.expm(A) - np.eye(len(A))),
+    "invsqrt": lambda A: la.inv(la.sqrtm(A)),
+    "sqrt": la.sqrtm,
+    "log": la.logm,
+}
 
 
 def random_system(n=300, seed=0, is_complex=False, shift=3.0):

@@ -6,15 +6,7 @@ import scipy.linalg as la
 
 import ssa_core as ssa
 from ssa_explorer import load_matrix
-from tests.core.problems import random_system
-
-DENSE = {
-    "exp": la.expm,
-    "phi1": lambda A: la.solve(A, la.expm(A) - np.eye(len(A))),
-    "invsqrt": lambda A: la.inv(la.sqrtm(A)),
-    "sqrt": la.sqrtm,
-    "log": la.logm,
-}
+from tests.core.problems import DENSE, random_system
 
 
 def sketched_projection(A, b, j, S):
