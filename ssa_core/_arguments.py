@@ -92,7 +92,7 @@ def declared(A: Any, name: str, b: Any) -> Any:
     # SuperLU refuses a vector of a wider type than its factors.
     for dtype in (complex, float, np.float32)[b.dtype.kind != "c" :]:
         try:
-            y = np.asarray(function(np.ones(shape[0], dtype)))
+            y = _one_array(function(np.ones(shape[0], dtype)), name)
         except TypeError as error:
             refusal = error
             continue
@@ -137,12 +137,22 @@ def vector(x: Any, name: str, A: Operator) -> Array:
 
 def returned(y: Any, name: str, length: int, dtype: np.dtype) -> Array:
     """A checked copy of a user's product, which may be a view of its input or a reused buffer."""
-    y = np.asarray(y)
+    y = _one_array(y, name)
     if y.dtype.kind == "c" and dtype.kind != "c":
         raise ValueError(f"{name} returned a complex vector; declare its dtype as complex.")
     if y.size != length:
         raise ValueError(f"{name} returned {y.size} entries, but its shape promises {length}.")
     return y.astype(dtype).ravel()
+
+
+def _one_array(y: Any, name: str) -> Array:
+    try:
+        return np.asarray(y)
+    except ValueError:
+        raise ValueError(
+            f"{name} must return one vector, but it returned a {type(y).__name__} of unlike parts. "
+            "If that is a solver's (x, info), return only x, as in gmres(A, v)[0]."
+        ) from None
 
 
 def count(value: Any, name: str, minimum: int = 1) -> int:

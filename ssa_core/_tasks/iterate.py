@@ -53,10 +53,16 @@ class Iterate:
         self.best = self._point(x) if x.any() and b.any() else Point(0 * b, b, self._b_norm)
         self.seems_singular = False  # the latest cycle offered a huge x that was not worth its size
         self._kept: list[tuple[Array, Array]] = []  # d and A d, with the images orthonormal
+        self._modest_excess = self.best.excess + 1
+        self._last_modest: Point | None = self.best
 
     @property
     def has_converged(self) -> bool:
         return self._is_solution(self.best)
+
+    @property
+    def cost(self) -> float:
+        return self.best.cost(_PLAIN_PRICE)
 
     @np.errstate(all="ignore")
     def trial(self, correction: Array) -> Point:
@@ -89,6 +95,24 @@ class Iterate:
             key=lambda one: (not self._is_solution(one), one.cost(price)),
         )
         self.seems_singular = offered > self.best.excess + 1
+        if self.best.excess <= self._modest_excess:
+            self._last_modest = self.best
+
+    def before_growth(self) -> "Iterate | None":
+        """A second iterate from the last modest x, if x has grown since. Each is given out once."""
+        if not self._last_modest or self._last_modest is self.best:
+            return None
+        x, self._last_modest = self._last_modest.x, None
+        return Iterate(self._A, self._b, x, self.target)
+
+    def gives_way_to(self, rival: "Iterate") -> bool:
+        """Take the rival's point if it costs less, though its residual may be slightly larger."""
+        if not rival.has_converged and rival.cost >= self.cost:
+            return False
+        self.best, self._kept = rival.best, []
+        if self.best.excess <= self._modest_excess:
+            self._last_modest = self.best
+        return True
 
     def _is_solution(self, point: Point) -> bool:
         most_rounding = max(self.target, _MEANINGLESS * self._b_norm)

@@ -12,6 +12,10 @@ from ssa_core._tasks.preconditioning import Preconditioning
 
 # One cycle cannot lower the true residual by more than this.
 _CYCLE_ACCURACY = 1e-14
+# A cycle that leaves more than this share of the residual has all but stopped.
+_STALLED = 0.999
+# A rival goes on while this many more cycles like its latest would bring it level.
+_CYCLES_TO_CATCH_UP = 20
 
 
 class Restarts:
@@ -32,6 +36,7 @@ class Restarts:
         self._A, self._M, self._iterate, self._plan, self._on_step = A, M, iterate, plan, on_step
         self.norms, self.steps = [iterate.best.norm], [0]
         self.is_last_resort = self._skips_M = False
+        self._rival: Iterate | None = None
         self.stop = Stop.CONVERGED if iterate.has_converged else None
         if not math.isfinite(iterate.best.norm):
             self.stop = Stop.NOT_FINITE
@@ -39,11 +44,13 @@ class Restarts:
             self.stop = Stop.STAGNATED
 
     def run_cycle(self, steps_left: int) -> None:
+        if self._rival:
+            self._run_rival(self._rival, steps_left)
+            return
         iterate, plan, before = self._iterate, self._plan, self.norms[-1]
         M = None if self._skips_M else self._M
         right = Preconditioning(self._A, M, plan.is_flexible)
-        cycle = cycle_of(plan.process(right.operator, iterate.best.r, steps_left))
-        self._follow(cycle, right)
+        cycle = self._improve(iterate, right, steps_left)
         after = iterate.best.norm
         self.norms.append(after)
         self.steps.append(self.steps[-1] + cycle.steps)
@@ -56,7 +63,11 @@ class Restarts:
         # then GMRES stops short of the least residual.
         is_held_up = self.is_last_resort and iterate.seems_singular and after > WEAK * before
         self._skips_M = is_held_up and M is not None
-        self.is_last_resort &= not self._skips_M
+        # Such an M also buys its gains with null vectors, which no later cycle takes out again.
+        is_stalled = self.is_last_resort and after > _STALLED * before
+        if M is not None and (is_held_up or is_stalled):
+            self._rival = iterate.before_growth()
+        self.is_last_resort &= not (self._skips_M or self._rival)
         if iterate.has_converged:
             self.stop = Stop.CONVERGED
         elif self.is_last_resort and cycle.stop is Stop.NOT_FINITE and after > WEAK * before:
@@ -64,8 +75,24 @@ class Restarts:
         elif not after or (self.is_last_resort and after == before and cycle.steps < steps_left):
             self.stop = Stop.STAGNATED  # the next cycle would only repeat this one
 
-    def _follow(self, cycle: Cycle, right: Preconditioning) -> None:
-        iterate = self._iterate
+    def _run_rival(self, rival: Iterate, steps_left: int) -> None:
+        """A cycle without M from before x grew. The huge x stays until this does as well."""
+        iterate, before = self._iterate, rival.best.norm
+        cycle = self._improve(rival, Preconditioning(self._A, None, False), steps_left)
+        share = rival.best.norm / before
+        if iterate.gives_way_to(rival):
+            self._skips_M = False
+        if not 0 < share <= _STALLED or rival.cost * share**_CYCLES_TO_CATCH_UP > iterate.cost:
+            self._rival = None
+        self.norms.append(iterate.best.norm)
+        self.steps.append(self.steps[-1] + cycle.steps)
+        if iterate.has_converged:
+            self.stop = Stop.CONVERGED
+        elif not iterate.best.norm:
+            self.stop = Stop.STAGNATED
+
+    def _improve(self, iterate: Iterate, right: Preconditioning, steps_left: int) -> Cycle:
+        cycle = cycle_of(self._plan.process(right.operator, iterate.best.r, steps_left))
         floor = cycle.F.precision.scale(_CYCLE_ACCURACY) * iterate.best.norm
         check = ResidualCheck(iterate.target)
         while True:
@@ -87,3 +114,4 @@ class Restarts:
             for estimate, y in cycle.smaller_solutions()
         )
         iterate.advance(point, earlier, is_sketched=not self._plan.is_plain)
+        return cycle

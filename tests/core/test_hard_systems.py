@@ -3,6 +3,7 @@
 import itertools
 import tracemalloc
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -48,6 +49,37 @@ def test_nor_do_a_preconditioner_or_the_scale_inflate_x(scale):
     result = ssa.solve(scale * A, b, M=spilu((A + 1e-3 * sp.eye_array(900)).tocsc()))
     assert result.residual_norm < 1.05 * 0.3
     assert norm(scale * result.x) < 1e7
+
+
+@pytest.mark.parametrize("shift", [0, 1e-6])
+@pytest.mark.parametrize("sides", [(18,), (28,), (36,), (16, 21)], ids=str)
+def test_a_huge_x_from_a_nearly_singular_preconditioner_is_given_up(sides, shift):
+    for seed in range(3):
+        parts = [neumann(side, seed=seed) for side in sides]
+        A, b = sp.block_diag([A for A, _ in parts]), np.concatenate([b for _, b in parts])
+        result = ssa.solve(A, b, M=spilu((A + shift * sp.eye_array(len(b))).tocsc()))
+        assert norm(b - A @ result.x) < 1.05 * 0.01 * norm(sides)
+        assert abs(result.x).max() < 1e8
+
+
+@pytest.mark.parametrize("shift", [1e-7, 1e-11])
+def test_but_not_when_it_is_the_solution(shift):
+    A, b = neumann(28)
+    A = (A + shift * sp.eye_array(len(b))).tocsc()
+    for rtol in (1e-16 / shift, 0):
+        result = ssa.solve(A, b, M=spilu(A), rtol=rtol)
+        assert result.x.mean() == pytest.approx(0.01 / shift, rel=1e-2)
+
+
+def test_a_preconditioner_that_returns_x_and_info_is_told_so():
+    A, b = neumann(3, mean=0)
+
+    def inner(v):
+        return gmres(A, v, maxiter=1)
+
+    for M in (inner, SimpleNamespace(solve=inner)):
+        with pytest.raises(ValueError, match=r"^M must return one vector.*tuple.*\[0\]"):
+            ssa.solve(A, b, M=M)
 
 
 def test_gmres_ends_there_too():
