@@ -6,11 +6,11 @@ import ssa_core as ssa
 
 
 def mine(step: ssa.Step):
-    """As pinv, but always keeps the newest vector."""
+    """Keeps the newest vector and pinv's best others, and fits their coefficients afresh."""
     weight = np.abs(step.c)
     weight[-1] = np.inf
     chosen = np.argsort(-weight)[: step.k]
-    return chosen, step.c[chosen]
+    return step.fit(chosen)
 
 
 def first_and_last(step: ssa.Step):
