@@ -4,7 +4,8 @@ import contextlib
 import logging
 import os
 import re
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import files, uploads
 from ssa_explorer.matrices.collection import index, ssgetpy_bridge
 from ssa_explorer.matrices.collection.entries import Entry
-from ssa_explorer.matrices.formats.common import Wanted
+from ssa_explorer.matrices.formats.common import AmbiguousFile, Wanted
 from ssa_explorer.matrices.loading import find_entry, load_named, load_new
 from ssa_explorer.matrices.names import check_name, is_group_and_name
 from ssa_explorer.matrices.problem import Problem
@@ -36,7 +37,8 @@ def load_matrix(source: Any, *, variable: str | None = None) -> Problem:
     (100, 100)
     """
     if path := _as_path(source):
-        return _read(path, Wanted(False, variable), _log.info)
+        with _naming_keywords():
+            return _read(path, Wanted(False, variable), _log.info)
     name = _name(source, variable)
     if _is_ssgetpy_matrix(source):
         return load_new(Entry(**ssgetpy_bridge.describe(source)), lambda done, total: None)
@@ -49,10 +51,13 @@ def load_vector(
     """Load a vector from a file's path, or an uploaded one by its name.
 
     Where a file holds several vectors or can be read in several ways, `variable` picks one.
-    So does `n`, the length that is expected, if only one has it.
+    So does `n`, the length that is expected, if only one has it. With neither, a plain
+    list of numbers is read whole, with a warning if its first line could be a count or a header.
     """
     if path := _as_path(source):
-        return _read(path, Wanted(True, variable, n), _log.info)
+        wanted = Wanted(True, variable, n, takes_list=variable is None and n is None)
+        with _naming_keywords(", or give the length as n= if that settles it" * (n is None)):
+            return _read(path, wanted, _log.info)
     return uploads.load_vector(str(source))
 
 
@@ -77,10 +82,21 @@ def vector_name_for(
     return _import(Path(path), Wanted(True, variable, n), tell or _log.info)
 
 
+@contextlib.contextmanager
+def _naming_keywords(other: str = "") -> Iterator[None]:
+    try:
+        yield
+    except AmbiguousFile as error:
+        message = f"{error} Say which, as in variable={error.choices[0]!r}{other}."
+        raise AmbiguousFile(message, error.choices, error.meanings) from None
+
+
 def _read(path: Path, wanted: Wanted, tell: Tell) -> Any:
     reading = files.read(path, wanted)
     if reading.remark:
         tell(reading.remark)
+    if reading.caution:
+        warnings.warn(reading.caution, stacklevel=3)
     return reading.value
 
 

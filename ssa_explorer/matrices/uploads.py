@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import warnings
 
 import numpy as np
 
@@ -52,7 +53,10 @@ def import_matrix(data: bytes, filename: str, *, variable: str | None = None) ->
 
 
 def import_vector(data: bytes, filename: str, *, variable: str | None = None) -> str:
-    return import_file(data, filename, Wanted(True, variable)).value
+    reading = import_file(data, filename, Wanted(True, variable, takes_list=variable is None))
+    if reading.caution:
+        warnings.warn(reading.caution, stacklevel=2)
+    return reading.value
 
 
 def load_vector(name: str) -> np.ndarray:

@@ -22,6 +22,7 @@ from ssa_explorer.matrices.formats.shapes import OtherKind, as_square, as_vector
 from ssa_explorer.matrices.problem import Problem, canonical
 
 _MOST_LISTED = 8
+_USUAL_B = ("b", "rhs", "RHS")
 # The collection's solutions, coordinates and labels have length N too.
 _NEVER_B = re.compile(r"Problem\.(x$|aux\.)")
 
@@ -37,6 +38,7 @@ class Reading:
     remark: str = ""
     vectors: tuple[str, ...] = ()
     b_variable: str | None = None
+    caution: str = ""
 
 
 def parse(data: Data, filename: str, wanted: Wanted) -> Reading:
@@ -50,7 +52,8 @@ def parse(data: Data, filename: str, wanted: Wanted) -> Reading:
             noun = "vector" if wanted.is_vector else "matrix"
             said = [f"The {noun} in {filename} is {printable(chosen)}."]
         if wanted.is_vector:
-            return Reading(value, " ".join(said))
+            caution = contents.caution and f"{filename} was read as {note}, but {contents.caution}."
+            return Reading(value, " ".join(said), caution=caution)
         b, vectors = _right_hand_side(contents, chosen, value.shape[0], wanted.b_variable)
         if b is not None and contents.has_free_names:
             said.append(f"Its vector {printable(vectors[0])} is on offer as b.")
@@ -111,6 +114,10 @@ def _choose(contents: Contents, wanted: Wanted, file: str) -> tuple[str, Any]:
     # A damaged matrix is still a candidate: taking its neighbour instead would be a misreading.
     damaged = [name for name in faults if not isinstance(faults[name], OtherKind)]
     choices = [n for n in names if n in fitting or (n in damaged and not contents.is_table)]
+    if wanted.is_vector and len(usual := _called_b(choices)) == 1:
+        if usual[0] in fitting:
+            return usual[0], fitting[usual[0]]
+        fitting, damaged = {}, usual
     if len(choices) > 1 and fitting:
         raise _question(
             contents, choices, file, "vectors" if wanted.is_vector else "square matrices"
@@ -121,6 +128,11 @@ def _choose(contents: Contents, wanted: Wanted, file: str) -> tuple[str, Any]:
     if len(names) == 1 or contents.is_table:
         raise faults[name]
     raise BadFile(f"{faults[name]} (variable {printable(name)})")
+
+
+def _called_b(names: list[str]) -> list[str]:
+    groups = ([name for name in names if name.rpartition(".")[2] == usual] for usual in _USUAL_B)
+    return next(filter(None, groups), [])
 
 
 def _question(contents: Contents, choices: list[str], file: str, kind: str) -> AmbiguousFile:
@@ -138,7 +150,7 @@ def _right_hand_side(
     """What lies beside the matrix under a name such as b, or else the only vector that fits."""
     scope = matrix[: matrix.rfind(".") + 1]
     usual = [matrix + ending for ending in ("_b", "_rhs", "_rhs1", ".b")]
-    usual += [scope + name for name in ("b", "rhs", "RHS")]
+    usual += [scope + name for name in _USUAL_B]
     named = next(_first_columns(contents, [x for x in usual if x != matrix], n), None)
     found = dict([named] if named else [])
     if contents.has_free_names and n > 1:

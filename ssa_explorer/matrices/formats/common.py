@@ -39,12 +39,16 @@ class AmbiguousFile(ExplorerError):
 
 @dataclass(frozen=True)
 class Wanted:
-    """What to take from a file. `n` is the length that a vector should have, if it is known."""
+    """What to take from a file. `n` is the length that a vector should have, if it is known.
+
+    With `takes_list`, a plain list of numbers is read whole, with a caution in place of a question.
+    """
 
     is_vector: bool = False
     variable: str | None = None
     n: int | None = None
     b_variable: str | None = None
+    takes_list: bool = False
 
 
 @dataclass
@@ -53,6 +57,7 @@ class Contents:
 
     `main` is the one that the format itself marks as the matrix. A table's variables are the ways
     to read it. `notes` complete "It was read as". With `has_free_names`, any vector may be b.
+    `caution` says what else a list that was taken whole could have meant.
     """
 
     variables: dict[str, Callable[[], Any]]
@@ -60,6 +65,7 @@ class Contents:
     notes: dict[str, str] = field(default_factory=dict)
     is_table: bool = False
     has_free_names: bool = False
+    caution: str = ""
 
 
 def check_size(rows: int, columns: int, entries: int) -> None:

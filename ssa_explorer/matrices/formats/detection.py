@@ -101,6 +101,7 @@ def _gather(members: dict[str, bytes], open_member: Callable[[bytes], Contents])
     variables: dict[str, Callable[[], Any]] = {}
     notes: dict[str, str] = {}
     mains: dict[str, str | None] = {}
+    caution = ""
     for path, data in members.items():
         try:
             contents = open_member(data)
@@ -119,11 +120,13 @@ def _gather(members: dict[str, bytes], open_member: Callable[[bytes], Contents])
             names[contents.main] = label
         variables |= {names[key]: load for key, load in contents.variables.items()}
         notes |= {names[key]: note for key, note in contents.notes.items()}
+        caution = caution or contents.caution
         mains[label] = label if contents.main else None
     shortest = min(mains, key=len, default="")
     is_bundle = all(label == shortest or label.startswith(f"{shortest}_") for label in mains)
     is_npz = all(path.endswith(".npy") for path in members)
-    return Contents(variables, mains.get(shortest) if is_bundle and not is_npz else None, notes)
+    main = mains.get(shortest) if is_bundle and not is_npz else None
+    return Contents(variables, main, notes, caution=caution if len(variables) == 1 else "")
 
 
 def _raise(error: BadFile) -> None:

@@ -31,7 +31,7 @@ def read(data: bytes, filename: str, wanted: Wanted, tick: child.Tick | None = N
     if "error" in about:
         raise BadFile(about["error"])
     if wanted.is_vector:
-        return Reading(arrays["b"], about["remark"])
+        return Reading(arrays["b"], about["remark"], caution=about["caution"])
     problem = container.problem_from(filename, about["title"], arrays)
     return Reading(problem, about["remark"], tuple(about["vectors"]), about["b_variable"])
 
@@ -48,7 +48,7 @@ def answer() -> None:
             found = choice.parse(data, filename, wanted)
         about = {"remark": found.remark, "vectors": found.vectors, "b_variable": found.b_variable}
         if wanted.is_vector:
-            arrays = {"b": found.value}
+            about["caution"], arrays = found.caution, {"b": found.value}
         else:
             about["title"], arrays = found.value.title, container.arrays_of(found.value)
     except (BadFile, AmbiguousFile) as error:

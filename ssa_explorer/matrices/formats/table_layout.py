@@ -50,6 +50,15 @@ def tidy(line: bytes, number: int) -> bytes:
     return lead + line if line.strip(b"\"',;| \t") else b""
 
 
+def is_missing_value(line: bytes) -> bool:
+    """How pandas writes NaN in a single column."""
+    return line.strip() in (b'""', b"''")
+
+
+def missing_value(number: int) -> BadFile:
+    return BadFile(f"line {number} is empty where a number belongs, so fill it in or remove it")
+
+
 def split(line: bytes, separator: bytes) -> list[bytes]:
     if separator == NOTHING:
         cells = [line.lstrip(b"; \t")]
@@ -77,18 +86,30 @@ def layouts(data: Data) -> list[Layout]:
     first = next((i for i, line in enumerate(lines[:_MOST_HEADINGS]) if _is_numbers(line)), None)
     above = range(min(len(lines) - 1, _MOST_HEADINGS if first is None else first + 1))
     first = next((i + 1 for i in above if _has_labels(lines[i], lines[i + 1], i == 0)), first)
+    is_stacked = len(lines) > 1 and _is_stacked(lines[0], lines[1])
+    first = 1 if is_stacked else first
     if first is None:
         raise UnknownFile("it is in no known format, and holds no numbers on a line of their own")
     found = []
     for separator in [declared[1]] if declared else _separators(lines[first : first + _SAMPLE]):
         top = first
-        while top and _is_spoiled_row(lines[top - 1], lines[first], separator):
+        while top > is_stacked and _is_spoiled_row(lines[top - 1], lines[first], separator):
             top -= 1
         number, _, end = head[top]
         start = data.rfind(b"\n", 0, end) + 1
         headings = lines[bool(declared) : top]
+        if is_stacked and not any(split(lines[0], separator)[:2]):
+            headings = [(separator or b",").join([b"row", b"column", b"value"])]
+        above_it = reversed(data[:start].split(b"\n")[:-1])
+        if missing := len(list(itertools.takewhile(is_missing_value, above_it))):
+            raise missing_value(number - missing)
+        row = data[start:end].rstrip(b"\r ")
         if headings:
-            _refuse_empty_cell(headings[-1], data[start:end].rstrip(b"\r "), number)
+            _refuse_empty_cell(headings[-1], row, number)
+        if re.fullmatch(rb"\d+,", row) and re.match(
+            rb"\d+,.*\.", b"".join(lines[top + 1 : top + 2])
+        ):
+            raise BadFile(f"line {number} has no value after its index")
         found.append(_layout(separator, start, number, headings, lines[first : first + _SAMPLE]))
     # A header of two cells shows that the comma parts columns.
     return found[:1] if found[0].names or found[0].start != found[-1].start else found
@@ -148,11 +169,27 @@ def _has_labels(header: bytes, row: bytes, is_first: bool) -> bool:
     if not (mark := re.match(rb'(?:"")?([,;\t])', header)):
         return False
     names, cells = split(header, mark[1]), split(row, mark[1])
+    if is_first and names == [b"", b"0"] and cells == [b"0"]:
+        return True  # the first value is missing
     if not len(names) == len(cells) > 1 or not cells[0] or not all(map(text.is_value, cells[1:])):
         return False
     # Other numbers would be a row whose first value is missing.
     is_numbered = _count(names[1:]) if len(names) > 2 else is_first and names[1] == b"0"
     return is_numbered or not any(map(text.is_value, names))
+
+
+def _is_stacked(header: bytes, row: bytes) -> bool:
+    """pandas' `stack` gives two columns of labels, and calls the values 0 if they have no name."""
+    if not (mark := re.search(rb"[,;\t]", header)):
+        return False
+    names, cells = split(header, mark[0]), split(row, mark[0])
+    if not len(names) == len(cells) == 3 or not (cells[0].isdigit() and cells[1].isdigit()):
+        return False
+    if any(text.is_value(name) or _MISSING.fullmatch(name) for name in names[:2]):
+        return False
+    if not any(names[:2]):
+        return names[2] == b"0" or not text.is_value(names[2])
+    return all(names) and names[2] == b"0"
 
 
 def _is_spoiled_row(line: bytes, first_row: bytes, separator: bytes) -> bool:

@@ -1,21 +1,30 @@
 """The numbers of a plain table whose layout is known."""
 
 import itertools
+import re
 from array import array
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ssa_explorer.matrices.formats import common, text
 from ssa_explorer.matrices.formats.columns import Body
 from ssa_explorer.matrices.formats.common import BadFile, Data, quoted
-from ssa_explorer.matrices.formats.table_layout import BLANKS, NOTHING, Layout, tidy
+from ssa_explorer.matrices.formats.table_layout import (
+    BLANKS,
+    NOTHING,
+    Layout,
+    is_missing_value,
+    missing_value,
+    tidy,
+)
 
 # Arrow spends some kilobytes on each column.
 _WIDEST_IN_BLOCKS = 20_000
 # As many numbers as the most entries have, as complex triplets.
 _NUMBERS_PER_ENTRY = 4
+_EMPTY_LINE = re.compile(rb"\n[ \t\r,;]*\n")
 
 
 @dataclass(frozen=True)
@@ -24,10 +33,46 @@ class Table:
     layout: Layout
 
     def rows(self) -> Iterator[tuple[int, list[bytes]]]:
-        """Each row's line and cells."""
+        """Each row's line and cells. A row of empty cells may only follow the last one."""
+        layout, empty, has_header = self.layout, 0, False
+        for number, whole, _ in text.lines(self.data, layout.start, layout.line):
+            if line := tidy(whole, number):
+                if empty:
+                    raise missing_value(empty)
+                cells = layout.cells(line)
+                has_header |= number == 1 and cells == [b"%d" % i for i in range(len(cells))]
+                yield number, cells
+            elif is_missing_value(whole):
+                raise missing_value(number)
+            elif layout.separator not in (BLANKS, NOTHING) and layout.separator in whole:
+                empty = empty or number * (not whole.strip(b"\"',;| \t"))
+        if empty and has_header:  # pandas' column numbers would stand in for the lost row
+            raise missing_value(empty)
+
+    def empty_lines(self) -> list[int]:
+        """Those between the rows. In a single column, that is how a spreadsheet saves a gap."""
+        if not _EMPTY_LINE.search(self.data, self.layout.start):
+            return []
+        found: list[int] = []
+        inside = 0
         for number, line, _ in text.lines(self.data, self.layout.start, self.layout.line):
-            if line := tidy(line, number):
-                yield number, self.layout.cells(line)
+            if not line.strip(b" \t,;"):
+                found.append(number)
+            elif tidy(line, number):
+                inside = len(found)
+        return found[:inside]
+
+    def labels(self) -> np.ndarray:
+        """The column that the header marks as an index: numbers if all are, and else text."""
+        layout = replace(self.layout, has_index=False, width=self.layout.width + 1)
+        whole = Table(self.data, layout)
+        if (numbers := whole._in_blocks()) is not None:
+            return numbers[:, 0]
+        cells = [cells[0] for _, cells in whole.rows()]
+        try:
+            return np.array([float(cell) for cell in cells])
+        except ValueError:
+            return np.array([cell.decode(errors="replace") for cell in cells], object)
 
     def line_of(self, row: int) -> int:
         return next(itertools.islice(self.rows(), row, None))[0]
