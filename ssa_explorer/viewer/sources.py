@@ -118,7 +118,7 @@ class RunSource:
         if any(one.state is State.RUNNING for one in active):
             return _QUICKEST_SECONDS + 0.005 * crowd
         place = min((one.place for one in active), default=crowd)
-        return min(0.1 * max(place, 1), _SLOWEST_SECONDS)
+        return min(_QUICKEST_SECONDS + 0.25 * max(place - 1, 0), _SLOWEST_SECONDS)
 
 
 def _outline(comparison: Comparison) -> object:

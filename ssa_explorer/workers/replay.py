@@ -1,5 +1,6 @@
 """Asking for the frames of finished results. Workers compute them when they have nothing else."""
 
+import itertools
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -35,24 +36,29 @@ class FrameWatcher:
     def __init__(self, pool: Pool, name: str) -> None:
         self._pool, self._name = pool, f"{name} frames"
         self._jobs: dict[str, Job] = {}
+        self._found: dict[str, Frames] = {}  # so that what is on screen outlives an eviction
 
     def look(self, traces: Mapping[str, Trace], submit: bool = True) -> Replay:
         """The frames of these results, by key. Those of any others are given up."""
-        replay, missing = Replay(), []
-        for key, trace in traces.items():
-            for kind in frames.KINDS:
-                for job in _jobs_for(kind, key, trace):
-                    with _lock:
-                        held = self._jobs.get(job.key)
-                        found = _recent.get(job.key) or (held and held.result)
-                    if found:
-                        replay.frames[kind, key] = found
-                    elif submit:
-                        missing.append(job)
+        replay, missing, found = Replay(), [], {}
+        failed = {name for name, job in self._jobs.items() if job.error}
+        for (key, trace), kind in itertools.product(traces.items(), frames.KINDS):
+            for place, job in enumerate(_jobs_for(kind, key, trace)):
+                held = self._jobs.get(job.key, job)
+                with _lock:
+                    known = self._found.get(job.key) or _recent.get(job.key) or held.result
+                if not known and job.key in failed and not place:
+                    # Workers read the result from the disk, which may have been full.
+                    known = frames.compute(kind, trace, job.request["steps"])
+                if known:
+                    replay.frames[kind, key] = found[job.key] = known
+                elif submit:
+                    missing.append(job)
         if missing or self._jobs:
             missing.sort(key=lambda job: len(job.request["steps"]))
             self._jobs = self._pool.want(self._name, missing)
-        replay.is_busy = any(not job.error for job in self._jobs.values())
+        self._found = found
+        replay.is_busy = bool(self._jobs.keys() - failed)
         return replay
 
 

@@ -1,0 +1,50 @@
+"""The frames of a replay, from real workers."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import ssa_core as ssa
+from ssa_explorer.results.view import State
+from ssa_explorer.runs.run import Run
+from ssa_explorer.workers.pool import Pool
+from ssa_explorer.workers.replay import FrameWatcher
+from ssa_explorer.workers.watch import Watcher
+from tests.browser import wait_until
+
+SMALL = Run("gallery/grcar:500", ("pinv",), m=30)
+
+
+@pytest.fixture
+def pool(cache, monkeypatch):
+    monkeypatch.setenv("SSA_WORKERS", "1")
+    pool = Pool()
+    yield pool
+    pool.close()
+
+
+def finish(pool, run):
+    watcher = Watcher(pool, f"seed {run.seed}")
+    wait_until(lambda: not watcher.look([run])[0].is_active)
+    (view,) = watcher.look([run])
+    return {view.keys[name]: trace for name, trace in view.traces.items()}
+
+
+def test_frames_give_way_to_a_run(pool):
+    traces = finish(pool, replace(SMALL, methods=("pinv", "truncated", "omp"), m=200))
+    watcher = FrameWatcher(pool, "first")
+    assert watcher.look(traces).is_busy
+    (view,) = Watcher(pool, "second").look([replace(SMALL, seed=1)])
+    assert view.methods["pinv"].state is State.RUNNING or view.methods["pinv"].place == 1
+    finish(pool, replace(SMALL, seed=1))
+    assert len(watcher.look(traces).frames) < 3
+    wait_until(lambda: len(watcher.look(traces).frames) == 3)
+
+
+def test_a_result_that_is_not_on_the_disk_has_frames_too(pool):
+    trace = ssa.trace(np.diag(np.arange(1.0, 30)), np.ones(29), 9, k=1)
+    watcher = FrameWatcher(pool, "visitor")
+    wait_until(lambda: not watcher.look({"unsaved": trace}).is_busy)
+    found = watcher.look({"unsaved": trace}).frames["spectrum", "unsaved"]
+    np.testing.assert_allclose(found.values[6:10], trace.singular_values(4), rtol=1e-6)
