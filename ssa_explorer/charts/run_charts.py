@@ -16,7 +16,7 @@ _DOWN = tuple(-decades for decades in _UP)
 
 
 def main_charts(series: Sequence[Series], run: Run, last: int, with_estimates: bool) -> list[Chart]:
-    series = sorted(series, key=lambda one: one.opacity)  # faint ones lie underneath
+    series = sorted(series, key=lambda one: (one.opacity, not one.is_reference))  # lowest first
     bases = [one for one in series if not one.is_reference]
     noise = noise_zones(style.NOISE_LEVEL)
     extras = "; thin: estimates" * with_estimates

@@ -34,7 +34,7 @@ def tabs(series: Sequence[Series], last: int, cost_action: str) -> list[Tab]:
         "from when each method was computed.",
         action=cost_action,
     )
-    legend = [LegendEntry(phase, phase, _band(phase)) for phase in _PHASE_COLOURS]
+    legend = [LegendEntry("", phase, _band(phase)) for phase in _PHASE_COLOURS]
     phases = Group([_phases(one, last) for one in series], "230px", legend=legend)
     return [
         Tab("pattern", "Chosen vectors", [patterns]),
@@ -79,7 +79,7 @@ def _phases(one: Series, last: int) -> Chart:
     names = list(_PHASE_COLOURS)
     traces = [
         trace(one, "m = %{x}: %{y:.3g} s", curve=f"seconds up to {phase}")
-        | {"name": " + ".join(names[: place + 1]), "legendgroup": phase, "line": _band(phase)}
+        | {"name": " + ".join(names[: place + 1]), "line": _band(phase)}
         | {"fill": "tozeroy", "opacity": 1}
         for place, phase in reversed(list(enumerate(names)))
     ]

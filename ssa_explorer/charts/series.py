@@ -1,5 +1,6 @@
 """The curves of a comparison: one for each method of each run, with its label and its line."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -60,7 +61,11 @@ def series_of(comparison: Comparison) -> list[Series]:
             found[place] = replace(one, label=label, line=one.line | {"dash": "solid"})
     found += [_another(one, comparison, place, len(varied) == 1) for place, one in added]
     order = list(dict.fromkeys(one.method for one in found))
-    return sorted(found, key=lambda one: order.index(one.method))
+    return sorted(found, key=lambda one: (order.index(one.method), _numbers_in(one.label)))
+
+
+def _numbers_in(label: str) -> list[int]:
+    return [int(digits) for digits in re.findall("[0-9]+", label)]
 
 
 def _of_view(view: View) -> list[Series]:

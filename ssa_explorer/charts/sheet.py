@@ -47,7 +47,7 @@ class Chart:
 
 @dataclass(frozen=True)
 class LegendEntry:
-    """Clicking it hides every trace whose `legendgroup` is `group`, in all charts."""
+    """If it has a `group`, a click hides the traces with that `legendgroup` in all charts."""
 
     group: str
     label: str

@@ -33,7 +33,7 @@ class Frames:
     def of(cls, steps: Sequence[int], frames: Sequence[np.ndarray]) -> "Frames":
         values = np.concatenate(frames)
         single = values.astype(np.complex64 if np.iscomplexobj(values) else np.float32)
-        return cls(steps, np.cumsum([len(frame) for frame in frames]).tolist(), single)
+        return cls(tuple(steps), np.cumsum([len(frame) for frame in frames]).tolist(), single)
 
     def thinned(self, stride: int) -> "Frames":
         """Every so many frames, counted from the last."""

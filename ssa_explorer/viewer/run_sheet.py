@@ -56,7 +56,8 @@ def status_line(comparison: Comparison) -> tuple[str, float | None, str]:
         return "Nothing was computed.", None, ""
     if any(status.error for status in statuses):
         return "Stopped by an error.", None, ""
-    source = ", from the cache" if all(status.was_stored for status in statuses) else ""
+    was_stored = all(one.was_stored for view in comparison.all for one in view.statuses)
+    source = ", from the cache" * was_stored
     hint = " Press play to watch it step by step." * any(one.steps > 1 for one in statuses)
     return f"Done{source}.{hint}", None, ""
 

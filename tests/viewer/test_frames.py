@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import ssa_core as ssa
-from ssa_explorer.results.view import State
 from ssa_explorer.runs.run import Run
 from ssa_explorer.workers.pool import Pool
 from ssa_explorer.workers.replay import FrameWatcher
@@ -32,11 +31,11 @@ def finish(pool, run):
 
 
 def test_frames_give_way_to_a_run(pool):
-    traces = finish(pool, replace(SMALL, methods=("pinv", "truncated", "omp"), m=200))
+    traces = finish(pool, replace(SMALL, methods=("pinv", "truncated", "omp"), m=200, s=400))
     watcher = FrameWatcher(pool, "first")
     assert watcher.look(traces).is_busy
     (view,) = Watcher(pool, "second").look([replace(SMALL, seed=1)])
-    assert view.methods["pinv"].state is State.RUNNING or view.methods["pinv"].place == 1
+    assert view.methods["pinv"].place == 1
     finish(pool, replace(SMALL, seed=1))
     assert len(watcher.look(traces).frames) < 3
     wait_until(lambda: len(watcher.look(traces).frames) == 3)

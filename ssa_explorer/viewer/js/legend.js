@@ -1,4 +1,4 @@
-import { addButton, addSvg, rebuild } from "./dom.js";
+import { add, addButton, addSvg, rebuild } from "./dom.js";
 import { strokeOf } from "./marks.js";
 
 // A click hides a curve in every chart, and pointing at it dims the others.
@@ -8,7 +8,7 @@ export function drawLegend(element, entries, viewer) {
   });
   for (const [place, { group, key }] of entries.entries()) {
     const button = element.children[place];
-    button.setAttribute("aria-pressed", !viewer.look.hidden.has(group));
+    if (group) button.setAttribute("aria-pressed", !viewer.look.hidden.has(group));
     button.classList.toggle("ssa-estimate", Boolean(viewer.parts.numbers(key)?.is_estimate));
   }
 }
@@ -20,6 +20,12 @@ export function addSwatch(parent, { line, opacity = 1, marker }) {
 }
 
 function addEntry(element, entry, viewer) {
+  const item = entry.group ? addToggle(element, entry, viewer) : add(element, "span");
+  addSwatch(item, entry);
+  item.append(entry.label);
+}
+
+function addToggle(element, entry, viewer) {
   const highlight = (isOn) => {
     for (const mark of viewer.root.querySelectorAll(".ssa-marks g")) {
       mark.classList.toggle("ssa-dimmed", isOn && mark.dataset.group !== entry.group);
@@ -29,9 +35,8 @@ function addEntry(element, entry, viewer) {
     if (!viewer.look.hidden.delete(entry.group)) viewer.look.hidden.add(entry.group);
     viewer.lookChanged();
   });
-  addSwatch(button, entry);
-  button.append(entry.label);
   button.title = `${entry.hint} Click to hide or show.`.trim();
   button.onmouseenter = () => highlight(!viewer.look.hidden.has(entry.group));
   button.onmouseleave = () => highlight(false);
+  return button;
 }

@@ -120,7 +120,10 @@ export class Viewer {
     const labels = tabs.map(({ name, title }) => ({ name, title }));
     drawTabs(this.tabs, labels, open?.name, this);
     drawGroups(this.main, groups, this);
-    drawGroups(this.details, open?.groups ?? [], this);
+    // A hidden method's own charts go with it.
+    const isShown = (chart) => chart.figure.data.some((trace) => !this.look.hidden.has(trace.legendgroup));
+    const details = (open?.groups ?? []).map((group) => ({ ...group, charts: group.charts.filter(isShown) }));
+    drawGroups(this.details, details, this);
     for (const [name, view] of this.views) {
       if (this.root.contains(view.element)) continue;
       if (this.stage.chart === view) this.stage.leave();
