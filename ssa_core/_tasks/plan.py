@@ -84,6 +84,8 @@ class Plan:
     def process(self, A: Operator, r: Array, steps_left: int) -> Process:
         """Each process overwrites the basis of the one before."""
         self._seed += 1
+        if steps_left <= self._longest:  # a restart so near the end would only forget
+            self._length = self._longest
         m = min(self._length, steps_left)
         if self._storage is None or len(self._storage) != m + 1:
             self._storage = None  # so that two bases are never held at once
