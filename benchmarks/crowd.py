@@ -1,37 +1,110 @@
-"""Thirty visitors at once, on the default comparison. They have no browsers to draw in."""
+"""A class of a hundred on the default comparison. The visitors have no browsers to draw in.
 
-import statistics
+`python -m benchmarks.crowd 10` tries it with fewer.
+"""
+
+import contextlib
+import logging
+import math
+import subprocess
+import sys
+import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
-from benchmarks.common import LARGE, Row
+import psutil
+
+from benchmarks.common import Row
 from ssa_explorer import settings
-from tests.browser import serving, wait_until
-from tests.crowd import Visit, computations, visit, visit_together
+from ssa_explorer.runs.run import Run
+from tests.browser import Server, serving, wait_until
+from tests.crowd import Visit, computations, visit
 
-VISITORS = 30
-
-
-def _waits(what: str, visits: list[Visit]) -> Iterator[Row]:
-    seconds = [one.seconds for one in visits]
-    yield Row(f"{what}: median wait, s", statistics.median(seconds))
-    yield Row(f"{what}: longest wait, s", max(seconds))
+_PATIENCE_SECONDS = 400
 
 
-def measure() -> Iterator[Row]:
-    with serving(settings.cache_dir()) as server:
-        visit(server, "v=1&seed=100")
-        before = len(computations(server))
-        yield from _waits("30 visitors, one link", visit_together(server, ["v=1"] * VISITORS))
-        yield Row("30 visitors, one link: methods computed", len(computations(server)) - before, 5)
+def measure(visitors: int = 100, cache: Path | None = None) -> Iterator[Row]:
+    with serving(cache or settings.cache_dir()) as server:
+        visit(server, "v=1&seed=1000000")
+        wait_until(lambda: not _is_compiling(server), _PATIENCE_SECONDS)
 
-        links = [f"v=1&seed={seed + 1}" for seed in range(VISITORS)]
-        yield from _waits("30 different runs", visit_together(server, links))
+        what, before = f"{visitors} on one link", len(computations(server))
+        visits = _class(server, ["v=1"] * visitors)
+        yield from _served(what, visits, 8)
+        yield Row(f"{what}: methods computed", len(computations(server)) - before, len(Run.methods))
 
-        visits: list[Visit] = []
-        with ThreadPoolExecutor() as threads:
-            large = f"v=1&matrix={LARGE}&methods=full,pinv,omp,sp&m=600"
-            threads.submit(visit, server, large, until=lambda _: visits)
-            wait_until(lambda: any(LARGE in line for line in computations(server)))
-            visits += visit_together(server, [f"{link}00" for link in links[1:]] + ["v=1&seed=99"])
-        yield from _waits("30 different runs beside a Large one", visits)
+        what, start = f"{visitors} different runs beside a busy process", _processor_seconds(server)
+        with _busy_process():
+            visits = _class(server, [f"v=1&seed={seed + 1}" for seed in range(visitors)])
+        own, workers = (b - a for a, b in zip(start, _processor_seconds(server), strict=True))
+        yield from _served(what, visits, 150)
+        yield Row(f"{what}: the first ten end, s", max(_ends(visits)[:10]), 20)
+        yield Row(f"{what}: the workers' processor time, s", workers)
+        yield Row(f"{what}: the server's over the workers'", own / workers, 0.25)
+
+
+def _class(server: Server, queries: list[str]) -> list[Visit]:
+    """All arrive at once, and keep their pages open until the last is served or has failed."""
+    visits, ended = [Visit() for _ in queries], set()
+
+    def attend(place: int) -> None:
+        def stay(seen: Visit) -> bool:
+            visits[place] = seen
+            ended.add(place)
+            return len(ended) < len(queries)
+
+        try:
+            visit(server, queries[place], patience=_PATIENCE_SECONDS, stay=stay)
+        except Exception:
+            logging.exception("The visit to %s failed", queries[place])
+        ended.add(place)
+
+    with ThreadPoolExecutor(len(queries)) as threads:
+        list(threads.map(attend, range(len(queries))))
+    return visits
+
+
+def _ends(visits: list[Visit]) -> list[float]:
+    return sorted(one.seconds or math.inf for one in visits)
+
+
+def _served(what: str, visits: list[Visit], at_most: float) -> Iterator[Row]:
+    yield Row(f"{what}: visitors not served", _ends(visits).count(math.inf), 0)
+    firsts = [one.first_seconds or math.inf for one in visits]
+    yield Row(f"{what}: longest wait for a first answer, s", max(firsts))
+    yield Row(f"{what}: the last ends, s", _ends(visits)[-1], at_most)
+
+
+def _processor_seconds(server: Server) -> tuple[float, float]:
+    """The server's own, and that of its workers, living or ended."""
+    process = psutil.Process(server.process.pid)
+    own = process.cpu_times()
+    workers = own.children_user + own.children_system
+    for child in process.children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            workers += sum(child.cpu_times()[:4])
+    return own.user + own.system, workers
+
+
+def _is_compiling(server: Server) -> bool:
+    for child in psutil.Process(server.process.pid).children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            if "ssa_explorer.workers.kernels" in child.cmdline():
+                return True
+    return False
+
+
+@contextlib.contextmanager
+def _busy_process() -> Iterator[None]:
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as process:
+        try:
+            yield
+        finally:
+            process.kill()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        for row in measure(int(sys.argv[1]), Path(scratch, "cache")):
+            print(f"{row.what}: {row.value:.2f}", flush=True)

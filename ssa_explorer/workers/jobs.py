@@ -27,6 +27,7 @@ class Job:
     result: Any = None
     error: str = ""
     watchers: set[str] = field(default_factory=set)
+    turn: int = 0  # the lowest is served first
     unwatched_since: float = 0.0
 
     @property

@@ -2,11 +2,11 @@
 
 import atexit
 import functools
+import itertools
 import logging
 import threading
 import time
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from ssa_explorer import settings
 from ssa_explorer.errors import ExplorerError
@@ -15,6 +15,7 @@ from ssa_explorer.runs import machine
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.workers.jobs import Job
 from ssa_explorer.workers.messages import Message
+from ssa_explorer.workers.turns import Turns
 from ssa_explorer.workers.worker_handle import WorkerHandle
 
 POLL_SECONDS = 0.2
@@ -44,6 +45,10 @@ class Pool:
         self.slots = settings.workers() or machine.cores()
         self.is_present: Callable[[str], bool] = lambda watcher: True
         self._jobs: dict[str, Job] = {}  # in order of arrival
+        self._wants: dict[str, dict[str, Job]] = {}  # by watcher
+        self._tickets: dict[str, int] = {}  # the turns of the watchers who have not been served
+        self._next_ticket = itertools.count()
+        self._turns = Turns([])
         self._workers: list[WorkerHandle] = []
         lock = threading.RLock()
         self._changed, self._job_ended = threading.Condition(lock), threading.Condition(lock)
@@ -54,17 +59,26 @@ class Pool:
         """Replace all that this watcher wants. Work that someone already wants is shared."""
         wanted = {job.key: job for job in jobs}
         with self._changed:
-            self._check_queue_length(watcher, wanted)
-            for key, job in wanted.items():
-                shared = wanted[key] = self._jobs.setdefault(key, job)
+            held = self._wants.get(watcher, {})
+            if held.keys() == wanted.keys():  # the usual case: someone who waits looks again
+                return dict(held)
+            if not held:
+                self._check_queue_length(wanted)
+            for key in [key for key in wanted if key not in held]:
+                job, shared = wanted[key], self._jobs.setdefault(key, wanted[key])
+                turn = self._tickets.setdefault(watcher, next(self._next_ticket))
+                shared.turn = min(shared.turn, turn) if shared.watchers else turn
                 shared.watchers.add(watcher)
                 if shared.state is State.WAITING:
                     shared.lane = min(shared.lane, job.lane)
+            wanted = {key: self._jobs[key] for key in wanted}
             self._unwatch(watcher, keep=wanted)
+            if wanted:
+                self._wants[watcher] = dict(wanted)
             self._schedule()
         return wanted
 
-    def cancel(self, watcher: str, keep: Iterable[str] = ()) -> None:
+    def cancel(self, watcher: str, keep: Collection[str] = ()) -> None:
         """Stop this watcher's jobs now, except those that others want too."""
         with self._changed:
             for job in self._unwatch(watcher, keep):
@@ -73,27 +87,20 @@ class Pool:
 
     def retry(self, watcher: str) -> None:
         with self._changed:
-            for job in self._jobs.values():
-                if job.state is State.FAILED and watcher in job.watchers:
+            for job in self._wants.get(watcher, {}).values():
+                if job.state is State.FAILED:
                     job.state, job.error, job.progress = State.WAITING, "", {}
             self._schedule()
 
     def place(self, job: Job) -> int:
         """1 for the watcher who is served next in this job's lane, 2 for the one after, ..."""
         with self._changed:
-            ahead = set()
-            for other in self._in_state(State.WAITING):
-                if other is job:
-                    break
-                if other.lane is job.lane and not (other.is_extra or other.watchers & job.watchers):
-                    ahead.add(min(other.watchers))
-            return len(ahead) + 1
+            return self._turns.places.get(job, 1)
 
     def watchers(self) -> int:
         """How many are waiting for something."""
         with self._changed:
-            active = self._in_state(State.WAITING) + self._in_state(State.RUNNING)
-            return len(set().union(*(job.watchers for job in active)))
+            return len(self._turns.watchers)
 
     def wait(self, seconds: float) -> None:
         """Sleep, but no longer than until the next job is done."""
@@ -114,25 +121,22 @@ class Pool:
                 self._discard(worker)
             self._changed.notify_all()
 
-    def _in_state(self, state: State) -> list[Job]:
-        return [job for job in self._jobs.values() if job.state is state]
-
-    def _check_queue_length(self, watcher: str, wanted: dict[str, Job]) -> None:
-        is_admitted = any(watcher in job.watchers for job in self._jobs.values())
-        if is_admitted or all(job.is_extra or job.key in self._jobs for job in wanted.values()):
+    def _check_queue_length(self, wanted: dict[str, Job]) -> None:
+        if all(job.is_extra or job.key in self._jobs for job in wanted.values()):
             return
-        waiting = {min(job.watchers) for job in self._in_state(State.WAITING) if not job.is_extra}
-        if waiting and len(waiting) >= settings.max_queue():
-            raise Busy(
-                f"The server is busy: {len(waiting)} runs are waiting. Try again in a moment."
-            )
+        if (waiting := self._turns.runs_waiting()) and waiting >= settings.max_queue():
+            raise Busy(f"The server is busy: {waiting} runs are waiting. Try again in a moment.")
 
-    def _unwatch(self, watcher: str, keep: Iterable[str] = ()) -> list[Job]:
-        left = [job for job in self._jobs.values() if watcher in job.watchers]
-        left = [job for job in left if job.key not in keep]
+    def _unwatch(self, watcher: str, keep: Collection[str] = ()) -> list[Job]:
+        held = self._wants.get(watcher, {})
+        left = [held.pop(key) for key in list(held) if key not in keep]
         for job in left:
             job.watchers.remove(watcher)
             job.unwatched_since = time.monotonic()
+        if not held:
+            self._wants.pop(watcher, None)
+            if not keep:
+                self._tickets.pop(watcher, None)
         return left
 
     def _schedule(self) -> None:
@@ -141,11 +145,10 @@ class Pool:
             for key, job in self._jobs.items()
             if job.watchers or job.state is State.RUNNING
         }
+        self._turns = Turns(self._jobs.values())
         if self._closed:
             return
-        active = self._in_state(State.WAITING) + self._in_state(State.RUNNING)
-        is_needed = any(job.watchers for job in active)
-        expired = time.monotonic() - (0 if is_needed else _UNWATCHED_SECONDS)
+        expired = time.monotonic() - (0 if self._turns.watchers else _UNWATCHED_SECONDS)
         for worker in self._workers:
             if worker.job and not worker.job.watchers and worker.job.unwatched_since <= expired:
                 worker.cancel()
@@ -156,21 +159,21 @@ class Pool:
 
     def _fill(self, lane: Lane) -> bool:
         """Start waiting jobs in a lane. Returns False if the next one lacks memory."""
-        while waiting := [job for job in self._in_state(State.WAITING) if job.lane is lane]:
+        while waiting := self._turns.waiting[lane]:
             busy = [(worker, worker.job) for worker in self._workers if worker.job]
             if sum(worker.lane is lane for worker, _ in busy) >= self.slots:
-                if not all(job.is_extra for job in waiting):
+                if not waiting[0].is_extra:
                     self._make_way(lambda worker, job: job.is_extra and worker.lane is lane)
                 break
-            shares = Counter(watcher for _, job in busy for watcher in job.watchers)
-            waiting.sort(key=lambda job: (job.is_extra, min(shares[one] for one in job.watchers)))
+            chosen = self._turns.next(lane, (job for _, job in busy))
             free = machine.memory_budget() - sum(job.memory for _, job in busy)
-            if busy and waiting[0].memory > free:
-                if waiting[0].is_extra:
+            if busy and chosen.memory > free:
+                if chosen.is_extra:
                     break
                 self._make_way(lambda worker, job: job.is_extra or lane < worker.lane == Lane.STUDY)
                 return False
-            self._start(waiting[0])
+            waiting.remove(chosen)
+            self._start(chosen)
         return True
 
     def _make_way(self, must: Callable[[WorkerHandle, Job], bool]) -> None:
@@ -189,6 +192,9 @@ class Pool:
                 return
             self._workers += idle
         job.state = State.RUNNING
+        if "run" in job.request:  # loading a matrix, or changing a run that waits, costs no turn
+            for watcher in job.watchers:
+                self._tickets.pop(watcher, None)
         _log.info("Starting %s", job.title)
         max(idle, key=lambda worker: worker.since).start(job)
 
@@ -237,7 +243,7 @@ class Pool:
                 self._changed.wait_for(lambda: self._closed or self._jobs or self._spare_workers())
                 if self._closed:
                     return
-                for watcher in set().union(*(job.watchers for job in self._jobs.values())):
+                for watcher in list(self._wants):
                     if not self.is_present(watcher):
                         self._unwatch(watcher)
                 self._enforce_time_limits()

@@ -31,7 +31,7 @@ class Watcher:
         # What the workers returned, so that it outlives a full disk or an eviction.
         self._facts: dict[str, MatrixFacts] = {}
         self._finished: dict[str, Status] = {}
-        self._awaited: set[str] = set()
+        self._awaited: dict[str, Job] = {}
         self._outgrown: set[str] = set()  # the trials that ended short of the tolerance
         self.errands: dict[str, Job] = {}  # jobs beside the runs, with their results, by key
 
@@ -51,7 +51,7 @@ class Watcher:
             jobs = {}
             for view, *_ in missing:
                 view.refusal = error
-        self._finished, self._awaited, has_new_facts = finished, set(jobs), False
+        self._finished, self._awaited, has_new_facts = finished, jobs, False
         for view, method, wanted in missing:
             if not (job := jobs.get(wanted.key)):
                 continue
@@ -99,24 +99,27 @@ class Watcher:
             return [(view, None, self._loading_job(run))]
         self._facts[run.matrix] = facts
         missing = {}
+        queued: list[tuple[View, str | None, Job]] = []
         for method in map(methods.get, run.methods):
             key = view.keys[method.name] = run.result_key(method, facts)
             if method.error:
                 view.methods[method.name] = Status(State.FAILED, error=method.error)
             elif key in self._finished:
                 view.methods[method.name] = finished[key] = self._finished[key]
+            elif (job := self._awaited.get(key)) and job.is_active and self.name in job.watchers:
+                queued.append((view, method.name, job))  # a class looks often: spare it the disk
             elif trace := store.load(key):
                 status = Status(State.DONE, trace, was_stored=key not in self._awaited)
                 view.methods[method.name] = finished[key] = status
             else:
                 missing[key] = method
         if not missing:
-            return []
+            return queued
         size = cost.Size(facts.n, facts.nnz, facts.is_complex)
         check_run(self._trials(run, size)[0], size)
         if run.b == "own" and facts.b_digest is None:
             raise ExplorerError(NO_OWN_B)
-        return [
+        return queued + [
             (view, one.name, self._method_job(run, one, key, size)) for key, one in missing.items()
         ]
 
