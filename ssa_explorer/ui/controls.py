@@ -24,12 +24,13 @@ def showing(name: str, value: Any, on_change: Callable[[Any], object]) -> dict[s
 
 def choice(
     widget: Callable[..., Any], label: str, options: Iterable[Any], value: Any, **keywords: Any
-) -> None:
+) -> Any:
     """Draw a control that has options. These call their first value `index` or `default`."""
     options = list(options)
-    is_indexed = widget.__name__ == "selectbox"
-    first = {"index": options.index(value)} if is_indexed else {"default": value}
-    widget(label, options, **first, **keywords)
+    is_indexed = widget.__name__ in ("selectbox", "radio")
+    index = options.index(value) if is_indexed and value is not None else None
+    first = {"index": index} if is_indexed else {"default": value}
+    return widget(label, options, **first, **keywords)
 
 
 def just_arrived(control: str, upload: str | None) -> str | None:

@@ -19,7 +19,7 @@ def open_lesson(page, name):
 
 def wait_for_lesson(page, name):
     expect(page.get_by_role("heading", name=LESSONS[name].title)).to_be_visible()
-    expect(page).to_have_url(re.compile(rf"/learn\?lesson={name}$"))
+    expect(page).to_have_url(re.compile(rf"/learn\?lesson={name}(&|$)"))
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     expect(page.locator(".js-plotly-plot")).to_have_count(1 if name == "counterexamples" else 2)
 

@@ -3,6 +3,7 @@
 import itertools
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ssa_explorer.charts import style
 from ssa_explorer.charts.learn import selection as figures
@@ -17,10 +18,13 @@ from ssa_explorer.learn.counterexamples import (
     compare,
     name,
 )
+from ssa_explorer.runs import fields
+from ssa_explorer.ui import linked
 from ssa_explorer.ui.learn import parts
 from ssa_explorer.ui.text import plain, show_error
 
-_COND, _ORTHOGONALITY = list(MEASURES)[:2]
+_MEASURES = dict(enumerate(MEASURES, 1))  # links hold the number
+_COND, _ORTHOGONALITY = 1, 2
 _SIDE = range(len(COLUMNS))
 
 _TEXT = r"""
@@ -46,8 +50,6 @@ $v_3$ wins.
 
 
 def show() -> None:
-    if _key("measure") not in st.session_state:
-        _load(FIRST, _COND)
     to_try = "In example 1, raise the first entry of w. Which rule finds the best column first?"
     with parts.beside(_TEXT, to_try):
         inputs, results = st.columns(2, gap="medium")
@@ -57,9 +59,12 @@ def show() -> None:
                 st.button("Load example 2", on_click=_load, args=(SECOND, _ORTHOGONALITY))
             table = _entries()
             with parts.controls():
-                measure = st.selectbox("Measure", list(MEASURES), **parts.kept("measure"))
-                k = st.radio("Columns, k", [1, 2], horizontal=True, **parts.kept("columns"))
-            normalise = st.toggle("Normalise v", **parts.kept("normalise"))
+                number = parts.pick(
+                    "measure", "Measure", list(_MEASURES), _COND, format_func=_MEASURES.get
+                )
+                k = parts.pick("k", "Columns, k", [1, 2], 1, st.radio, horizontal=True)
+            normalise = st.toggle("Normalise v", **linked.control("normalise", True, fields.switch))
+        measure = _MEASURES[number]
         try:
             comparison = compare(table, k, measure, normalise)
         except ExplorerError as error:
@@ -74,16 +79,20 @@ def show() -> None:
             _show_rules(comparison)
 
 
-def _key(control: str) -> str:
-    return str(parts.kept(control)["key"])
-
-
-def _load(table: Table, measure: str) -> None:
-    values = {"measure": measure, "columns": 1, "normalise": True}
+def _load(table: Table, measure: int) -> None:
+    values: dict[str, object] = {"measure": measure, "k": 1, "normalise": True}
     for row, column in itertools.product(_SIDE, _SIDE):
-        values[f"entry_{row}_{column}"] = float(table[row][column] or 0)
+        values[_cell(row, column)] = float(table[row][column] or 0)
     for control, value in values.items():
-        st.session_state[_key(control)] = value
+        linked.current().set(control, value)
+
+
+def _cell(row: int, column: int) -> str:
+    return f"e{row + 1}{column + 1}"
+
+
+def _read_entry(text: str) -> float | None:
+    return fields.number(lambda x: abs(x) < 1e308, "a number")(text) if text else None
 
 
 def _entries() -> Table:
@@ -92,14 +101,21 @@ def _entries() -> Table:
             cell.markdown(f"**{heading}**")
         return [
             [
-                cell.number_input(
-                    f"Row {row + 1} of {COLUMNS[column]}", value=None, step=1.0, format="%g",
-                    label_visibility="collapsed", **parts.kept(f"entry_{row}_{column}"),
-                )
+                _entry_box(cell, row, column)
                 for column, cell in enumerate(st.columns(len(COLUMNS), wrap=False))
             ]
             for row in _SIDE
-        ]  # fmt: skip
+        ]
+
+
+def _entry_box(cell: DeltaGenerator, row: int, column: int) -> float | None:
+    binding = linked.control(_cell(row, column), float(FIRST[row][column] or 0), _read_entry)
+    # Only a box whose own value is None may be left empty.
+    st.session_state.setdefault(binding["key"], binding.pop("value"))
+    return cell.number_input(
+        f"Row {row + 1} of {COLUMNS[column]}", value=None, step=1.0, format="%g",
+        label_visibility="collapsed", **binding,
+    )  # fmt: skip
 
 
 def _entry(value: float) -> str:

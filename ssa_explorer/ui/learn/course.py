@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from ssa_explorer.ui.browser import copy_link_button
 from ssa_explorer.ui.controls import choice, showing
 from ssa_explorer.ui.learn import counterexamples, growth, selection, sketching
+from ssa_explorer.ui.linked import Linked
 from ssa_explorer.ui.text import plain
 
 
@@ -57,14 +59,18 @@ def show_course() -> None:
         format_func=lambda each: f"{names.index(each) + 1} · {LESSONS[each].tab}",
         **showing("lesson", name, _open),
     )  # fmt: skip
-    st.subheader(LESSONS[name].title, anchor=False)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(LESSONS[name].title, anchor=False)
+        copy_link_button("copy_lesson")
+    linked = Linked(f"learn_{name}", "lesson")
     with st.container(key="lesson"):
         LESSONS[name].show()
     st.caption(
         "“The paper” is S. Güttel and I. Simunec, *A sketch-and-select Arnoldi process*, "
         "SIAM J. Sci. Comput. 46(4), 2024. A ★ marks what is not in the paper."
     )
+    linked.write()
 
 
 def _open(name: str) -> None:
-    st.query_params["lesson"] = name
+    st.query_params.from_dict({"lesson": name})

@@ -10,6 +10,7 @@ from ssa_explorer.ui.learn import parts
 _growth = parts.cached(growth.growth_of_run)
 _worst_case, _sharpness = parts.cached(growth.worst_case), parts.cached(growth.sharpness)
 _STEPS = 40
+_RATIOS = [twentieths / 20 for twentieths in range(1, 20)]
 
 _BOUNDS = r"""
 Add a unit vector $v$ to a basis $V$ of unit columns.
@@ -73,8 +74,8 @@ def show_bounds() -> None:
     )
     with parts.beside(_BOUNDS, to_try):
         with parts.controls():
-            k, family = parts.k("bounds", 4), parts.family("bounds", "helmholtz")
-            example = Example(family, parts.method("bounds"), k, _STEPS)
+            k, family = parts.k(4), parts.family("helmholtz")
+            example = Example(family, parts.method(), k, _STEPS)
         measured = _growth(example)
         basis = "$V$" if example.method in UNSKETCHED else "the sketched basis $SV$"
         cut = f" {parts.CUT_NOTE}" if len(measured.cond) < _STEPS else ""
@@ -103,9 +104,7 @@ def show_worst_case() -> None:
         "and the decay steepens."
     )
     with parts.beside(_WORST_CASE, to_try):
-        ratio = st.slider(
-            "Overlap, r", 0.05, 0.95, growth.PAPER_RATIO, 0.05, width=350, **parts.kept("ratio")
-        )
+        ratio = parts.slide("r", "Overlap, r", _RATIOS, growth.PAPER_RATIO, 350)
         worst = _worst_case(ratio)
         sigma, before = worst.growth.sigma[-1], worst.growth.sigma_before[-1]
         st.markdown(

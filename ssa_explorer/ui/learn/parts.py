@@ -1,6 +1,6 @@
 """The layout and the controls that lessons share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import plotly.graph_objects as go
@@ -12,7 +12,9 @@ from ssa_explorer.charts import style
 from ssa_explorer.learn.example import COND_LIMIT, RULES, Example
 from ssa_explorer.learn.sketching import OVERSAMPLINGS
 from ssa_explorer.matrices import gallery
-from ssa_explorer.ui import PAGES
+from ssa_explorer.runs import fields
+from ssa_explorer.ui import PAGES, linked
+from ssa_explorer.ui.controls import choice
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,9 +26,28 @@ def cached(function: Function) -> Function:
     return cast(Function, st.cache_data(max_entries=32, show_spinner=False)(function))
 
 
-def kept(key: str) -> dict[str, Any]:
-    """Widget arguments that keep its value while another lesson or page is on show."""
-    return {"key": f"learn_{key}", "persist_state": "session"}
+def pick(
+    name: str, label: str, options: Sequence[Any], default: Any, widget: Any = st.selectbox,
+    **more: Any,
+) -> Any:  # fmt: skip
+    """Links hold a control's `name`, so it never changes."""
+    binding = linked.control(name, default, linked.one_of(options))
+    return choice(widget, label, options, **more, **binding)
+
+
+def count(
+    name: str, label: str, ends: tuple[int, int], default: int, widget: Any = st.slider,
+    width: int = CONTROL_WIDTH,
+) -> int:  # fmt: skip
+    binding = linked.control(name, default, fields.whole_number(*ends))
+    return widget(label, *ends, width=width, **binding)
+
+
+def slide(
+    name: str, label: str, options: Sequence[Any], default: Any, width: int = CONTROL_WIDTH
+) -> Any:
+    binding = linked.control(name, default, linked.one_of(options))
+    return st.select_slider(label, options, width=width, **binding)
 
 
 def beside(explanation: str, to_try: str) -> DeltaGenerator:
@@ -52,37 +73,31 @@ def chart(figure: go.Figure, caption: str) -> None:
     st.caption(caption)
 
 
-def family(lesson: str, default: str) -> str:
-    names = list(gallery.FAMILIES)
-    return st.selectbox(
-        "Matrix", names, names.index(default), lambda name: gallery.FAMILIES[name].title,
+def family(default: str) -> str:
+    return pick(
+        "matrix", "Matrix", list(gallery.FAMILIES), default, width=235,
+        format_func=lambda name: gallery.FAMILIES[name].title,
         help="Gallery matrices with about 1,000 rows. The start vector is random.",
-        width=235, **kept(f"{lesson}_family"),
     )  # fmt: skip
 
 
-def method(lesson: str) -> str:
-    return st.selectbox(
-        "Basis built by", RULES, RULES.index("pinv"), style.label,
-        width=CONTROL_WIDTH, **kept(f"{lesson}_method"),
-    )  # fmt: skip
-
-
-def k(lesson: str, default: int) -> int:
-    return st.slider("Vectors a step, k", 1, 8, default, width=CONTROL_WIDTH, **kept(f"{lesson}_k"))
-
-
-def sketch(lesson: str) -> str:
-    return st.selectbox(
-        "Sketch", list(ssa.SKETCHES), width=CONTROL_WIDTH, **kept(f"{lesson}_sketch"),
-        help="\n".join(f"- **{name}**: {kind.description}" for name, kind in ssa.SKETCHES.items()),
-    )  # fmt: skip
-
-
-def oversampling(lesson: str) -> float:
-    return st.select_slider(
-        "Sketch size, s / d", OVERSAMPLINGS, 2, width=CONTROL_WIDTH, **kept(f"{lesson}_size")
+def method() -> str:
+    return pick(
+        "method", "Basis built by", RULES, "pinv", format_func=style.label, width=CONTROL_WIDTH
     )
+
+
+def k(default: int) -> int:
+    return count("k", "Vectors a step, k", (1, 8), default)
+
+
+def sketch() -> str:
+    about = "\n".join(f"- **{name}**: {kind.description}" for name, kind in ssa.SKETCHES.items())
+    return pick("sketch", "Sketch", list(ssa.SKETCHES), "srht", width=CONTROL_WIDTH, help=about)
+
+
+def oversampling() -> float:
+    return slide("size", "Sketch size, s / d", OVERSAMPLINGS, 2)
 
 
 def explore_link(example: Example, *methods: str) -> None:

@@ -67,12 +67,9 @@ def show_step() -> None:
     )
     with parts.beside(_STEP, to_try):
         with parts.controls():
-            j = st.number_input(
-                f"Step j, up to {_STEPS}", 1, _STEPS, 12, width=parts.CONTROL_WIDTH,
-                **parts.kept("step_j"),
-            )  # fmt: skip
-            k = parts.k("step", 2)
-            example = Example(parts.family("step", "graph"), parts.method("step"), k, _STEPS)
+            j = parts.count("j", f"Step j, up to {_STEPS}", (1, _STEPS), 12, st.number_input)
+            k = parts.k(2)
+            example = Example(parts.family("graph"), parts.method(), k, _STEPS)
         step = _take_step(example, j, METHODS)
         taken = step.outcomes[example.method]
         st.markdown(
@@ -108,12 +105,9 @@ def show_lookahead() -> None:
     )
     with parts.beside(_LOOKAHEAD, to_try):
         with parts.controls():
-            j = st.slider(
-                "Step j", 1, _LOOKAHEAD_STEPS, 50, width=parts.CONTROL_WIDTH,
-                **parts.kept("lookahead_j"),
-            )  # fmt: skip
-            k, family = parts.k("lookahead", 3), parts.family("lookahead", "convdiff3d")
-            seed = st.number_input("Seed", 0, 999, 0, width=130, **parts.kept("seed"))
+            j = parts.count("j", "Step j", (1, _LOOKAHEAD_STEPS), 50)
+            k, family = parts.k(3), parts.family("convdiff3d")
+            seed = parts.count("seed", "Seed", (0, 999), 0, st.number_input, 130)
         example = Example(family, "lookahead", k, _LOOKAHEAD_STEPS, seed=seed)
         curves, step = _curves(example, _RIVALS), _take_step(example, j, _RIVALS)
         size = min(len(curves["pinv"]), len(curves["lookahead"]))

@@ -10,6 +10,7 @@ from ssa_explorer.ui.learn import parts
 _distortions, _bands = parts.cached(sketching.distortions), parts.cached(sketching.bands)
 _LOST = 1e-8
 _STEPS = 40
+_SUBSPACES = {"krylov": "Krylov space", "axes": "Coordinate axes"}
 
 _SKETCH = r"""
 GMRES spends most of a long run on inner products and updates of vectors with $N$ entries.
@@ -67,16 +68,14 @@ def show_sketch() -> None:
     )
     with parts.beside(_SKETCH, to_try):
         with parts.controls():
-            index = sketching.OVERSAMPLINGS.index(parts.oversampling("sketch"))
-            dimension = st.slider(
-                "Dimension, d", 10, 40, 20, 10, width=parts.CONTROL_WIDTH, **parts.kept("dimension")
-            )
-            kind = parts.sketch("sketch")
-            subspace = st.selectbox(
-                "Subspace", ["Krylov space", "Coordinate axes"], width=parts.CONTROL_WIDTH,
-                **parts.kept("subspace"),
+            index = sketching.OVERSAMPLINGS.index(parts.oversampling())
+            dimension = parts.slide("d", "Dimension, d", (10, 20, 30, 40), 20)
+            kind = parts.sketch()
+            subspace = parts.pick(
+                "subspace", "Subspace", list(_SUBSPACES), "krylov", format_func=_SUBSPACES.get,
+                width=parts.CONTROL_WIDTH,
             )  # fmt: skip
-        measured = _distortions(kind, dimension, subspace == "Coordinate axes")
+        measured = _distortions(kind, dimension, subspace == "axes")
         least, greatest = measured.least[index, 0], measured.greatest[index, 0]
         verdict = (
             rf"and the distortion is $\kappa = {parts.number(greatest / least)}$"
@@ -106,8 +105,8 @@ def show_sgmres() -> None:
     )
     with parts.beside(_SGMRES, to_try):
         with parts.controls():
-            oversampling, kind = parts.oversampling("sgmres"), parts.sketch("sgmres")
-            family, method = parts.family("sgmres", "helmholtz"), parts.method("sgmres")
+            oversampling, kind = parts.oversampling(), parts.sketch()
+            family, method = parts.family("helmholtz"), parts.method()
         example = Example(family, method, 5, _STEPS, kind, oversampling)
         bands = _bands(example)
         st.markdown(

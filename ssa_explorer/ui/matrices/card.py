@@ -11,6 +11,7 @@ from ssa_explorer.charts import sparsity
 from ssa_explorer.matrices import Entry, page_url
 from ssa_explorer.results.pattern import Pattern
 from ssa_explorer.storage.disk import format_bytes
+from ssa_explorer.ui.browser import copy_link_button
 from ssa_explorer.ui.explore.address import open_matrix
 from ssa_explorer.ui.matrices import errands
 from ssa_explorer.ui.text import plain, show_error
@@ -51,6 +52,8 @@ def show_card(name: str, title: str, about: str, entry: Entry | None = None) -> 
             st.markdown(f"#### {plain(title)}", width="stretch")
             if st.button("Open in Explore", type="primary", disabled=bool(obstacle)):
                 open_matrix(name)
+            if not name.startswith("upload/"):  # its link is that of a run
+                copy_link_button("copy_matrix")
         st.caption(plain(about) + (f" · [its page]({page_url(name)})" if entry else ""))
         st.markdown(" ".join(f":gray-badge[{fact}]" for fact in _facts(name, entry, preview)))
         if obstacle:

@@ -7,20 +7,21 @@ import streamlit as st
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import Entry, index, names
-from ssa_explorer.runs.cost import Lane, loading_memory
+from ssa_explorer.runs import fields
+from ssa_explorer.ui import linked
+from ssa_explorer.ui.controls import choice
 from ssa_explorer.ui.matrices import errands
 from ssa_explorer.ui.matrices.card import percent, show_card
 from ssa_explorer.ui.text import plain, show_error
-from ssa_explorer.workers.jobs import Job
 
-_JOB = "matrices-catalogue"
 _QUICK = {
-    "All": "",
-    f"The paper's {len(matrices.PAPER_MATRICES)}": "paper",
-    f"Its {len(matrices.PAPER_SGMRES_MATRICES)} for sGMRES": "sgmres",
-    "Already here": "here",
+    "all": "All",
+    "paper": f"The paper's {len(matrices.PAPER_MATRICES)}",
+    "sgmres": f"Its {len(matrices.PAPER_SGMRES_MATRICES)} for sGMRES",
+    "here": "Already here",
 }
 _SCALE = ["1", "100", "1k", "10k", "100k", "1M", "10M", "any"]
+_WORDS = {"symmetry": ["nonsymmetric", "symmetric", "spd"], "field": ["real", "complex", "pattern"]}
 
 
 def show_collection() -> None:
@@ -45,21 +46,10 @@ def show_collection() -> None:
         show_card(chosen.name, chosen.name, about, chosen)
 
 
-def _fetch_catalogue() -> None:
-    st.session_state[_JOB] = True
-    request, memory = {"do": "catalogue"}, loading_memory(None)
-    errands.start(Job(_JOB, "to fetch the catalogue", request, Lane.LONG, memory, _take_catalogue))
-
-
-def _take_catalogue(*_: object) -> None:
-    if not matrices.has_catalogue():  # the disk is full, so this process needs a copy in memory
-        matrices.catalogue(fetch=True)
-
-
 def _catalogue_notice() -> None:
-    if _JOB not in st.session_state:
-        _fetch_catalogue()
-    job = errands.find(_JOB)
+    if errands.CATALOGUE not in st.session_state:
+        errands.fetch_catalogue()
+    job = errands.find(errands.CATALOGUE)
     is_running = job and job.is_active
     if matrices.has_catalogue():
         return
@@ -72,24 +62,25 @@ def _catalogue_notice() -> None:
             plain(f"{cause} The paper's matrices are listed; the gallery and your own files work."),
             icon=":material/cloud_off:",
         )
-        st.button("Fetch it", on_click=_fetch_catalogue, icon=":material/refresh:")
+        st.button("Fetch it", on_click=errands.fetch_catalogue, icon=":material/refresh:")
 
 
 def _filters() -> tuple[str, list[str], bool]:
     text = st.text_input(
         "Search",
-        key="matrices-search",
         type="search",
         placeholder="Name, id, link, or group=HB n<=5000 real",
         help=matrices.SEARCH_HELP,
         live=True,
-        persist_state="session",
+        **linked.control("search", "", lambda text: text[:300]),
     )
     with st.container(horizontal=True, horizontal_alignment="distribute"):
-        quick = st.pills(
+        quick = choice(
+            st.pills,
             "Show",
-            list(_QUICK),
-            default="All",
+            _QUICK,
+            format_func=_QUICK.get,
+            **linked.control("show", "all", linked.one_of(_QUICK)),
             required=True,
             label_visibility="collapsed",
             wrap=True,
@@ -99,25 +90,33 @@ def _filters() -> tuple[str, list[str], bool]:
     with st.container():
         if terms:
             st.caption(plain(f"Filters: {' '.join(terms)}"))
-    return (text or "").strip()[:300], [_QUICK[quick or "All"], *terms], usable_only
+    return (text or "").strip()[:300], [quick] * (quick != "all") + terms, usable_only
 
 
 def _more_filters() -> tuple[list[str], bool]:
     entries, terms = matrices.catalogue(), []
     for key, values in (("group", {e.group for e in entries}), ("kind", {e.kind for e in entries})):
-        options = sorted(values, key=str.lower)
-        if value := st.selectbox(
-            key.title(), options, None, key=f"matrices-{key}", placeholder="Any"
-        ):
+        # A link may name one before the catalogue has come.
+        binding = linked.control(key, None, lambda text: text[:100].replace('"', "") or None)
+        options = sorted(values | {binding["value"]} - {None}, key=str.lower)
+        if value := choice(st.selectbox, key.title(), options, placeholder="Any", **binding):
             terms.append(f'{key}="{value}"')
     for key, label in (("n", "Rows"), ("nnz", "Entries")):
-        low, high = st.select_slider(label, _SCALE, (_SCALE[0], _SCALE[-1]))
+        binding = linked.control(key, (_SCALE[0], _SCALE[-1]), _read_range)
+        low, high = st.select_slider(label, _SCALE, **binding)
         terms.append("" if low == "1" else f"{key}>={_SCALE[-2] if low == 'any' else low}")
         terms.append("" if high == "any" else f"{key}<={high}")
-    terms.append(st.pills("Symmetry", ["nonsymmetric", "symmetric", "spd"]) or "")
-    terms.append(st.pills("Field", ["real", "complex", "pattern"]) or "")
-    list_all = st.toggle("List rectangular and oversized matrices too")
+    for key, words in _WORDS.items():
+        binding = linked.control(key, None, linked.one_of([None, *words]))
+        terms.append(choice(st.pills, key.title(), words, **binding) or "")
+    binding = linked.control("unusable", False, fields.switch)
+    list_all = st.toggle("List rectangular and oversized matrices too", **binding)
     return [term for term in terms if term], not list_all
+
+
+def _read_range(text: str) -> tuple[str, ...]:
+    low, _, high = text.partition(",")
+    return tuple(sorted(map(linked.one_of(_SCALE), (low, high)), key=_SCALE.index))
 
 
 def _matching(text: str, terms: list[str], usable_only: bool) -> list[Entry]:
@@ -142,9 +141,14 @@ def _table(entries: list[Entry]) -> Entry:
         """A click on any cell chooses its row."""
         if cells := st.session_state[key]["selection"]["cells"]:
             st.session_state[key] = {"selection": {"rows": [cells[0][0]], "cells": []}}
+        rows = cells[0][:1] if cells else st.session_state[key]["selection"]["rows"]
+        linked.current().set("matrix", listed[rows[0]] if rows else "")
+
+    chosen = linked.current().value("matrix", "", lambda text: text[:100])
+    row = listed.index(chosen) if chosen in listed else 0
 
     number = st.column_config.NumberColumn
-    table = st.dataframe(
+    st.dataframe(
         {
             "Name": listed,
             "N": [entry.n for entry in entries],
@@ -163,8 +167,9 @@ def _table(entries: list[Entry]) -> Entry:
         height=470 if len(entries) > 12 else "content",
         key=key,
         on_select=choose,
+        selection_default={"selection": {"rows": [row]}},
         selection_mode=["single-row-required", "single-cell"],
     )
     count = f"{len(entries):,} {'matrix' if len(entries) == 1 else 'matrices'}"
     st.caption(f"{count} from the SuiteSparse Matrix Collection (Davis and Hu, 2011).")
-    return entries[(table["selection"]["rows"] or [0])[0]]
+    return entries[row]

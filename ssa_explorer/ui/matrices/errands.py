@@ -1,12 +1,16 @@
-"""The page's slow work, which the pool does: starting it, and showing how far it has come."""
+"""A page's slow work, which the pool does: starting it, and showing how far it has come."""
 
 import streamlit as st
 
+from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.results.view import State
+from ssa_explorer.runs.cost import Lane, loading_memory
 from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.ui import session
 from ssa_explorer.workers.jobs import Job
+
+CATALOGUE = "catalogue"
 
 
 def start(job: Job) -> None:
@@ -18,6 +22,17 @@ def start(job: Job) -> None:
         watcher.errands[job.key] = job
     else:  # what is quick then shows in this very run of the page, with no flash of a progress bar
         watcher.pool.wait(0.2)
+
+
+def fetch_catalogue() -> None:
+    st.session_state[CATALOGUE] = True
+    request, memory = {"do": "catalogue"}, loading_memory(None)
+    start(Job(CATALOGUE, "to fetch the catalogue", request, Lane.LONG, memory, _take_catalogue))
+
+
+def _take_catalogue(*_: object) -> None:
+    if not matrices.has_catalogue():  # the disk is full, so this process needs a copy in memory
+        matrices.catalogue(fetch=True)
 
 
 def find(key: str) -> Job | None:

@@ -5,7 +5,10 @@ import streamlit as st
 from ssa_explorer import matrices, settings
 from ssa_explorer.matrices import gallery
 from ssa_explorer.matrices.formats import common
+from ssa_explorer.runs import fields
 from ssa_explorer.storage.disk import format_bytes
+from ssa_explorer.ui import linked
+from ssa_explorer.ui.controls import choice
 from ssa_explorer.ui.matrices.card import show_card
 from ssa_explorer.ui.matrices.uploads import matrix_uploader
 
@@ -25,19 +28,23 @@ _FORMATS = """
 def show_gallery() -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        key = st.radio(
+        key = choice(
+            st.radio,
             "Generated here, at any size",
             list(gallery.FAMILIES),
             format_func=lambda key: gallery.FAMILIES[key].title,
             captions=[family.description for family in gallery.FAMILIES.values()],
+            **linked.control(
+                "family", next(iter(gallery.FAMILIES)), linked.one_of(gallery.FAMILIES)
+            ),
         )
         family = gallery.FAMILIES[key]
+        sizes = fields.whole_number(gallery.MIN_SIZE, family.max_size)
         size = st.number_input(
             "Size" if family.dimensions == 1 else "Size (points along a side)",
             gallery.MIN_SIZE,
             family.max_size,
-            family.default_size,
-            key=f"matrices-size-{key}",
+            **linked.control(f"size.{key}", family.default_size, sizes),
             width=240,
         )
     with right:

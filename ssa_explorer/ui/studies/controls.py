@@ -13,6 +13,7 @@ from ssa_explorer.runs.run import MORE, SETTINGS
 from ssa_explorer.studies import link
 from ssa_explorer.studies.study import GALLERY, KINDS, SWEEP, Study
 from ssa_explorer.ui.controls import choice, just_arrived
+from ssa_explorer.ui.matrices import errands
 from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
 from ssa_explorer.ui.settings import Form, in_pairs
 from ssa_explorer.ui.studies import address
@@ -91,6 +92,8 @@ def _matrices(form: Form, study: Study) -> None:
         typed = st.session_state.get("study_filter", "")  # stays, to be refined
         binding = form.bind("matrices", typed, _filtered, matrices.SEARCH_HELP, key="filter")
         st.text_input("Replace by a catalogue filter", placeholder="group=HB n<5000", **binding)
+        with st.container():
+            _await_catalogue(form)
         _take_file(form, "matrices", matrix_uploader, lambda name: _names([*study.matrices, name]))
 
 
@@ -108,12 +111,31 @@ def _one_name(text: str | None) -> tuple[str, ...]:
 
 
 def _filtered(text: str) -> tuple[str, ...]:
-    st.session_state.study_filter = text
-    if not text.strip():
+    """Without the catalogue, the study stays as it is while the pool fetches that."""
+    state = st.session_state
+    state.study_filter = text
+    state.study_filter_waits = bool(text.strip()) and not matrices.has_catalogue()
+    if state.study_filter_waits:
+        errands.fetch_catalogue()
+    if state.study_filter_waits or not text.strip():
         return address.study().matrices
-    if not (found := matrices.search(text, fetch=True)):
+    if not (found := matrices.search(text)):
         raise ExplorerError(f"No usable matrix matches {fields.quoted(text)}.")
     return tuple(entry.name for entry in found)
+
+
+def _await_catalogue(form: Form) -> None:
+    state = st.session_state
+    if not state.get("study_filter_waits"):
+        return
+    if (job := errands.find(errands.CATALOGUE)) and job.is_active:
+        errands.watch(job, "Fetching the catalogue", "catalogue")
+    elif matrices.has_catalogue():
+        form.try_change("matrices", lambda: _filtered(state.study_filter))
+        st.rerun()
+    else:
+        show_error((job and job.error) or "The filter needs the catalogue.")
+        st.button("Fetch it", on_click=errands.fetch_catalogue, icon=":material/refresh:")
 
 
 def _take_file(
