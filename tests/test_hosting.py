@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from ssa_explorer import ExplorerError, settings
 from ssa_explorer.results import result_format
 from tests.browser import serving, wait_until
 from tests.crowd import computations, visit, visit_together
@@ -76,3 +77,10 @@ def test_two_servers_share_a_cache_and_listen_on_loopback_only(cache):
         for server in (first, second):
             sockets = psutil.Process(server.process.pid).net_connections()
             assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+
+
+@pytest.mark.parametrize("text", ["example.org", "javascript:x", "https://a.org/?v=1", "https://"])
+def test_a_public_address_that_cannot_start_a_link_is_refused(monkeypatch, text):
+    monkeypatch.setenv("SSA_PUBLIC_URL", text)
+    with pytest.raises(ExplorerError, match="SSA_PUBLIC_URL"):
+        settings.public_url()

@@ -21,6 +21,8 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--base-path", default="", metavar="PATH", help="serve under this path, behind a proxy"
     )
+    about = "let uploads work inside a frame on another site; needs HTTPS"
+    parser.add_argument("--framed", action="store_true", help=about)
     terminal.add_rules_flag(parser)
     parser.set_defaults(action=_serve)
 
@@ -46,7 +48,11 @@ def _serve(options: argparse.Namespace) -> int:
         config["server.port"] = options.port
     if options.base_path:
         config["server.baseUrlPath"] = options.base_path.strip("/")
-    shared_pool()  # refuses a mistyped limit here, where that takes one line
+    if options.framed:
+        config |= {"server.xsrfCookieSameSite": "none", "server.xsrfCookiePartitioned": True}
+    # These refuse a mistyped setting here, where that takes one line.
+    settings.public_url()
+    shared_pool()
 
     def open_browser(port: int) -> None:
         path = f"{options.base_path.strip('/')}/".lstrip("/")
