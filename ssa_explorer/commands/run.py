@@ -9,9 +9,10 @@ from typing import Any
 from tqdm import tqdm
 
 from ssa_explorer import matrices
-from ssa_explorer.commands import saving, terminal
+from ssa_explorer.commands import figure, saving, terminal
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.results import report
+from ssa_explorer.figures import plate
+from ssa_explorer.results import exports, report
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import View
 from ssa_explorer.runs import link
@@ -29,31 +30,40 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--variable", help="which variable or reading of the matrix file to take")
     parser.add_argument("--json", action="store_true", help="print JSON, with the curves")
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the curves as CSV")
+    about = "write the singular values of each last basis as CSV"
+    parser.add_argument("--singular-values", type=Path, metavar="FILE", help=about)
+    figure.add_flags(parser)
     saving.add_flags(parser)
     parser.set_defaults(action=_run)
 
 
 def _run(options: argparse.Namespace) -> int:
     query = terminal.given_settings(options, _SETTINGS)
-    _, problems = link.from_query(query)  # before a large file is read for nothing
+    planned, problems = link.from_query(query)  # before a large file is read for nothing
     if problems:
         raise ExplorerError(" ".join(problems))
-    if options.out:
-        terminal.check_writable(options.out)
+    for path in filter(None, [options.out, options.singular_values]):
+        terminal.check_writable(path)
+    figure.check(options, plate.run_panels(planned))
+    saving.check(options)
     with terminal.asking_for("--variable"):
-        saving.check(options)
-    name = matrices.name_for(options.matrix, variable=options.variable, tell=terminal.tell)
+        name = matrices.name_for(options.matrix, variable=options.variable, tell=terminal.tell)
     view = finish(link.from_query(query | {"matrix": name} | terminal.given_b(options, [name]))[0])
     if view.refusal:
         raise view.refusal
     failures = report.failures(view)
     if failures and not view.traces:
         raise ExplorerError(" ".join(failures))
-    print(json.dumps(report.as_json(view), allow_nan=False) if options.json else _describe(view))
+    print(json.dumps(exports.as_json(view), allow_nan=False) if options.json else _describe(view))
+    comparison = Comparison(link.Scene(view.run, gmres=False), view)
     if options.out:
-        terminal.write(options.out, report.curves_csv([view]))
+        terminal.write(options.out, exports.curves_csv(comparison))
+    if options.singular_values:
+        terminal.write(options.singular_values, exports.singular_values_csv(comparison))
+    if options.figure:
+        figure.write(options, plate.of_run(comparison, {}))
     if options.html:
-        saving.write_run(options, Comparison(link.Scene(view.run, gmres=False), view))
+        saving.write_run(options, comparison)
     if failures:
         raise ExplorerError(" ".join(failures))
     return 0

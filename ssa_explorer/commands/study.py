@@ -9,14 +9,16 @@ from tqdm import tqdm
 
 from ssa_explorer import matrices
 from ssa_explorer.charts import style
-from ssa_explorer.commands import saving, terminal
+from ssa_explorer.commands import figure, saving, terminal
 from ssa_explorer.commands.terminal import tell
 from ssa_explorer.errors import ExplorerError
+from ssa_explorer.figures import plate
 from ssa_explorer.runs import fields
+from ssa_explorer.runs.run import SWEPT
 from ssa_explorer.studies import link, profiles, results, sweeps
 from ssa_explorer.studies.execution import Execution, LocalWorkers, Workers
 from ssa_explorer.studies.results import Case
-from ssa_explorer.studies.study import KINDS, SWEEP, SWEPT, Study
+from ssa_explorer.studies.study import KINDS, SWEEP, Study
 from ssa_explorer.viewer import saved
 from ssa_explorer.workers import cluster
 
@@ -45,15 +47,17 @@ def add_to(commands: Any) -> None:
             "--dry-run", action="store_true", help="say what is cached and what would be downloaded"
         )
         parser.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask cluster")
+        figure.add_flags(parser)
         saving.add_flags(parser)
         parser.set_defaults(action=_study)
 
 
 def _study(options: argparse.Namespace) -> int:
     query = {"kind": options.kind} | terminal.given_settings(options, KINDS[options.kind].settings)
-    _read(query)  # mistakes come to light before files are read and hours are spent
+    planned = _read(query)  # mistakes come to light before files are read and hours are spent
     if options.out:
         terminal.check_writable(options.out)
+    figure.check(options, plate.of_study(planned, [], sweeps.middle(planned), {}))
     saving.check(options)
     names, unusable = _matrices(options)
     study = _read(query | {"matrices": ",".join(names)} | terminal.given_b(options, names))
@@ -77,6 +81,8 @@ def _study(options: argparse.Namespace) -> int:
     if all(case.has_failed for case in cases):
         raise ExplorerError("The study has no results, because every run failed.")
     print(_describe(study, cases))
+    if options.figure:
+        figure.write(options, plate.of_study(study, cases, sweeps.middle(study), {}))
     if options.html:
         page = saved.study_page(study, cases, sweeps.middle(study), saving.words(options))
         terminal.write(options.html, page.text)

@@ -77,9 +77,9 @@ def check_writable(path: Path) -> None:
         raise ExplorerError(f"{path} cannot be written: it must be a file in an existing folder.")
 
 
-def write(path: Path, text: str) -> None:
+def write(path: Path, content: str | bytes) -> None:
     try:
-        path.write_text(text, encoding="utf-8", errors="replace", newline="")
+        path.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
     except OSError as error:
         raise ExplorerError(
             f"{path} could not be written: {error.strerror}. The results are in the cache."

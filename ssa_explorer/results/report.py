@@ -1,18 +1,12 @@
-"""A run's results as a table, as CSV and as JSON."""
+"""What is said of a run: its summary, its progress, its failures and remarks."""
 
-import csv
-import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from ssa_core import Stop, Trace, basis_size
 from ssa_explorer.results.view import State, View
-from ssa_explorer.runs import link
-from ssa_explorer.runs.run import SETTINGS
 from ssa_explorer.storage.disk import format_bytes
 
 STOP_LABELS = {
@@ -110,62 +104,3 @@ def is_flat(view: View) -> bool:
     long_enough = [trace for trace in view.traces.values() if trace.steps >= 20]
     best = min((trace.residual.min() for trace in view.traces.values() if trace.steps), default=0)
     return bool(long_enough) and not view.is_active and best > _FLAT_RESIDUAL
-
-
-def curves_csv(views: Sequence[View]) -> str:
-    """One row for each run, method and step. The link says which run a row belongs to."""
-    return to_csv(
-        ["matrix", "method", "m", *CURVES, "link"],
-        (
-            [view.facts.title if view.facts else "", method, step, *values, address]
-            for view, address in ((view, link.to_link(view.run)) for view in views)
-            for method, trace in view.traces.items()
-            for step, values in enumerate(
-                zip(*(getattr(trace, name).tolist() for name in CURVES), strict=True), start=1
-            )
-        ),
-    )
-
-
-def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    output = io.StringIO()
-    writer = csv.writer(output, lineterminator="\r\n")
-    writer.writerow(header)
-    writer.writerows(map(_cell, row) for row in rows)
-    return output.getvalue()
-
-
-def as_json(view: View) -> dict[str, Any]:
-    methods: dict[str, Any] = {}
-    for method, status in view.methods.items():
-        if trace := status.trace:
-            curves = {name: getattr(trace, name).tolist() for name in (*CURVES, "restarts")}
-            summary = asdict(summarise(trace, view.run.bound))
-            methods[method] = summary | {"cached": status.was_stored} | curves
-        else:
-            methods[method] = {"error": status.error}
-    facts = view.facts
-    return _finite(
-        {
-            "link": link.to_link(view.run),
-            "run": {name: getattr(view.run, name) for name in SETTINGS},
-            "matrix": facts and {"name": facts.name, "n": facts.n, "nnz": facts.nnz},
-            "methods": methods,
-            "remarks": remarks(view),
-        }
-    )
-
-
-def _cell(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
-    is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if is_formula else value
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no infinity or NaN, so they become null."""
-    if isinstance(value, Mapping):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,57 +1,115 @@
-"""A short Python program that repeats a run."""
+"""A short Python program that repeats the runs of a scene, and draws them."""
 
-from ssa_explorer.runs import methods
+from dataclasses import replace
+
+from ssa_explorer.runs import fields, link, methods
 from ssa_explorer.runs.inputs import PRECONDITIONERS, START_VECTORS
-from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.link import Scene
+from ssa_explorer.runs.run import DEFAULTS, OPTIONS, SWEPT, Run
 
 _UPLOAD_REMARK = "  # an upload: on another machine, put the file's path here"
+# Plain Matplotlib, because this is the part that people will want to change.
+_ENDING = """
+for name, trace in traces.items():
+    print(
+        f"{name:20} basis size {ssa.basis_size(trace.cond, bound):4}",
+        f"largest cond {trace.cond.max(initial=1):.2e}",
+        f"best residual {trace.residual.min(initial=1):.2e}",
+    )
+
+if __name__ == "__main__":
+    import matplotlib.pyplot as plt
+
+    plt.rcParams.update({"font.size": 8, "font.family": "STIXGeneral", "mathtext.fontset": "stix"})
+    plt.rcParams.update({"lines.linewidth": 0.9, "pdf.fonttype": 42})
+    figure, axes = plt.subplots(1, 3, figsize=(6.7, 2.4), layout="constrained")
+    for place, (name, trace) in enumerate(traces.items()):
+        if not trace.steps:
+            continue
+        pen = {"marker": "os^Dvxp+<*>"[place % 11], "markersize": 3.6, "fillstyle": "none"}
+        pen |= {"markevery": (0.2 * place / len(traces), 0.2), "markeredgewidth": 0.6}
+        curves = trace.cond, trace.singular_values(trace.steps), trace.residual
+        for panel, values in zip(axes, curves):
+            panel.semilogy(range(1, len(values) + 1), values, label=name, **pen)
+    labels = r"cond$(V_m)$", r"$\\sigma_i(V_m)$, last step", r"$\\|b - Ax_m\\| / \\|b\\|$"
+    for panel, x, y in zip(axes, ("$m$", "$i$", "$m$"), labels):
+        panel.set(xlabel=x, ylabel=y)
+    legend = figure.legend(handles=axes[0].lines, loc="outside lower center", ncols=3)
+    legend.set(frame_on=False, title=caption)
+    figure.set_figheight(2.5 + 0.055 * len(traces))
+    figure.savefig("repeat_run.pdf")
+    print("The figure is in repeat_run.pdf.")
+"""
 
 
-def python_script(run: Run) -> str:
+def python_script(scene: Scene) -> str:
     """Every value goes through repr(), so that no name can become code."""
-    vector, preconditioner = START_VECTORS.get(run.b), PRECONDITIONERS[run.precond]
-    loaders = "load_matrix" if vector else "load_matrix, load_vector"
-    b = vector.code if vector else f"load_vector({run.b!r}){_UPLOAD_REMARK}"
-    imports = [recipe.imports for recipe in (vector, preconditioner) if recipe and recipe.imports]
-    own_rules = _own_rules(run)
-    imports = ["import sys", "import types"] * bool(own_rules) + imports
-    M = preconditioner.code if run.precond != Run.precond else None
-    remark = _UPLOAD_REMARK if run.matrix.startswith("upload/") else ""
+    main = scene.run
+    if scene.gmres and methods.REFERENCE not in main.methods:
+        main = replace(main, methods=(*main.methods, methods.REFERENCE))
+    runs = [main, *scene.beside]
+    recipes = [
+        one for run in runs for one in (START_VECTORS.get(run.b), PRECONDITIONERS[run.precond])
+    ]
+    own_rules = _own_rules([method for run in runs for method in run.methods])
+    imports = ["import sys", "import types"] * bool(own_rules)
+    imports += dict.fromkeys(recipe.imports for recipe in recipes if recipe and recipe.imports)
     lines = [
-        '"""Repeats a run of the sketch-and-select Arnoldi explorer."""',
+        '"""Repeats a run of the sketch-and-select Arnoldi explorer, and draws it."""',
         "",
         *([*imports, ""] if imports else []),
         "import ssa_core as ssa",
-        f"from ssa_explorer import {loaders}",
+        f"from ssa_explorer import load_matrix{'' if all(recipes) else ', load_vector'}",
         "",
         *own_rules,
+        f"caption = {_caption(main)!r}",
+        f"bound, traces = {main.bound!r}, {{}}",
+    ]
+    inputs: list[str] = []
+    computed = []
+    for run in runs:
+        changed = link.differences(run, main)
+        suffix = "".join(f", {n} = {text}" for n, text in changed.items() if n != "methods")
+        calls = []
+        for method in run.methods:
+            # As in the page, a result that several runs share is drawn once.
+            call = _call(run, method)
+            result = call, run.matrix, run.b, run.b == "random" and run.seed, run.precond
+            if result not in computed:
+                computed.append(result)
+                calls.append(f"traces[{method + suffix!r}] = {call}")
+        if calls:
+            is_new, inputs = inputs != _inputs(run), _inputs(run)
+            lines += ["", *inputs * is_new, *calls]
+    return "\n".join(lines) + "\n" + _ENDING
+
+
+def _inputs(run: Run) -> list[str]:
+    vector = START_VECTORS.get(run.b)
+    b = vector.code if vector else f"load_vector({run.b!r}){_UPLOAD_REMARK}"
+    remark = _UPLOAD_REMARK if run.matrix.startswith("upload/") else ""
+    return [
         f"problem = load_matrix({run.matrix!r}){remark}",
         f"A, n, seed = problem.A, problem.A.shape[0], {run.seed!r}",
         f"b = {b}",
-        *([f"M = {M}"] if M else []),
-        "",
-        "traces = {",
+        *[f"M = {PRECONDITIONERS[run.precond].code}"] * (run.precond != Run.precond),
     ]
-    for method in run.methods:
-        keywords = [f"{name}={value!r}" for name, value in run.arguments(method).items()]
-        arguments = ", ".join(["A", "b", repr(run.m), *keywords, *(["M=M"] if M else [])])
-        lines.append(f"    {method!r}: ssa.trace({arguments}),")
-    lines += [
-        "}",
-        "",
-        "for name, trace in traces.items():",
-        "    print(",
-        f'        f"{{name:20}} basis size {{ssa.basis_size(trace.cond, {run.bound!r}):4}}",',
-        '        f"largest cond {trace.cond.max(initial=1):.2e}",',
-        '        f"best residual {trace.residual.min(initial=1):.2e}",',
-        "    )",
-    ]
-    return "\n".join(lines) + "\n"
 
 
-def _own_rules(run: Run) -> list[str]:
+def _call(run: Run, method: str) -> str:
+    keywords = [f"{name}={value!r}" for name, value in run.arguments(method).items()]
+    keywords += ["M=M"] * (run.precond != Run.precond)
+    return f"ssa.trace(A, b, {run.m!r}, {', '.join(keywords)})"
+
+
+def _caption(run: Run) -> str:
+    names = [*SWEPT, *(name for name in OPTIONS if getattr(run, name) != DEFAULTS[name])]
+    return "; ".join([run.matrix, *(f"{n} = {fields.write(getattr(run, n))}" for n in names)])
+
+
+def _own_rules(names: list[str]) -> list[str]:
     """The rules file goes along as a module of its own, so that the script runs anywhere."""
-    own = [method for method in map(methods.get, run.methods) if method.file]
+    own = [method for method in map(methods.get, dict.fromkeys(names)) if method.file]
     if not own or not (file := own[0].file):
         return []
     text = file.source.replace("\\", "\\\\").replace("'", "\\'")

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ssa_core import Stop, Trace
-from ssa_explorer.results import report
+from ssa_explorer.results import exports, report
 from ssa_explorer.runs import link, methods
 from ssa_explorer.runs.methods import REFERENCE
 from ssa_explorer.runs.run import Run
@@ -132,4 +132,4 @@ def to_csv(cases: Sequence[Case]) -> str:
                 settings = [getattr(run, name) for name in _SETTINGS]
                 address = "" if outcome.error else link.to_link(run)
                 rows.append([case.title, method, *measured, *settings, outcome.error, address])
-    return report.to_csv(COLUMNS, rows)
+    return exports.to_csv(COLUMNS, rows)

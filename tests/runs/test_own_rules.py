@@ -37,6 +37,8 @@ def finished(pool, run=RUN):
 def test_the_manuals_rule_runs_from_its_link_and_again_when_saved(file, pool):
     file.write_text(examples("docs/rules.md")[0], encoding="utf-8")
     assert link.from_query(link.to_query(RUN)) == (RUN, [])
+    (problem,) = link.from_query({"methods": "mien"})[1]
+    assert "has no such rule" in problem and "--rules" not in problem
     H = finished(pool)["mine"].trace.H
     assert np.diag(H).all() and np.count_nonzero(H[:-1, -1]) == 3
     file.write_text(LAST)
@@ -45,9 +47,9 @@ def test_the_manuals_rule_runs_from_its_link_and_again_when_saved(file, pool):
     assert again["mine"].trace.H[:, -1].nonzero()[0].tolist() == [11, 12]
     assert "mine" not in ssa.METHODS  # the file never ran in this process
 
-    script = python_script(RUN) + "print(traces['mine'].H.tolist())"
+    script = python_script(link.Scene(RUN)) + "print(traces['mine'].H.tolist())"
     file.unlink()
-    printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=file.parent, text=True)
     np.testing.assert_allclose(json.loads(printed.splitlines()[-1]), again["mine"].trace.H)
 
 

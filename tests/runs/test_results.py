@@ -15,7 +15,8 @@ import scipy.sparse as sp
 
 import ssa_core as ssa
 from ssa_explorer import ExplorerError, matrices
-from ssa_explorer.results import report, result_format, store
+from ssa_explorer.results import exports, report, result_format, store
+from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.script import python_script
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import inputs, link, methods
@@ -105,7 +106,7 @@ def test_a_version_1_result_is_found_and_equals_a_fresh_one(cache):
 )  # fmt: skip
 def test_the_script_repeats_the_run(change, capsys):
     run, namespace = replace(RUN, **change), {}
-    exec(python_script(run), namespace)
+    exec(python_script(link.Scene(run, gmres=False)), namespace)
     for method, trace in computed(run).traces.items():
         assert np.array_equal(namespace["traces"][method].residual, trace.residual)
     assert capsys.readouterr().out.count("basis size") == len(run.methods)
@@ -116,7 +117,7 @@ def test_the_script_of_uploaded_files_runs_and_holds_none_of_their_text(cache):
     text = b"%%MatrixMarket matrix array real general\n2 2\n2\n1\n0\n3\n"
     b = matrices.import_vector(b"1\n2\n", hostile)
     run = Run(matrices.import_matrix(text, hostile), ("pinv",), m=2, b=b)
-    script, namespace = python_script(run), {}
+    script, namespace = python_script(link.Scene(run, gmres=False)), {}
     assert "import os" not in script
     exec(script, namespace)
     assert namespace["b"].tolist() == [1, 2]
@@ -129,7 +130,7 @@ def test_the_script_of_uploaded_files_runs_and_holds_none_of_their_text(cache):
 def test_the_csv_holds_every_digit_and_no_formula():
     view = computed(RUN)
     view.facts = replace(view.facts, title='=HYPERLINK("x"),\n1')
-    rows = list(csv.DictReader(io.StringIO(report.curves_csv([view]))))
+    rows = list(csv.DictReader(io.StringIO(exports.curves_csv(Comparison(link.Scene(RUN), view)))))
     assert {row["matrix"] for row in rows} == {'\'=HYPERLINK("x"),\n1'}
     residuals = [float(row["residual"]) for row in rows if row["method"] == "pinv"]
     assert residuals == view.traces["pinv"].residual.tolist()

@@ -48,8 +48,10 @@ def test_a_study_is_drawn_downloaded_and_opened_in_explore(server, visit):
     expect(page).to_have_url(re.compile(r"kind=basis-size.*&s=140&m=70&seed=0&b=random"))
     expect(page.locator(".ssa-legend").first).to_contain_text("lookahead ★")
     expect(page.locator('[data-chart="profile"] .js-line')).to_have_count(2)
+    page.get_by_role("button", name="Download").click()
     with page.expect_download() as download:
-        press(page, "CSV")
+        page.get_by_role("button", name="Table as CSV").click()
+    page.keyboard.press("Escape")
     rows = list(csv.DictReader(download.value.path().read_text().splitlines()))
     truncated = sorted(
         (int(row["basis_size"]), row["matrix"]) for row in rows if row["method"] == "truncated"

@@ -8,7 +8,7 @@ from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import MORE, SETTINGS, Run
 from ssa_explorer.ui.controls import choice, just_arrived, showing
-from ssa_explorer.ui.explore import address
+from ssa_explorer.ui.explore import address, comparing
 from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
 from ssa_explorer.ui.settings import Form, in_pairs
 
@@ -27,6 +27,7 @@ def sidebar(scene: Scene) -> None:
                     form.control(name, s, f"{2 * run.cycle_length} (auto)")
                 else:
                     form.control(name)
+        comparing.show(scene)
         folds = dict.fromkeys(row.section for row in SETTINGS.values() if row.section)
         for fold in sorted(folds, key=lambda title: title == MORE):
             with st.expander(fold):

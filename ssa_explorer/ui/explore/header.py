@@ -5,10 +5,10 @@ import streamlit as st
 from ssa_explorer.matrices import MissingUpload, gallery, is_here
 from ssa_explorer.results import report
 from ssa_explorer.results.comparison import Comparison
-from ssa_explorer.results.script import python_script
 from ssa_explorer.runs.cost import TooLarge
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import Run
+from ssa_explorer.ui import downloads
 from ssa_explorer.ui.browser import send_buttons
 from ssa_explorer.ui.explore import address, live
 from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
@@ -26,7 +26,7 @@ def title_bar(scene: Scene, views: Comparison) -> None:
             on_click=_toggle_pin,
             help="Keeps this run's curves, faintly, under those of the next run.",
         )
-        _downloads(scene)
+        downloads.run_menu(scene, live.source())
         send_buttons("copy_run")
 
 
@@ -71,28 +71,6 @@ def _toggle_pin() -> None:
     scene = address.scene()
     address.change_scene(pinned=None if scene.pinned else scene.run)
     live.resume()
-
-
-def _downloads(scene: Scene) -> None:
-    source = live.source()
-    with st.popover("Download", icon=":material/download:"):
-        st.download_button(
-            "Curves as CSV",
-            lambda: report.curves_csv(source.comparison.all).encode("utf-8"),
-            "curves.csv",
-            "text/csv",
-            on_click="ignore",
-            help="The methods that have ended so far.",
-            width="stretch",
-        )
-        st.download_button(
-            "Python script",
-            lambda: python_script(scene.run),
-            "repeat_run.py",
-            "text/x-python",
-            on_click="ignore",
-            width="stretch",
-        )
 
 
 def _ask_for_missing_uploads(scene: Scene, views: Comparison) -> None:

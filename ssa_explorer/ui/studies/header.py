@@ -6,6 +6,7 @@ from ssa_explorer.studies import link, results
 from ssa_explorer.studies.background import Phase, SharedStudy
 from ssa_explorer.studies.presets import preset_of
 from ssa_explorer.studies.study import KINDS
+from ssa_explorer.ui import downloads
 from ssa_explorer.ui.browser import send_buttons
 from ssa_explorer.ui.studies import address
 from ssa_explorer.ui.text import plain, show_error
@@ -22,15 +23,7 @@ def title_bar(shared: SharedStudy, phase: Phase) -> None:
         else:
             is_done = phase is Phase.DONE
             st.button("Cancel", icon=":material/stop:", on_click=shared.cancel, disabled=is_done)
-        st.download_button(
-            "CSV",
-            lambda: results.to_csv(shared.execution.cases).encode("utf-8"),
-            "study.csv",
-            "text/csv",
-            icon=":material/download:",
-            on_click="ignore",
-            help="One row for each run and method that has ended so far.",
-        )
+        downloads.study_menu(shared, address.held())
         send_buttons("copy_study")
 
 

@@ -1,0 +1,143 @@
+"""A plate: the charts of a run or a study with their numbers, a legend and the settings."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ssa_explorer.charts import run_charts
+from ssa_explorer.charts.series import Series, series_of
+from ssa_explorer.charts.sheet import Chart, LegendEntry
+from ssa_explorer.errors import ExplorerError
+from ssa_explorer.figures import seen
+from ssa_explorer.results import frames
+from ssa_explorer.results.comparison import Comparison
+from ssa_explorer.runs import fields
+from ssa_explorer.runs.run import DEFAULTS, OPTIONS, SWEPT, Options, Run
+from ssa_explorer.studies import link
+from ssa_explorer.studies.results import Case
+from ssa_explorer.studies.study import Study
+from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.viewer.numbers import numbers_part
+from ssa_explorer.viewer.study_sheet import study_sheet
+
+FORMATS = {"pdf": "application/pdf", "svg": "image/svg+xml", "png": "image/png"}
+WIDTHS = {"page": 170, "column": 85}  # in millimetres
+
+_MOST_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Plate:
+    charts: Sequence[Chart]
+    legend: Sequence[LegendEntry]
+    caption: str
+
+    def only(self, panel: str | None) -> "Plate":
+        if not panel:
+            return self
+        if not (charts := [chart for chart in self.charts if chart.name == panel]):
+            names = ", ".join(chart.name for chart in self.charts)
+            raise ExplorerError(f"There is no panel {fields.quoted(panel)}; choose from {names}.")
+        return replace(self, charts=charts)
+
+    def render(self, kind: str, width: str) -> bytes:
+        from ssa_explorer.figures import drawing  # Matplotlib is slow to import
+
+        return drawing.render(self.charts, self.legend, self.caption, kind, WIDTHS[width])
+
+
+def of_run(comparison: Comparison, look: Mapping[str, str], with_estimates: bool = False) -> Plate:
+    """Curves are whole, and only a chart of one step follows the look's step."""
+    run, facts, hidden = comparison.scene.run, comparison.main.facts, seen.hidden(look)
+    shown = [one for one in series_of(comparison) if one.group not in hidden]
+    series = [one for one in shown if one.status.trace and one.status.steps]
+    last = max((one.status.steps for one in series), default=run.m)
+    step = min(seen.step(look) or last, last)
+    charts = [
+        _as_seen(_with_numbers(chart, series, step), look)
+        for chart in run_charts.main_charts(series, run, last, with_estimates)
+    ]
+    lists: dict[str, Any] = {name: [getattr(run, name)] for name in SWEPT}
+    if compared := comparison.scene.compared:
+        lists[compared.name] = compared.with_own(run)
+    matrix = f"{facts.title}, N = {facts.n:,}" if facts else run.matrix
+    caption = f"{matrix}; {_settings(run, lists, DEFAULTS)}."
+    if lacking := [one.label for one in shown if not one.status.trace]:
+        caption += f" Without a result: {'; '.join(lacking)}."
+    return Plate(charts, [one.entry for one in series], caption)
+
+
+def of_study(study: Study, cases: Sequence[Case], held: Point, look: Mapping[str, str]) -> Plate:
+    sheet = study_sheet(study, cases, held)
+    charts = [_as_seen(chart, look) for group in sheet.groups for chart in group.charts]
+    titles = {case.run.matrix: case.title for case in cases}
+    names = [titles.get(name, name) for name in study.matrices]
+    sets = [name for name, members in link.MATRIX_SETS.items() if members == study.matrices]
+    if len(names) > _MOST_NAMED:
+        which = f"the set “{sets[0]}”" if sets else f"{', '.join(names[:3])}, …"
+        names = [f"{len(names)} matrices ({which})"]
+    lists = {name: getattr(study, name) for name in SWEPT} | {"m": [study.m]}
+    usual = DEFAULTS | ({} if study.measures_residual else {"bound": None})
+    caption = f"{', '.join(names)}; {_settings(study, lists, usual)}."
+    caption += "".join(f" {group.caption}" for group in sheet.groups if group.caption)
+    ended, total = sum(len(case.outcomes) for case in cases), len(study.methods) * len(cases)
+    if ended < total:
+        caption += f" Unfinished: {ended:,} of {total:,} results."
+    return Plate(charts, sheet.legend, caption)
+
+
+def run_panels(run: Run) -> Plate:
+    """Without numbers: for the names and titles."""
+    return Plate(run_charts.main_charts([], run, run.m, False), [], "")
+
+
+def _settings(
+    source: Options, lists: Mapping[str, Collection[Any]], usual: Mapping[str, Any]
+) -> str:
+    changed = {name: [value] for name in OPTIONS if (value := getattr(source, name)) != usual[name]}
+    return "; ".join(f"{name} = {_listed(values)}" for name, values in {**lists, **changed}.items())
+
+
+def _listed(values: Collection[Any]) -> str:
+    first, *rest = values
+    if len(rest) > 2 and isinstance(first, int) and rest == [*range(first + 1, rest[-1] + 1)]:
+        return f"{first}–{rest[-1]}"
+    return ", ".join(map(fields.write, values))
+
+
+def _with_numbers(chart: Chart, series: Sequence[Series], step: int) -> Chart:
+    by_key = {one.numbers: one for one in series}
+    data = [
+        trace | _points(by_key[trace["source"]["key"]], trace["source"], step)
+        for trace in chart.figure["data"]
+    ]
+    subtitle = chart.subtitle.replace("{step}", str(step))
+    drawn = [by_key[trace["source"]["key"]] for trace in data]
+    if subtitle != chart.subtitle and any(one.status.steps < step for one in drawn):
+        subtitle += " or the last step"
+    return replace(chart, subtitle=subtitle, figure=chart.figure | {"data": data})
+
+
+def _points(one: Series, source: Mapping[str, Any], step: int) -> dict[str, Any]:
+    trace, part = one.status.trace, numbers_part(one)
+    assert trace and part
+    if kind := source.get("frames"):
+        values = frames.KINDS[kind](trace, min(step, trace.steps))
+        if np.iscomplexobj(values):
+            return {"x": values.real, "y": values.imag}
+        return {"x": np.arange(1, len(values) + 1), "y": values}
+    numbers = part.content(0)
+    values = numbers["curves"][source["curve"]]
+    steps = numbers[source["only"]] if "only" in source else np.arange(1, len(values) + 1)
+    return {"x": steps, "y": values[steps - 1]}
+
+
+def _as_seen(chart: Chart, look: Mapping[str, str]) -> Chart:
+    layout, hidden = dict(chart.figure["layout"]), seen.hidden(look)
+    for axis in "xy":
+        if ends := seen.zoom(look, chart.name, axis):
+            layout[f"{axis}axis"] = layout[f"{axis}axis"] | {"range": ends}
+    data = [trace for trace in chart.figure["data"] if trace.get("legendgroup") not in hidden]
+    return replace(chart, figure={"data": data, "layout": layout})

@@ -1,0 +1,84 @@
+"""The Download menus. A file is made when its button is pressed, from the latest results."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from ssa_explorer.figures import plate, seen
+from ssa_explorer.figures.plate import FORMATS, WIDTHS, Plate
+from ssa_explorer.results import exports
+from ssa_explorer.results.script import python_script
+from ssa_explorer.runs.link import Scene
+from ssa_explorer.studies import results
+from ssa_explorer.studies.background import SharedStudy
+from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.ui import session
+from ssa_explorer.viewer.sources import RunSource
+
+_SO_FAR = "Files hold the methods that have ended so far."
+
+
+def run_menu(scene: Scene, source: RunSource) -> None:
+    feed, with_estimates = session.feed(), bool(st.session_state.get("with_estimates"))
+    if not (menu := _menu()).open:
+        return
+    with menu:
+        _figure(
+            plate.run_panels(scene.run),
+            lambda: plate.of_run(source.comparison, feed.look, with_estimates),
+        )
+        _file("Curves as CSV", "curves.csv", lambda: exports.curves_csv(source.comparison))
+        _file(
+            "Singular values as CSV",
+            "singular_values.csv",
+            lambda: exports.singular_values_csv(source.comparison, seen.step(feed.look)),
+        )
+        _file("Python script", "repeat_run.py", lambda: python_script(scene))
+        st.caption(f"{_SO_FAR} Singular values are those of the step on show.")
+
+
+def study_menu(shared: SharedStudy, held: Point) -> None:
+    feed, study = session.feed(), shared.execution.study
+    if not (menu := _menu()).open:
+        return
+    with menu:
+        _figure(
+            plate.of_study(study, [], held, {}),
+            lambda: plate.of_study(study, shared.execution.cases, held, feed.look),
+        )
+        _file("Table as CSV", "study.csv", lambda: results.to_csv(shared.execution.cases))
+        st.caption(_SO_FAR)
+
+
+def _menu() -> Any:
+    """Filled only while it is open, because most visitors never open it."""
+    return st.popover("Download", icon=":material/download:", key="downloads", on_change="rerun")
+
+
+def _figure(empty: Plate, make: Callable[[], Plate]) -> None:
+    titles = {"": "All panels"} | {c.name: c.title.replace("_m", "ₘ") for c in empty.charts}
+    panel = st.selectbox("Figure for a paper", titles, format_func=titles.__getitem__)
+    width = st.segmented_control(
+        "Width", list(WIDTHS), default="page", required=True, label_visibility="collapsed",
+        format_func=lambda name: f"{name.title()}, {WIDTHS[name]} mm", width="stretch",
+    )  # fmt: skip
+
+    def maker(kind: str) -> Callable[[], bytes]:
+        return lambda: make().only(panel).render(kind, width or "page")
+
+    with st.container(horizontal=True, gap="xsmall"):
+        for kind, mime in FORMATS.items():
+            st.download_button(
+                kind.upper(), maker(kind), f"{panel or 'figure'}.{kind}", mime,
+                on_click="ignore", width="stretch",
+            )  # fmt: skip
+    st.caption("With your zoom, and without the curves that you have hidden.")
+
+
+def _file(label: str, name: str, text: Callable[[], str]) -> None:
+    mime = "text/csv" if name.endswith(".csv") else "text/x-python"
+    st.download_button(
+        label, lambda: text().encode(errors="replace"), name, mime,
+        on_click="ignore", width="stretch",
+    )  # fmt: skip

@@ -1,0 +1,160 @@
+"""Figures, scripts and tables of a comparison, against the numbers that they should hold."""
+
+import csv
+import io
+import re
+import runpy
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from matplotlib.image import imread
+
+from ssa_explorer import cli, matrices
+from ssa_explorer.figures import drawing, plate
+from ssa_explorer.results import exports, result_format
+from ssa_explorer.results.comparison import Comparison
+from ssa_explorer.results.script import python_script
+from ssa_explorer.results.view import State, Status, View
+from ssa_explorer.runs import methods
+from ssa_explorer.runs.link import Compared, Scene
+from ssa_explorer.runs.run import Run
+from ssa_explorer.workers.execute import Bench, execute, request_for
+from tests.browser import ROOT
+
+RUN = Run("gallery/helmholtz:12", ("truncated", "pinv"), m=20, k=3)
+SCENE = Scene(
+    RUN, pinned=replace(RUN, precond="jacobi", seed=7), compared=Compared("sketch", ("dct",))
+)
+
+
+def computed(run):
+    view = View(run, matrices.facts_of(matrices.load_named(run.matrix)))
+    for name in run.methods:
+        data = execute(request_for(run, methods.get(name)), Bench())[1]
+        view.methods[name] = Status(State.DONE, result_format.decode(data))
+        view.keys[name] = run.result_key(name, view.facts)
+    return view
+
+
+def compare(scene=SCENE):
+    return Comparison.of(scene, lambda runs: list(map(computed, runs)))
+
+
+def composed(one):
+    return drawing.compose(one.charts, one.legend, one.caption, 6.7)
+
+
+def curves(axes):
+    return [line.get_ydata().tolist() for line in axes.lines if line.get_marker() == "None"]
+
+
+def test_the_panels_hold_the_numbers_and_each_curve_has_its_own_marker():
+    comparison = compare()
+    made = plate.of_run(comparison, {})
+    figure = composed(made)
+    cond, spectrum, residual = map(curves, figure.axes)
+    for view in (comparison.main, *comparison.others):
+        for trace in view.traces.values():
+            assert trace.cond.tolist() in cond and trace.residual.tolist() in residual
+            assert trace.singular_values(20).tolist() in spectrum
+    assert (len(spectrum), len(residual)) == (6, 7)  # GMRES is only among the residuals
+    assert len({line.get_marker() for line in figure.legends[0].legend_handles}) == 7
+    assert "k = 3; s = 40; sketch = dct, srht; seed = 0" in made.caption
+    assert made.caption.startswith("Complex Helmholtz, size 12, N = 144")
+
+
+def test_a_figure_follows_the_look_and_has_no_cursor():
+    comparison = compare(Scene(RUN, gmres=False))
+    look = {"at": "7", "hide": "truncated", "zoom.cond.y": "0,2", "zoom.residual.x": "a,b"}
+    cond, spectrum, _ = composed(plate.of_run(comparison, look)).axes
+    trace = comparison.main.traces["pinv"]
+    assert curves(cond) == [trace.cond.tolist()]
+    assert curves(spectrum) == [trace.singular_values(7).tolist()]
+    assert cond.get_ylim() == (1, 100) and "= 7" in spectrum.get_title("left")
+
+
+@pytest.mark.parametrize(("width", "millimetres"), [("column", 85), ("page", 170)])
+def test_files_have_the_width_of_the_journal(width, millimetres):
+    made = plate.of_run(compare(Scene(replace(RUN, restart=8))), {}, True).only("residual")
+    pdf = made.render("pdf", width)
+    points = float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", pdf)[1])
+    assert points == pytest.approx(millimetres / 25.4 * 72)
+    assert b"/Type3" not in pdf and b"/FontFile2" in pdf
+    pixels = imread(io.BytesIO(made.render("png", width)))
+    assert pixels.shape[1] == int(millimetres / 25.4 * 600)
+    assert pixels[:, [0, -1]].min() == pixels[[0, -1]].min() == 1, "nothing is cut off"
+
+
+def test_a_name_stays_text_and_a_method_without_a_result_is_named():
+    comparison = compare(Scene(RUN, gmres=False))
+    main = comparison.main
+    main.facts = replace(main.facts, title=r"$\nope{$ <b> 行列")
+    main.methods = {name: Status(State.RUNNING) for name in main.methods}
+    svg = plate.of_run(comparison, {}).render("svg", "page").decode()
+    assert r"$\nope{$ &lt;b&gt;" in svg and "Without a result: truncated; pinv." in svg
+
+
+def test_the_script_repeats_and_draws_every_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    (tmp_path / "script.py").write_text(python_script(SCENE), encoding="utf-8")
+    with drawing.mpl.rc_context():
+        found = runpy.run_path("script.py", run_name="__main__")
+    expected = [trace for view in compare().all for trace in view.traces.values()]
+    assert sorted(curve.get_ydata().tolist() for curve in found["axes"][2].lines) == sorted(
+        trace.residual.tolist() for trace in expected
+    )
+    assert "pinv, seed = 7, precond = jacobi" in found["traces"]
+    assert (tmp_path / "repeat_run.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_tables_keep_the_released_columns_and_say_whose_each_row_is():
+    comparison = compare()
+    text = exports.curves_csv(comparison)
+    released = "matrix,method,m,cond,cond_estimate,residual,residual_estimate,updates,link,"
+    assert text.startswith(released)
+    rows = list(csv.DictReader(io.StringIO(text)))
+    assert {(row["run"], row["sketch"], row["seed"]) for row in rows} == {
+        ("main", "srht", "0"), ("reference", "srht", "0"), ("compared", "dct", "0"),
+        ("pinned", "srht", "7"),
+    }  # fmt: skip
+    trace = comparison.main.traces["truncated"]
+    assert [float(row["new_share"]) for row in rows[:20]] == trace.new_share.tolist()
+    as_json = exports.as_json(comparison.main)["methods"]["truncated"]
+    assert as_json["new_share"] == trace.new_share.tolist()
+    first, *_, last = list(csv.DictReader(io.StringIO(exports.singular_values_csv(comparison, 9))))[
+        :9
+    ]
+    ratio = float(first["singular_value"]) / float(last["singular_value"])
+    assert ratio == pytest.approx(trace.cond[8], rel=1e-6)
+
+
+def test_the_command_writes_a_figure_and_singular_values(cache, tmp_path):
+    command = [sys.executable, "-m", "ssa_explorer.cli", "run", "grcar:60", "--methods", "pinv"]
+    files = ["--figure", tmp_path / "f.SVG", "--singular-values", tmp_path / "values.csv"]
+    subprocess.run([*command, "--m", "9", *files], cwd=ROOT, check=True)
+    svg = (tmp_path / "f.SVG").read_text(encoding="utf-8")
+    assert "size 60, N = 60; k = 5; s = 18; sketch = srht; seed = 0" in svg
+    assert (tmp_path / "values.csv").read_bytes().count(b"\n") == 1 + 9
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("run grcar:60 --figure f.jpg", "must end in .pdf, .svg or .png"),
+        ("run grcar:60 --figure nowhere/f.pdf", "existing folder"),
+        ("run grcar:60 --figure-width column", "need --figure"),
+        ("study sgmres gallery --figure f.pdf --figure-panel cond", "from profile, matrices"),
+    ],
+)
+def test_a_mistake_is_named_before_anything_is_computed(cache, capsys, words, cause):
+    assert cli.main(words.split())
+    assert cause in capsys.readouterr().err
+    assert not (cache / "results").exists()
+
+
+def test_matplotlib_is_imported_only_for_a_figure():
+    code = "import sys, ssa_explorer.cli; print('matplotlib' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "False\n"
