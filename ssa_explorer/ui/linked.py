@@ -34,7 +34,7 @@ class Linked:
         self._shown: dict[str, str] = {}
         self._notices = st.container()
         query = st.query_params.to_dict()
-        if session.has_navigated() and (query or session.went_back_or_forward()):
+        if session.has_navigated() and query.keys() - {own}:
             self._texts.clear()
             self._texts |= query
         st.session_state.linked = self
