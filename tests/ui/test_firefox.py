@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import json
+import os
 import shutil
 import subprocess
 
@@ -24,6 +25,10 @@ PREFERENCES = {
     "network.captive-portal-service.enabled": False,
     "network.connectivity-service.enabled": False,
     "app.normandy.enabled": False,
+    "app.shield.optoutstudies.enabled": False,
+    "nimbus.rollouts.enabled": False,
+    "services.settings.server": "data:,#remote-settings-dummy/v1",
+    "datareporting.healthreport.uploadEnabled": False,
     "app.update.enabled": False,
     "browser.newtabpage.enabled": False,
     "browser.region.update.enabled": False,
@@ -84,7 +89,8 @@ def firefox(folder):
         with contextlib.suppress(OSError):
             return connect(f"ws://127.0.0.1:{port}/session", proxy=None, max_size=None)
 
-    with subprocess.Popen([program, *flags], stderr=subprocess.DEVNULL) as process:
+    environment = os.environ | {"MOZ_REMOTE_SETTINGS_DEVTOOLS": "1"}  # or it keeps its own server
+    with subprocess.Popen([program, *flags], env=environment) as process:
         try:
             with wait_until(connected, 120) as socket:
                 yield Firefox(socket)

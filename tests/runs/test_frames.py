@@ -3,24 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
-import pytest
 
 import ssa_core as ssa
 from ssa_explorer.runs.run import Run
-from ssa_explorer.workers.pool import Pool
 from ssa_explorer.workers.replay import FrameWatcher
 from ssa_explorer.workers.watch import Watcher
 from tests.browser import wait_until
 
 SMALL = Run("gallery/grcar:500", ("pinv",), m=30)
-
-
-@pytest.fixture
-def pool(cache, monkeypatch):
-    monkeypatch.setenv("SSA_WORKERS", "1")
-    pool = Pool()
-    yield pool
-    pool.close()
 
 
 def finish(pool, run):
