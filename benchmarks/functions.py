@@ -107,7 +107,8 @@ def cases(folder: Path) -> Iterator[tuple[str, Any, str, float]]:
     for name, A in large_matrices(folder):
         t = (1 if A.trace().real > 0 else -1) / sla.norm(A, 1)
         yield from ((name, A, f, -200 * t) for f in ("exp", "phi1"))
-        # Many are indefinite. With the shift, the spectrum lies within 1 of 1.01.
+        yield f"{name}, as it is", A, "invsqrt", t
+        # Many are indefinite or nearly singular. The shift puts the spectrum within 1 of 1.01.
         shifted = sp.csr_array(1.01 * sp.eye_array(A.shape[0]) - t * A)
         yield from ((f"{name}, shifted", shifted, f, 1) for f in ("invsqrt", "sqrt", "log"))
 
@@ -117,10 +118,11 @@ def check_convergence(folder: Path) -> int:
     false = 0
     for name, A, f, t in cases(folder):
         b = ssa.random_vector(A.shape[0])
-        result, true = ssa.funm(A, b, f, t, rtol=RTOL), "no reference"
-        if (exact := reference(A, b, f, t)) is not None:
+        result = ssa.funm(A, b, f, t, rtol=RTOL, maxiter=600 if "as it is" in name else None)
+        true = "no reference" if result.converged else result.note
+        if result.converged and (exact := reference(A, b, f, t)) is not None:
             true = f"{error(result.x, exact):.0e}"
-            false += result.converged and not error(result.x, exact) <= RTOL
+            false += not error(result.x, exact) <= RTOL
         cells = name, f, result.steps, result.stop.value, f"{result.error_estimate:.0e}", true
         print("|", " | ".join(map(str, cells)), "|", flush=True)
     print(f"False convergence: {false}")

@@ -32,12 +32,13 @@ class Exponential:
         M[:first, :first], M[first:, first:] = self._chain, G
         if first:
             M[first, first - 1] = self._link
-        starts = np.zeros((len(M), 3), M.dtype)  # b, this cycle's start, and any other vector
+        starts = np.zeros((len(M), 6), M.dtype)  # b, this cycle's start, and any other vectors
         starts[0, 0] = starts[first, 1] = 1
-        starts[first:, 2] = np.cos(np.arange(j) ** 2) * math.sqrt(2 / j)
+        starts[first:, 2:] = np.cos(np.arange(4 * j) ** 2).reshape(j, 4) * math.sqrt(2 / j)
         times, path = _path(M, starts)
         u = path[:, first:, 0].T
-        own, other = (np.interp(_TIMES, times, n) for n in _lengths(path[:, first:, 1:], 1).T)
+        lengths = _lengths(path[:, first:, 1:], 1)
+        own, other = (np.interp(_TIMES, times, n) for n in (lengths[:, 0], lengths.max(axis=1)))
         rounded = EPS * _lengths(G, 0).max() * _lengths(unwhiten(u), 0)
         noise = self._noise + _integrals(times, rounded)
         noise[-1] += EPS * _lengths(unwhiten(u[:, -1]), 0)

@@ -18,14 +18,14 @@ class Quadrature:
     weights. `spacing` must shrink as eigenvalues near the negative real axis.
     """
 
-    def __init__(self, f: str, n: int, spacing: float) -> None:
-        # The nodes thin out beyond 3e-11 and 400 times the norm of G, and reach e^±64.
-        x = np.arange(-28, 10.01, spacing)
+    def __init__(self, f: str, spacing: float) -> None:
+        # The nodes thin out beyond 3e-11 and 400 times the norm of G, and reach e^−95 and e^77.
+        x = spacing * np.arange(round(-28.2 / spacing), round(10.2 / spacing) + 1)
         up, down = np.exp(x - 6), np.exp(-x - 24)
         self._shifts = np.exp(x + up - down)
         self._widths = spacing * (1 + up + down) * self._shifts
         self._signs = (-1.0) ** np.arange(len(x))
-        self._f, self._n = f, n
+        self._f, self._size = f, 1
         self._weights: Array | None = None
         self._unit, self._least = 1.0, math.inf
         self._noise, self._seen = np.zeros((2, len(x)))
@@ -45,7 +45,7 @@ class Quadrature:
             extended = np.vstack([G, gamma * np.eye(1, len(G), len(G) - 1)])
             least = min(least, svdvals(extended, check_finite=False)[-1])
         noise = self._noise + EPS * np.abs(weights) * np.linalg.norm(unwhiten(Y), axis=0)
-        self._latest = np.linalg.norm(Y, axis=0)
+        self._latest, self._size = np.linalg.norm(Y, axis=0), len(G)
         seen = self._latest if self._weights is None else self._seen
         self._next = -gamma * weights * Y[-1], least, noise, seen
         return shares
@@ -53,9 +53,9 @@ class Quadrature:
     def errors(self, size: float) -> tuple[float, float]:
         """From stopping here and from rounding."""
         weights, least, noise, seen = self._next
-        # ‖(A + σ I)⁻¹‖, which a random rounding error meets with only a part of its length.
+        # ‖(A + σ I)⁻¹‖, which a rounding error, spread over the basis, meets only in part.
         worst = np.maximum(1 / (self._shifts + least), np.maximum(seen, self._latest))
-        usual = np.maximum(worst / math.sqrt(self._n), seen)
+        usual = np.maximum(worst / math.sqrt(self._size), seen)
         return float(np.abs(weights) @ worst), float(noise @ usual)
 
     def restart(self, blur: float) -> None:

@@ -93,8 +93,7 @@ def _size(A: Any, v0: ArrayLike | None) -> int:
 def _basis_size(A: _arguments.Operator, nev: int, restart: int | None, max_memory: float) -> int:
     least = min(nev + 3, A.n)
     if restart is None:
-        # The Schur form costs m³ a cycle, which only long vectors can hide.
-        m = A.n if A.n <= _SMALL else max(60 if A.n < 8000 else 100, 3 * nev + 20)
+        m = A.n if A.n <= _SMALL else max(100, 3 * nev + 20)
     else:
         m = _arguments.count(restart, "restart", least)
     # A step needs a row, and at a restart at most another for what is kept.

@@ -38,11 +38,14 @@ def checked_function(f: Any, t: Any) -> tuple[str, Any]:
 class Approximation:
     """`look` at a cycle as often as needed, then `form` the answer, and perhaps `restart`."""
 
-    def __init__(self, f: str, t: Any, n: int, spacing: float) -> None:
-        self._small = Exponential(f == "phi1") if f in ENTIRE else Quadrature(f, n, spacing)
+    def __init__(self, f: str, t: Any, spacing: float) -> None:
+        self._small = Exponential(f == "phi1") if f in ENTIRE else Quadrature(f, spacing)
         self._t, self._scale = t, 0.0  # the first cycle's start is b over the scale
         self._earlier: Any = 0.0  # the rows of `_formed` at the last restart
         self._earlier_size = 0.0
+        self._shares, self._claimed = np.empty((0, 1)), math.inf  # of the last look
+        self._doubts, self._lag = [1.0, 1.0], 1.0
+        self._anchor: tuple[Any, float] = 0.0, math.inf  # x and its estimate at some restart
 
     def look(self, F: Factorisation) -> Errors:
         """Without work on long vectors, so ‖x‖ and the errors are those of the sketch."""
@@ -50,8 +53,9 @@ class Approximation:
         self._beta = self._scale * basis.beta if self._scale else basis.beta
         # A subspace is invariant only up to rounding, which f may magnify outside it.
         gamma = basis.gamma or EPS * norm(basis.G[:, -1]) * (F.size < F.n)
-        self._shares = self._small.evaluate(self._t * basis.G, self._t * gamma, basis.coefficients)
-        return self._errors(self._earlier_size + self._beta * norm(self._shares[:, 0]), 1.0, 0.0)
+        if self._claimed == math.inf and not self._scale and (i := 2 * F.steps // 3):
+            self._evaluate(basis.G[:i, :i], basis.G[i, i - 1])  # a first look to compare with
+        return self._errors(self._evaluate(basis.G, gamma), 1.0, 0.0)
 
     def form(self) -> tuple[Array, Errors]:
         """The answer as of the last look, with errors from the norms of the long vectors."""
@@ -78,11 +82,34 @@ class Approximation:
         self._small.restart(EPS * norm(self.basis.coefficients(last)[:, 0]))
         self._scale, self._earlier = self._beta, self._formed
         self._earlier_size = norm(self._formed[0])
+        self._shares = self._shares[:0]
+        # Short cycles never see how near singular A is. Only the way that x goes over many does.
+        x, (anchor, claimed) = self._formed[0], self._anchor
+        if 0 < self._claimed < claimed / 4:
+            self._lag = norm(x - anchor) / (claimed - self._claimed)
+            self._anchor = x.copy(), self._claimed
         return self._next
+
+    def _evaluate(self, G: Array, gamma: complex) -> float:
+        """Returns about ‖x‖.
+
+        If x has moved further than the estimates of two looks allow, as it can for a matrix far
+        from normal, they were too low by that factor, and the next ones are raised by it.
+        """
+        shares = self._small.evaluate(self._t * G, self._t * gamma, self.basis.coefficients)
+        size = self._earlier_size + self._beta * norm(shares[:, 0])
+        claimed = self._beta * sum(self._small.errors(size / self._beta))
+        step = shares[:, 0].copy()
+        step[: len(self._shares)] -= self._shares[:, 0]
+        doubt = np.divide(self._beta * norm(step), self._claimed + claimed + 100 * EPS * size)
+        self._doubts = [self._doubts[1], float(np.fmax(doubt, 1))]
+        self._shares, self._claimed = shares, claimed
+        return size
 
     def _errors(self, size: float, next_length: float, change: float) -> Errors:
         truncation, rounding = self._small.errors(size / self._beta)
-        parts = self._beta * truncation * next_length, self._beta * rounding, change
+        truncation *= next_length * max(*self._doubts, self._lag)
+        parts = self._beta * truncation, self._beta * rounding + 4 * EPS * size, change
         if not (0 < size < math.inf and math.isfinite(sum(parts))):
             return Errors(math.inf, math.inf)
         return Errors(*(part / size for part in parts))

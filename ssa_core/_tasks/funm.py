@@ -16,9 +16,11 @@ from ssa_core._process.process import Process
 from ssa_core._stop import Stop
 from ssa_core._tasks.function import COARSE, ENTIRE, FINE, Approximation, Errors, checked_function
 
-_SAFETY = 3
+# The estimate must beat rtol by this factor, and by more if rtol is loose: a basis that has gained
+# few digits may not have met the worst of A yet.
+_SAFETY, _LOOSE = 3, 1e-6
 _FIRST_LOOK, _LONGEST = 20, 300
-_OTHER_VECTORS = 10  # held beside the basis
+_OTHER_VECTORS = 16  # held beside the basis
 _SMALL = 500  # up to this N a sketch saves nothing
 _LEAST_COND = 1e4  # a tighter limit leaves sketched cycles too short
 _PATIENCE = 900  # steps in which the estimate must halve
@@ -85,15 +87,16 @@ def funm(
         return first
     plain = replace(options, method=METHODS["full"])
     second = _Attempt(A, f, t, rtol, FINE).run(b, m, maxiter - first.steps, plain)
-    best = first if first.error_estimate < second.error_estimate / 2 else second
+    is_worse = not second.converged and first.error_estimate < second.error_estimate / 2
+    best = first if is_worse else second
     return replace(best, steps=first.steps + second.steps)
 
 
 def converged_arnoldi(A: Operator, b: Array, f: str, t: Any, m: int) -> FunmResult:
     """Full Arnoldi, taken as far as rounding lets it go, to judge runs of m steps."""
     # Restarts keep it cheap, and within the memory of those runs.
-    options, length = Options.checked("full", 1, "srht"), min(max(m, 30), 60)
-    most = max(2 * m, 600) if f in ENTIRE else max(10 * m, 2000)
+    options, length = Options.checked("full", 1, "srht"), max(min(m, 60), m // 4, 30)
+    most = max(3 * m // 2, 600) if f in ENTIRE else max(10 * m, 2000)
     return _Attempt(A, f, t, 1e-14, FINE).run(b, length, most, options)
 
 
@@ -112,7 +115,8 @@ class _Attempt:
 
     def __init__(self, A: Operator, f: str, t: Any, rtol: float, spacing: float) -> None:
         self._A, self._f, self._t, self._rtol = A, f, t, rtol
-        self._answer = Approximation(f, t, A.n, spacing)
+        self._safety = _SAFETY * math.sqrt(max(min(rtol, 1) / _LOOSE, 1))
+        self._answer = Approximation(f, t, spacing)
         self._steps, self._due = 0, _FIRST_LOOK
         self._looked = self._halved = 0, math.inf  # a step, and the estimate there
 
@@ -150,18 +154,20 @@ class _Attempt:
     def _is_settled(self, errors: Errors) -> bool:
         if self._passes(errors):
             return True
-        lasting = errors.rounding + errors.quadrature
-        return lasting > self._rtol / 2 and errors.truncation < min(lasting, 1e-3) / 10
+        lasting = errors.rounding + errors.quadrature  # which more steps do not lower
+        return errors.truncation < min(lasting, 1e-3) / 10
 
     def _passes(self, errors: Errors) -> bool:
-        return _SAFETY * errors.truncation + errors.rounding + errors.quadrature <= self._rtol
+        return (
+            self._safety * (errors.truncation + errors.rounding) + errors.quadrature <= self._rtol
+        )
 
     def _plan_look(self, estimate: float) -> None:
         """A look costs as much as many steps, so the next is where the slope says it may pass."""
         (before, earlier), now = self._looked, self._steps
         ahead = now / 2
         if 0 < estimate < min(earlier, 1) and earlier < math.inf:
-            missing = math.log(1.5 * _SAFETY * estimate / max(self._rtol, EPS))
+            missing = math.log(1.5 * self._safety * estimate / max(self._rtol, EPS))
             # Convergence tends to speed up, so a long way is not gone at once.
             needed = missing * (now - before) / math.log(earlier / estimate)
             ahead = min(ahead, max(0.7 * needed, min(needed, now / 8), now / 30, 2))
@@ -197,7 +203,7 @@ class _Attempt:
         if stop is Stop.STAGNATED and errors.rounding > errors.truncation:
             return (
                 f"Rounding may have left a relative error of {errors.rounding:.0e}, "
-                "so no smaller rtol can be confirmed."
+                "so this rtol cannot be confirmed."
             )
         remedy = "split t into shorter steps" if f == "exp" else "allow longer cycles"
         more = "Raise maxiter, or" if stop is Stop.MAX_STEPS else "It has stopped falling;"

@@ -19,6 +19,8 @@ from ssa_core._tasks.ritz import Wanted, residual_norms
 from ssa_core._tasks.whitened import Whitened
 
 _SPARE = 10  # kept beside the wanted vectors
+# A Schur form costs m³, which short vectors cannot hide. So they start with short cycles.
+_SHORT_VECTORS, _HARD_AFTER = 8000, 1000
 _FIRST_CYCLE, _SHORTEST_CYCLE = 30, 8  # steps beyond those kept
 # The longest column of R⁻¹, which is about the factor by which residuals stall above rounding.
 _LOOSEST, _TIGHTEST = 1e4, 10.0
@@ -100,20 +102,30 @@ class KrylovSchur:
         rule = Keeping(kept, self._limit)
         if options.method.selects:
             options = replace(options, method=replace(options.method, rule=rule))
-        is_whole = self._m == self._A.n
-        m = min(self._m, kept + steps_left, self._m if is_whole else kept + self._due)
+        m, keep = self._sizes(kept)
+        m = min(m, kept + steps_left)
         process = Process(self._A, rows, m, options, kept=H)
-        F, enough = process.F, max(kept, self._keep) + _SHORTEST_CYCLE
+        F, enough = process.F, max(kept, keep) + _SHORTEST_CYCLE
         while not (process.stop or (rule.is_spent and F.steps >= enough)):
             process.step()
             self._steps, self.products = self._steps + 1, self.products + 1
         if process.stop in (Stop.NOT_FINITE, Stop.SKETCH_LOST_VECTOR):
             return None, process.stop
         basis = Whitened(F)
-        schur = partial_schur(basis.G, lambda values: self._wanted.first(values, self._keep))
+        schur = partial_schur(basis.G, lambda values: self._wanted.first(values, keep))
         if not schur:
             return None, Stop.STAGNATED
         return _Ritz(basis, *schur, self._wanted), process.stop or Stop.MAX_STEPS
+
+    def _sizes(self, kept: int) -> tuple[int, int]:
+        """The size that the next cycle's basis may reach, and how much of it to keep."""
+        n, keep, ahead = self._A.n, self._keep, self._due
+        if self._m == n:
+            return n, keep
+        if n < _SHORT_VECTORS and self._steps < _HARD_AFTER:
+            keep = (keep + self._wanted.nev) // 2
+            ahead = min(ahead, max(keep, _FIRST_CYCLE) + keep - kept)
+        return min(self._m, kept + ahead), keep
 
     def _is_complete(self, ritz: _Ritz) -> bool:
         """An invariant subspace may lack the wanted values, until a new vector adds none."""

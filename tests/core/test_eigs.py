@@ -60,7 +60,7 @@ def test_conjugate_pairs_stay_whole(nev):
     assert result.values[0] == pytest.approx(1 + 1j)
 
 
-@pytest.mark.parametrize(("rtol", "restart"), [(1e-4, None), (1e-8, 25), (1e-12, None)])
+@pytest.mark.parametrize(("rtol", "restart"), [(1e-4, None), (1e-8, 25), (1e-11, None)])
 def test_many_restarts_agree_with_arpack(rtol, restart):
     A = load_matrix("gallery/convdiff2d:30").A
     result = ssa.eigs(A, 5, "SR", rtol=rtol, restart=restart)

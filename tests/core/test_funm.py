@@ -1,6 +1,7 @@
 """`funm` against dense functions and closed forms. Above all, it must not claim too much."""
 
 import tracemalloc
+from decimal import Decimal, localcontext
 
 import numpy as np
 import pytest
@@ -70,6 +71,41 @@ def test_convergence_is_never_false_on_awkward_spectra(seed):
     options = {"restart": int(random.choice([25, 300])), "seed": seed, "maxiter": 500}
     result, true = diagonal(values, f, b, rtol=rtol, **options)
     assert true <= rtol if result.converged else result.note
+
+
+@pytest.mark.parametrize("rtol", [1e-1, 1e-2, 1e-6])
+def test_a_matrix_far_from_normal_does_not_mislead(rtol):
+    A = np.diag(np.linspace(0.5, 3, 144)) + np.eye(144, k=1)
+    b = np.eye(144)[-1] + 1e-4 * ssa.random_vector(144)
+    result = ssa.funm(A, b, "invsqrt", rtol=rtol, restart=60)
+    assert result.converged and error(result, DENSE["invsqrt"](A) @ b) <= rtol
+
+
+def test_rounding_that_other_vectors_magnify_is_counted():
+    # The answer is 1e-12 of what other vectors grow to, so even SciPy's expm is off by 1e-4.
+    A = sp.diags_array([np.linspace(0.3, 3, 144), np.full(143, 0.8)], offsets=[0, 1])
+    on, above = (np.array([Decimal(entry) for entry in A.diagonal(k)]) for k in (0, 1))
+    with localcontext(prec=90):
+        exact = term = np.full(144, Decimal(1))
+        for power in range(1, 330):
+            term = (on * term + np.append(above * term[1:], Decimal(0))) * -20 / power
+            exact = exact + term
+    for rtol in (1e-3, 1e-6, 1e-7):
+        result = ssa.funm(A, np.ones(144), "exp", -20, rtol=rtol)
+        true = error(result, exact.astype(float))
+        assert true <= rtol if result.converged else (rtol < 1e-3 and "Rounding" in result.note)
+
+
+@pytest.mark.parametrize("f", ["sqrt", "log"])
+def test_short_cycles_do_not_hide_a_small_eigenvalue(f):
+    result, true = diagonal(np.append(1e-3, np.linspace(0.05, 1, 99)), f, restart=4, rtol=1e-6)
+    assert result.converged and true <= 1e-6 and true < 2 * result.error_estimate
+
+
+@pytest.mark.parametrize("f", SCALAR)
+def test_the_last_digits(f):
+    result, true = diagonal(np.linspace(1, 2, N), f, rtol=2e-14)
+    assert result.converged and true <= 1e-14
 
 
 def test_a_fast_oscillation_does_not_hide_the_error():
@@ -162,7 +198,7 @@ def test_a_sketch_that_loses_sparse_vectors_does_no_harm(seed):
 
 
 def test_the_memory_bound_holds():
-    n, bound = 50_000, 30 * 8 * 50_000
+    n, bound = 50_000, 36 * 8 * 50_000
     values, b = np.linspace(-200, 0, n), np.ones(n)
     A = sp.diags_array(values).tocsr()
     ssa.funm(A, b, "exp", 1e-3)  # compiled kernels load on first use
