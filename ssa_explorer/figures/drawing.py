@@ -70,7 +70,7 @@ def compose(
 ) -> Figure:
     columns = 1 if width < 5 else 2 if len(charts) == 4 else min(len(charts), 3)
     rows = math.ceil(len(charts) / columns)
-    row_height = 1.85 if columns == 1 < rows else min(max(0.7 * width / columns, 2.2), 3.4)
+    row_height = 2.05 if columns == 1 < rows else min(max(0.7 * width / columns, 2.2), 3.4)
     figure = Figure((width, 10), dpi=200)
     FigureCanvasAgg(figure)  # to measure text
     markers = pens.markers(legend)

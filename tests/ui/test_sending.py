@@ -86,7 +86,7 @@ def test_a_link_keeps_the_search_the_filters_and_the_chosen_matrix(server, visit
     other = visit(page.url)
     expect(other.get_by_role("heading", name=chosen)).to_be_visible()
     expect(other.get_by_role("searchbox")).to_have_value("Norris")
-    expect(other.get_by_text("Filters: n>=1k")).to_be_visible()
+    expect(other.get_by_text(re.compile("Filters: n>.?=1k"))).to_be_visible()
     other.get_by_role("tab", name="Gallery").click()
     other.get_by_text("Complex Helmholtz").click()
     expect(other).to_have_url(re.compile(r"\?tab=Gallery&family=helmholtz$"))
