@@ -7,7 +7,7 @@ the problems below and on every matrix of the folder with N ≥ 1,000.
 import statistics
 import sys
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -65,14 +65,13 @@ def reference(A: Any, b: np.ndarray, f: str, t: float) -> np.ndarray | None:
     return None
 
 
-def _restarted(A: Any, b: np.ndarray, f: str, t: float, exact: np.ndarray) -> list[Callable]:
-    """SciPy's runs with restarts of 20 and 50, each ended with hindsight once it is accurate."""
-    runs = []
-    for m in (20, 50):
-        run = partial(sla.funm_multiply_krylov, DENSE[f], A, b, t=t, rtol=1e-300, restart_every_m=m)
-        tried = (partial(run, max_restarts=cycles) for cycles in range(80 // m, 500 // m))
-        runs.append(next(one for one in tried if error(one(), exact) <= RTOL))
-    return runs
+def _with_hindsight(run: Callable, exact: np.ndarray, guess: int) -> Callable[[], object]:
+    """SciPy's restarted Arnoldi, ended at the first cycle that is accurate enough."""
+    is_enough = cache(lambda cycles: error(run(max_restarts=cycles), exact) <= RTOL)
+    cycles = next(filter(is_enough, range(guess, 4 * guess)))
+    while cycles > 1 and is_enough(cycles - 1):
+        cycles -= 1
+    return partial(run, max_restarts=cycles)
 
 
 def measure(folder: Path | None) -> Iterator[Row]:
@@ -85,7 +84,11 @@ def measure(folder: Path | None) -> Iterator[Row]:
         assert exact is not None and result.converged and error(result.x, exact) <= RTOL
         full = ours(method="full", restart=1000).steps
         yield Row(f"{what}: {result.steps} products ÷ full Arnoldi's", result.steps / full, 1.25)
-        peers = [partial(ours, method="full", restart=30), *_restarted(A, b, f, t, exact)]
+        peers: list[Callable[[], object]] = [partial(ours, method="full", restart=30)]
+        theirs = partial(sla.funm_multiply_krylov, DENSE[f], A, b, t=t, rtol=1e-300)
+        for m in (20, 50):
+            run = partial(theirs, restart_every_m=m)
+            peers.append(_with_hindsight(run, exact, result.steps // m + 1))
         peers += [partial(sla.expm_multiply, t * A, b)] * (f == "exp")
         own, *seconds = best_seconds(ours, *peers, rounds=2)
         short.append(seconds[0] / own)
