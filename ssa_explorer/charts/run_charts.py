@@ -13,20 +13,21 @@ from ssa_explorer.runs.run import Run
 # An axis grows in a few large jumps, so that it does not tremble while curves arrive.
 _UP = (1, 2, 4, 7, 10, 13, 18)
 _DOWN = tuple(-decades for decades in _UP)
+_FROM_SKETCH = "≈ estimate from the sketch until a method ends"
 
 
 def main_charts(series: Sequence[Series], run: Run, last: int, with_estimates: bool) -> list[Chart]:
-    series = sorted(series, key=lambda one: (one.opacity, not one.is_reference))  # lowest first
-    bases = [one for one in series if not one.is_reference]
+    bases = _bases(series)
     noise = noise_zones(style.NOISE_LEVEL)
-    extras = "; thin: estimates" * with_estimates
-    extras += "; ○ restarts" * any(one.run.restart for one in series)
     longest = min(last, max((one.run.cycle_length for one in bases), default=last))
     return [
         over_steps(
             "cond",
             "Condition number cond(V_m)",
-            (f"exact{extras}", "≈ estimate cond(SV_m) until a method ends"),
+            (
+                f"exact{_extras(series, with_estimates)}",
+                "≈ estimate cond(SV_m) until a method ends",
+            ),
             curves(bases, "cond", with_estimates),
             last,
             Fit([0], _UP),
@@ -48,16 +49,45 @@ def main_charts(series: Sequence[Series], run: Run, last: int, with_estimates: b
             fit={"y": Fit(_DOWN, (0.5, 1, 1.5, 2))},
             live_subtitle="≈ estimate from SV at the latest step",
         ),
-        over_steps(
-            "residual",
-            "sGMRES residual ‖b − Ax_m‖ / ‖b‖",
-            (f"true{extras}", "≈ estimate from the sketch until a method ends"),
-            curves(series, "residual", with_estimates),
-            last,
-            Fit(_DOWN, (0, 0.5, 1, 2, 4)),
-            shapes=noise,
-        ),
+        residual_chart(series, run, last, with_estimates),
     ]
+
+
+def residual_chart(series: Sequence[Series], run: Run, last: int, with_estimates: bool) -> Chart:
+    return over_steps(
+        "residual",
+        "sGMRES residual ‖b − Ax_m‖ / ‖b‖",
+        (f"true{_extras(series, with_estimates)}", _FROM_SKETCH),
+        curves(_lowest_first(series), "residual", with_estimates),
+        last,
+        Fit(_DOWN, (0, 0.5, 1, 2, 4)),
+        shapes=noise_zones(style.NOISE_LEVEL),
+    )
+
+
+def share_chart(series: Sequence[Series], run: Run, last: int) -> Chart:
+    return over_steps(
+        "share",
+        "New share of v_m",
+        (f"exact{_extras(series, False)}", _FROM_SKETCH),
+        curves(_bases(series), "new_share", False),
+        last,
+        Fit(_DOWN, [0]),
+        shapes=noise_zones(style.NOISE_LEVEL),
+    )
+
+
+def _lowest_first(series: Sequence[Series]) -> list[Series]:
+    return sorted(series, key=lambda one: (one.opacity, not one.is_reference))
+
+
+def _bases(series: Sequence[Series]) -> list[Series]:
+    return [one for one in _lowest_first(series) if not one.is_reference]
+
+
+def _extras(series: Sequence[Series], with_estimates: bool) -> str:
+    has_restarts = any(one.run.restart for one in series)
+    return "; thin: estimates" * with_estimates + "; ○ restarts" * has_restarts
 
 
 def over_steps(

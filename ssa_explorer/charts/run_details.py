@@ -1,11 +1,19 @@
 """A closer look at finished methods: the vectors they chose, how many, and what it cost."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from ssa_explorer.charts.run_charts import counting_axis, over_steps, trace
+from ssa_explorer.charts.run_charts import (
+    counting_axis,
+    over_steps,
+    residual_chart,
+    share_chart,
+    trace,
+)
 from ssa_explorer.charts.series import Series
 from ssa_explorer.charts.sheet import Chart, Fit, Group, LegendEntry, Tab
 from ssa_explorer.runs import methods
+from ssa_explorer.runs.run import Run
 
 _PHASE_COLOURS = {
     "product": "#8a8f98",
@@ -16,12 +24,19 @@ _PHASE_COLOURS = {
 _FROM_ZERO = Fit([0])
 
 
-def tabs(series: Sequence[Series], last: int, cost_action: str) -> list[Tab]:
+def tabs(series: Sequence[Series], run: Run, last: int, cost_action: str) -> list[Tab]:
     selecting = [one for one in series if methods.get(one.method).uses_k] or series
     patterns = Group(
         [_pattern(one, last) for one in selecting],
         "270px",
         "The pattern of H: a mark at (i, j) means that step j projected against vector i.",
+    )
+    beside = replace(residual_chart(series, run, last, False), name="beside-share")
+    shares = Group(
+        [share_chart(series, run, last), beside],
+        caption="The new share is the part of the newest vector that lies outside the span of the "
+        "earlier ones. At 1 all of it is new; near rounding level the space has stopped growing. "
+        "It usually tells a stall better than cond(V) does, but it is a sign and no proof.",
     )
     updates = Group(
         [_updates(series, selecting, last)],
@@ -38,6 +53,7 @@ def tabs(series: Sequence[Series], last: int, cost_action: str) -> list[Tab]:
     phases = Group([_phases(one, last) for one in series], "230px", legend=legend)
     return [
         Tab("pattern", "Chosen vectors", [patterns]),
+        Tab("share", "New share", [shares]),
         Tab("k", "k at each step", [updates]),
         Tab("cost", "Cost", [total, phases]),
     ]

@@ -12,7 +12,7 @@ from ssa_explorer import matrices
 from ssa_explorer.commands import figure, saving, terminal
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.figures import plate
-from ssa_explorer.results import exports, report
+from ssa_explorer.results import exports, reading, report
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import View
 from ssa_explorer.runs import link
@@ -107,5 +107,6 @@ def _describe(view: View) -> str:
         "stopped",
     ]
     title = f"{view.facts.title}: N = {view.facts.n:,}, {view.facts.nnz:,} entries"
-    parts = [title, terminal.format_table(header, rows), *report.remarks(view)]
+    words = [reading.read(view.run, view.traces).with_advice, *report.remarks(view)]
+    parts = [title, terminal.format_table(header, rows), *filter(None, words)]
     return "\n\n".join([*parts, f"In the explorer: {link.to_link(view.run)}"])

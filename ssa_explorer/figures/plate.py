@@ -33,12 +33,17 @@ class Plate:
     charts: Sequence[Chart]
     legend: Sequence[LegendEntry]
     caption: str
+    extras: Sequence[Chart] = ()  # drawn only when asked for by name
+
+    @property
+    def panels(self) -> list[Chart]:
+        return [*self.charts, *self.extras]
 
     def only(self, panel: str | None) -> "Plate":
         if not panel:
             return self
-        if not (charts := [chart for chart in self.charts if chart.name == panel]):
-            names = ", ".join(chart.name for chart in self.charts)
+        if not (charts := [chart for chart in self.panels if chart.name == panel]):
+            names = ", ".join(chart.name for chart in self.panels)
             raise ExplorerError(f"There is no panel {fields.quoted(panel)}; choose from {names}.")
         return replace(self, charts=charts)
 
@@ -55,10 +60,10 @@ def of_run(comparison: Comparison, look: Mapping[str, str], with_estimates: bool
     series = [one for one in shown if one.status.trace and one.status.steps]
     last = max((one.status.steps for one in series), default=run.m)
     step = min(seen.step(look) or last, last)
-    charts = [
-        _as_seen(_with_numbers(chart, series, step), look)
-        for chart in run_charts.main_charts(series, run, last, with_estimates)
-    ]
+    charts, extras = (
+        [_as_seen(_with_numbers(chart, series, step), look) for chart in group]
+        for group in _run_charts(series, run, last, with_estimates)
+    )
     lists: dict[str, Any] = {name: [getattr(run, name)] for name in SWEPT}
     if compared := comparison.scene.compared:
         lists[compared.name] = compared.with_own(run)
@@ -66,7 +71,7 @@ def of_run(comparison: Comparison, look: Mapping[str, str], with_estimates: bool
     caption = f"{matrix}; {_settings(run, lists, DEFAULTS)}."
     if lacking := [one.label for one in shown if not one.status.trace]:
         caption += f" Without a result: {'; '.join(lacking)}."
-    return Plate(charts, [one.entry for one in series], caption)
+    return Plate(charts, [one.entry for one in series], caption, extras)
 
 
 def of_study(study: Study, cases: Sequence[Case], held: Point, look: Mapping[str, str]) -> Plate:
@@ -90,7 +95,15 @@ def of_study(study: Study, cases: Sequence[Case], held: Point, look: Mapping[str
 
 def run_panels(run: Run) -> Plate:
     """Without numbers: for the names and titles."""
-    return Plate(run_charts.main_charts([], run, run.m, False), [], "")
+    charts, extras = _run_charts([], run, run.m, False)
+    return Plate(charts, [], "", extras)
+
+
+def _run_charts(
+    series: Sequence[Series], run: Run, last: int, with_estimates: bool
+) -> tuple[list[Chart], list[Chart]]:
+    extras = [run_charts.share_chart(series, run, last)]
+    return run_charts.main_charts(series, run, last, with_estimates), extras
 
 
 def _settings(

@@ -9,6 +9,7 @@ from typing import Any
 
 from ssa_core import Trace
 from ssa_explorer.results.comparison import Comparison
+from ssa_explorer.results.reading import read
 from ssa_explorer.results.report import remarks, summarise
 from ssa_explorer.results.view import View
 from ssa_explorer.runs import link
@@ -73,14 +74,15 @@ def as_json(view: View) -> dict[str, Any]:
             methods[method] = summary | {"cached": status.was_stored} | curves
         else:
             methods[method] = {"error": status.error}
-    facts = view.facts
+    facts, reading = view.facts, read(view.run, view.traces)
     return _finite(
         {
             "link": link.to_link(view.run),
             "run": {name: getattr(view.run, name) for name in SETTINGS},
             "matrix": facts and {"name": facts.name, "n": facts.n, "nnz": facts.nnz},
             "methods": methods,
-            "remarks": remarks(view),
+            "remarks": remarks(view) + [reading.text] * reading.is_flat,
+            "reading": reading.with_advice,
         }
     )
 

@@ -17,8 +17,7 @@ STOP_LABELS = {
     Stop.SKETCH_LOST_VECTOR: "the sketch lost a vector",
     Stop.NOT_FINITE: "overflow",
 }
-CURVES = ("cond", "cond_estimate", "residual", "residual_estimate", "updates")
-_FLAT_RESIDUAL = 0.1
+CURVES = ("cond", "cond_estimate", "residual", "residual_estimate", "updates", "new_share")
 
 
 @dataclass(frozen=True)
@@ -40,12 +39,17 @@ def summarise(trace: Trace, bound: float) -> Summary:
         steps=trace.steps,
         basis_size=max(basis_size(cond, bound) for cond in cycles),
         final_cond=float(trace.cond[-1]) if trace.steps else math.nan,
-        best_residual=float(trace.residual.min()) if trace.steps else 1.0,
+        best_residual=best_residual(trace),
         vector_updates=int(trace.updates.sum()),
         full_arnoldi_updates=sum(len(cond) * (len(cond) + 1) // 2 for cond in cycles),
         seconds=float(sum(seconds[-1:].sum() for seconds in trace.seconds.values())),
         stop=trace.stop.value,
     )
+
+
+def best_residual(trace: Trace) -> float:
+    """Steps that were not evaluated do not count."""
+    return float(np.fmin.reduce(trace.residual)) if trace.steps else 1.0
 
 
 def activity(view: View) -> tuple[str, float]:
@@ -84,23 +88,10 @@ def failures(view: View) -> list[str]:
 
 def remarks(view: View) -> list[str]:
     """What a reader should know about the finished methods, each said once."""
-    traces, run = view.traces, view.run
+    traces = view.traces
     found = [trace.note for trace in traces.values()]
     for stop in (Stop.INVARIANT_SUBSPACE, Stop.SKETCH_LOST_VECTOR, Stop.NOT_FINITE):
         if names := [name for name, trace in traces.items() if trace.stop is stop]:
             found.append(f"{', '.join(names)}: {stop.message}")
     found += [status.warning for status in view.methods.values()]
-    if is_flat(view):
-        remedies = {"none": "a preconditioner (ILU is the stronger)", "jacobi": "ILU"}
-        options = [remedies.get(run.precond), "a larger m", None if run.restart else "restarts"]
-        found.append(
-            "No residual fell by even one digit, which is common on hard matrices. "
-            f"Try {' or '.join(filter(None, options))}."
-        )
     return [text for text in dict.fromkeys(found) if text]
-
-
-def is_flat(view: View) -> bool:
-    long_enough = [trace for trace in view.traces.values() if trace.steps >= 20]
-    best = min((trace.residual.min() for trace in view.traces.values() if trace.steps), default=0)
-    return bool(long_enough) and not view.is_active and best > _FLAT_RESIDUAL

@@ -8,11 +8,9 @@ from typing import NamedTuple
 from ssa_core import SKETCHES
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import machine, methods
-from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.run import MAX_STEPS, Run
 from ssa_explorer.storage.disk import format_bytes
 
-# The exact curves cost m³, and a result holds m² numbers. The paper needs 1,600.
-MAX_STEPS = 2000
 # A larger sketch takes far longer to apply than the matrix.
 MAX_SKETCH_BYTES = 10**9
 

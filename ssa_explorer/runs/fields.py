@@ -15,10 +15,16 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:60] + "…")
 
 
-def whole_number(minimum: int, maximum: int = LARGEST_COUNT) -> Callable[[str], int]:
+def whole_number(
+    minimum: int, maximum: int = LARGEST_COUNT, named: int = 0
+) -> Callable[[str], int]:
+    """`named` is a lower limit that is enforced later, where better advice can be given."""
+
     def parse(text: str) -> int:
         if not re.fullmatch(r"[0-9]{1,13}", text) or not minimum <= int(text) <= maximum:
-            raise ExplorerError(f"It must be a whole number from {minimum} to {maximum:,}.")
+            raise ExplorerError(
+                f"It must be a whole number from {minimum} to {named or maximum:,}."
+            )
         return int(text)
 
     return parse

@@ -22,6 +22,8 @@ from ssa_explorer.runs.inputs import PRECONDITIONERS, START_VECTORS
 from ssa_explorer.runs.methods import AUTO_SUFFIX, Method
 
 SOLVER, MORE = "Preconditioner and restarts", "More options"
+# The exact curves cost m³, and a result holds m² numbers. The paper needs 1,600.
+MAX_STEPS = 2000
 
 
 @dataclass(frozen=True)
@@ -137,8 +139,9 @@ class Run(Options):
         "optional", affects=_sketched, swept=2,
     )  # fmt: skip
     m: int = _v1(
-        180, whole_number(1), "m", "The number of steps, each with one product by A.", "count"
-    )
+        180, whole_number(1, named=MAX_STEPS), "m",
+        "The number of steps, each with one product by A.", "count",
+    )  # fmt: skip
     seed: int = _v1(
         0, whole_number(0), "Seed", "Fixes the sketch and the random start vector.",
         "count", affects=_sketched, swept=4,

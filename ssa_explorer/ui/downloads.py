@@ -57,7 +57,7 @@ def _menu() -> Any:
 
 
 def _figure(empty: Plate, make: Callable[[], Plate]) -> None:
-    titles = {"": "All panels"} | {c.name: c.title.replace("_m", "ₘ") for c in empty.charts}
+    titles = {"": "All panels"} | {c.name: c.title.replace("_m", "ₘ") for c in empty.panels}
     panel = st.selectbox("Figure for a paper", titles, format_func=titles.__getitem__)
     width = st.segmented_control(
         "Width", list(WIDTHS), default="page", required=True, label_visibility="collapsed",

@@ -1,12 +1,13 @@
 """The sheet of a comparison, and the parts that carry it."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ssa_explorer.charts import run_charts, run_details, style
 from ssa_explorer.charts.series import Series, series_of
 from ssa_explorer.charts.sheet import Column, Group, Note, Report, Row, Sheet, Table
-from ssa_explorer.results import report
+from ssa_explorer.results import reading, report
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State
 from ssa_explorer.runs import fields
@@ -15,12 +16,8 @@ from ssa_explorer.viewer.parts import Part
 from ssa_explorer.workers.replay import Replay
 
 CANCEL, RESUME = "Cancel", "Resume"
-_PRECONDITION, _TRY_LARGE = "Precondition with ILU", "Try it at N = 64,000"
-# The sheet's other buttons, and the settings that each changes.
-CHANGES: dict[str, dict[str, Any]] = {
-    _PRECONDITION: {"precond": "ilu"},
-    _TRY_LARGE: {"matrix": "gallery/convdiff3d:40"},
-}
+_TRY_LARGE, _LARGE = "Try it at N = 64,000", "gallery/convdiff3d:40"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def run_parts(
@@ -62,12 +59,27 @@ def status_line(comparison: Comparison) -> tuple[str, float | None, str]:
     return f"Done{source}.{hint}", None, ""
 
 
-def notes(comparison: Comparison) -> list[Note]:
-    main = comparison.main
-    found = [Note(text) for text in report.remarks(main)]
-    if report.is_flat(main) and main.run.precond != "ilu":  # that remark comes last
-        found[-1] = Note(found[-1].text, action=_PRECONDITION)
-    return found
+def notes(comparison: Comparison, has_buttons: bool = True) -> list[Note]:
+    found = [Note(text) for text in report.remarks(comparison.main)]
+    if not (told := reading.of(comparison)).text:
+        return found
+    text = _with_powers(told.text if has_buttons else told.with_advice)
+    if compared := comparison.scene.compared:
+        text = f"For {compared.name} = {getattr(comparison.main.run, compared.name)}: {text}"
+    return [Note(text, action=told.advice), *found]
+
+
+def changes(comparison: Comparison, button: str) -> Mapping[str, Any]:
+    """The settings that a button of the sheet changes. One that is out of date changes none."""
+    told = reading.of(comparison)
+    return {_TRY_LARGE: {"matrix": _LARGE}, told.advice: told.changes}.get(button, {})
+
+
+def _with_powers(text: str) -> str:
+    def power(found: re.Match[str]) -> str:
+        return f"{found[1]}\u00a0×\u00a0" * (found[1] != "1") + "10" + found[2].translate(_RAISED)
+
+    return re.sub(r"(?<= )(\d(?:\.\d)?)e(-?\d+)\b", power, text)
 
 
 def _last_step(comparison: Comparison, series: Sequence[Series]) -> int:
@@ -85,14 +97,14 @@ def _sheet(
     if not last:
         return Sheet("explore", revision, tables=[_table(series, run.bound)] if series else [])
     charts = run_charts.main_charts(series, run, last, with_estimates)
-    cost_action = _TRY_LARGE if run.matrix != CHANGES[_TRY_LARGE]["matrix"] else ""
+    cost_action = _TRY_LARGE if run.matrix != _LARGE else ""
     return Sheet(
         "explore",
         revision,
         [one.entry for one in series],
         [Group(charts, "clamp(260px, 100vh - 490px, 560px)")],
         [_table(series, run.bound)],
-        run_details.tabs(series, last, cost_action),
+        run_details.tabs(series, run, last, cost_action),
         last,
     )
 

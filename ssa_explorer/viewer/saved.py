@@ -79,7 +79,8 @@ def run_page(
         raise ExplorerError("Nothing was computed, so there is nothing to save.")
     failures = [text for view in comparison.all for text in report.failures(view)]
     failures += [str(view.refusal) for view in comparison.all if view.refusal]
-    notes = [*run_sheet.notes(comparison), *(Note(text, "failure") for text in failures)]
+    notes = run_sheet.notes(comparison, has_buttons=False)
+    notes += [Note(text, "failure") for text in failures]
     text = run_sheet.status_line(comparison)[0] if comparison.is_cancelled else ""
     status = Report(text, notes=notes, is_partial=comparison.is_cancelled)
     settings = link.texts(comparison.scene.run, SETTINGS)

@@ -1,8 +1,9 @@
 """What one visitor is shown. The page's script sets a source, and the visitor's feed reads it."""
 
 import threading
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ssa_explorer.charts.sheet import Report
 from ssa_explorer.results import report
@@ -53,6 +54,10 @@ class RunSource:
             if self._comparison.is_active:
                 self._comparison = Comparison.of(self._comparison.scene, self._watcher.look)
             return self._comparison
+
+    def changes(self, button: str) -> Mapping[str, Any]:
+        with self._lock:
+            return run_sheet.changes(self.comparison, button) if self._comparison else {}
 
     def show(self, scene: Scene, with_estimates: bool) -> Comparison:
         """A cancelled comparison stays as it is until its runs change."""

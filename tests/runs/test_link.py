@@ -94,3 +94,7 @@ def test_a_typed_exponent_with_a_plus_sign():
 def test_k_auto_turns_lookahead_automatic():
     assert read("/?methods=pinv,lookahead&k=auto")[0].run.methods == ("pinv", "lookahead-auto")
     assert "needs lookahead" in read("/?methods=pinv&k=auto")[1][0]
+
+
+def test_a_bad_m_names_the_real_limit():
+    assert read("/?m=abc")[1][0].endswith("from 1 to 2,000.")

@@ -97,6 +97,11 @@ def test_a_version_1_result_is_found_and_equals_a_fresh_one(cache):
     (file,) = (VERSION_1 / "results").iterdir()
     assert np.array_equal(stored.cond_estimate, np.load(file)["cond_estimate"])
     np.testing.assert_allclose(stored.singular_values(8), fresh.singular_values(8))
+    view.methods["pinv"] = Status(State.DONE, stored)
+    table = exports.curves_csv(Comparison(link.Scene(view.run), view))
+    shares = [float(row["new_share"]) for row in csv.DictReader(io.StringIO(table))]
+    assert shares == exports.as_json(view)["methods"]["pinv"]["new_share"]
+    np.testing.assert_allclose(shares, fresh.new_share)
 
 
 @pytest.mark.parametrize(
@@ -138,7 +143,7 @@ def test_the_csv_holds_every_digit_and_no_formula():
 
 def test_a_flat_residual_brings_advice():
     flat = computed(Run("gallery/laplacian:150", ("pinv",), m=20, b="ones"))
-    assert "preconditioner" in " ".join(report.remarks(flat))
+    assert "preconditioner" in " ".join(exports.as_json(flat)["remarks"])
     assert not report.remarks(computed(RUN))
 
 

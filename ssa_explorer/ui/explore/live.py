@@ -7,7 +7,7 @@ from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.ui import browser, session
 from ssa_explorer.ui.explore import address
-from ssa_explorer.viewer.run_sheet import CANCEL, CHANGES, RESUME
+from ssa_explorer.viewer.run_sheet import CANCEL, RESUME
 from ssa_explorer.viewer.sources import RunSource
 
 
@@ -37,5 +37,5 @@ def _act(label: str) -> None:
         source().cancel()
     elif label == RESUME:
         resume()
-    elif label in CHANGES:
-        address.change_run(**CHANGES[label])
+    elif wanted := source().changes(label):
+        address.change_run(**wanted)

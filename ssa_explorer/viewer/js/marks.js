@@ -75,7 +75,7 @@ export class Marks {
     for (let i = 0; i < y.length; i++) {
       const [at, isGap] = [x ? x[i] : i + 1, Number.isNaN(y[i])];
       if (!isGap) d += `${isJoined ? "L" : "M"}${this.x(at)} ${this.y(y[i])}${radius ? circle : ""}`;
-      isJoined = !isGap && !radius;
+      isJoined = isGap ? isJoined && trace.connectgaps : !radius;
       ends[at] = d.length;
     }
     return { d, ends };
@@ -102,7 +102,8 @@ export class Marks {
     }
     for (const { held, whole, ghost, ink, head } of this.marks) {
       const points = held.frames ? { ...frameAt(held.frames, step), trace: held.trace } : held;
-      const count = held.frames ? points.y.length : Math.min(step, held.y?.length ?? 0);
+      let count = held.frames ? points.y.length : Math.min(step, held.y?.length ?? 0);
+      while (held.trace.connectgaps && count && Number.isNaN(points.y[count - 1])) count--;
       let d = whole ? whole.d.slice(0, lengthAt(whole.ends, step)) : this.path(points).d;
       if (held.trace.fill && d) d += `V${this.y(0)}H${this.x(1)}z`;
       if (ink.getAttribute("d") !== d) ink.setAttribute("d", d);

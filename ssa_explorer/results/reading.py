@@ -1,0 +1,199 @@
+"""A finished run in plain words, with one thing to try. docs/explorer.md defines the words."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ssa_core import Stop, Trace
+from ssa_explorer.results import report
+from ssa_explorer.results.comparison import Comparison
+from ssa_explorer.results.verdicts import DIGIT, Pace, Verdict, judge, levelled_off
+from ssa_explorer.runs import fields, methods
+from ssa_explorer.runs.methods import REFERENCE
+from ssa_explorer.runs.run import MAX_STEPS, Run
+
+_MOST_TOLD = 2  # of the methods that fell behind; the others are only named
+_ROUNDING_LEVEL, _GROWING, _SPENT = 1e-13, 1e-7, 1e-11
+
+
+@dataclass(frozen=True)
+class Reading:
+    text: str = ""
+    advice: str = ""  # a button's label
+    changes: Mapping[str, Any] = field(default_factory=dict)  # the settings that it changes
+    is_flat: bool = False
+
+    @property
+    def with_advice(self) -> str:
+        """For where there are no buttons."""
+        advice = self.advice[:1].lower() + self.advice[1:]
+        return f"{self.text} One thing to try: {advice}." if advice else self.text
+
+
+def of(comparison: Comparison) -> Reading:
+    """Of the main run. It is empty until that run and its reference have ended."""
+    views = [comparison.main, *filter(None, [comparison.reference])]
+    if any(view.is_active for view in views):
+        return Reading()
+    return read(comparison.main.run, {n: one for view in views for n, one in view.traces.items()})
+
+
+def read(run: Run, results: Mapping[str, Trace]) -> Reading:
+    """`results` lacks the methods that failed, and may hold GMRES even if the run does not."""
+    traces = {name: one for name, one in results.items() if np.isfinite(one.residual).any()}
+    if not traces:
+        return Reading()
+    best = {name: report.best_residual(trace) for name, trace in traces.items()}
+    if min(best.values()) > 1 / DIGIT:
+        return _flat(run, traces)
+    floor = max(_ROUNDING_LEVEL, run.rtol)
+    leader = REFERENCE if REFERENCE in traces else min(best, key=lambda n: max(best[n], floor))
+    yardstick = traces.pop(leader)
+    called = "restarted " * bool(len(yardstick.restarts)) + "GMRES"
+    sentences = []
+    if leader != REFERENCE:
+        sentences.append("There is no result of GMRES to compare with.")
+        called = leader
+    sentences.append(_of_leader(run, called, leader == REFERENCE, yardstick, floor))
+    verdicts = {name: judge(trace, yardstick, floor) for name, trace in traces.items()}
+    sentences += _level(called, yardstick, traces, verdicts)
+    behind = sorted((n for n in traces if verdicts[n].is_behind), key=lambda n: -best[n])
+    for place, name in enumerate(behind[:_MOST_TOLD]):
+        sentences += _behind(run, name, traces[name], verdicts[name], is_first=not place)
+    if rest := behind[_MOST_TOLD:]:
+        sentences.append(f"{_listed(rest)} also ended more than a digit behind.")
+    everyone = {called: yardstick} | traces
+    if lost := [name for name, trace in everyone.items() if _has_relapsed(trace, floor)]:
+        sentences.append(f"By the last step, {_listed(lost)} had lost two digits or more again.")
+    if behind:
+        changes = _remedy(run, behind[0], traces[behind[0]], verdicts[behind[0]])
+    else:
+        changes = _next_question(run, traces | {leader: yardstick}, best[leader] <= floor)
+    return Reading(" ".join(sentences), *changes)
+
+
+def _flat(run: Run, traces: Mapping[str, Trace]) -> Reading:
+    steps = max(trace.steps for trace in traces.values())
+    text = f"No residual fell by even one digit in {steps:,} step{'s' * (steps > 1)}"
+    if steps < 20:
+        return Reading(f"{text}.", *_next_question(run, traces, False, may_lower_k=False))
+    text += ", which is common on hard matrices."
+    if run.precond == "ilu":
+        return Reading(text, *_more_steps(run), is_flat=True)
+    text += " A preconditioner may help."
+    return Reading(text, "Precondition with ILU", {"precond": "ilu"}, is_flat=True)
+
+
+def _of_leader(run: Run, called: str, is_reference: bool, trace: Trace, floor: float) -> str:
+    name, best = called[0].upper() + called[1:] if is_reference else called, _best(trace)
+    if len(reached := np.flatnonzero(trace.residual <= floor)):
+        goal = "met the tolerance" if floor == run.rtol else "came near rounding level"
+        return f"{name} {goal}, {_number(floor)}, at step {reached[0] + 1}."
+    if step := levelled_off(trace, floor):
+        return f"{name} reached {best}, and gained little after step {step}."
+    return f"{name} reached {best} in {trace.steps:,} step{'s' * (trace.steps > 1)}."
+
+
+def _level(
+    called: str, yardstick: Trace, traces: Mapping[str, Trace], verdicts: Mapping[str, Verdict]
+) -> list[str]:
+    """Of the methods that ended level with the yardstick, or would have been if they had."""
+    kept = [name for name in traces if verdicts[name].pace is Pace.KEPT_UP]
+    cut = [name for name in kept if _is_cut_short(traces[name], yardstick)]
+    sentences = []
+    if whole := [name for name in kept if name not in cut]:
+        sentences.append(f"{_listed(whole)} kept up with {called}, never a digit behind.")
+    if cut:
+        stops = _listed(f"{name} (at step {traces[name].steps})" for name in cut)
+        sentences.append(f"{stops} stopped early, and had kept up until then.")
+    if late := [name for name in traces if verdicts[name].pace is Pace.CAUGHT_UP]:
+        falls = _listed(f"{name} (at step {verdicts[name].step})" for name in late)
+        sentences.append(f"{falls} fell a digit behind, but caught up.")
+    return sentences
+
+
+def _behind(run: Run, name: str, trace: Trace, verdict: Verdict, is_first: bool) -> list[str]:
+    if verdict.pace is Pace.STALLED:
+        what = f"{name} stalled at step {verdict.step}, and got no lower than {_best(trace)}."
+    else:
+        what = f"{name} slowed from step {verdict.step}, and reached only {_best(trace)}."
+    share = _share(trace, verdict)
+    if np.isnan(share):
+        return [what]
+    growth = "was still growing" if share > _GROWING else "was barely growing"
+    growth = "had stopped growing" if share < _SPENT else growth
+    meaning = ", the part of each vector that is new," * is_first
+    why = f"its new share{meaning} was typically {_number(share)} from then on"
+    return [what, f"Its space {growth}: {why}."]
+
+
+def _share(trace: Trace, verdict: Verdict) -> float:
+    return float(np.median(trace.new_share[verdict.step - 1 :]))
+
+
+def _is_cut_short(trace: Trace, yardstick: Trace) -> bool:
+    return trace.steps < yardstick.steps and trace.stop is not Stop.CONVERGED
+
+
+def _has_relapsed(trace: Trace, floor: float) -> bool:
+    last = trace.residual[~np.isnan(trace.residual)][-1]
+    return bool(min(last, 1) >= DIGIT**2 * max(report.best_residual(trace), floor))
+
+
+Advice = tuple[str, dict[str, Any]]
+
+
+def _remedy(run: Run, name: str, trace: Trace, verdict: Verdict) -> Advice:
+    """For the method that did worst."""
+    method = methods.get(name)
+    if trace.cond.max() < 1 / _GROWING:  # the basis is sound, which leaves the sketch
+        return f"Use a larger sketch, s = {2 * run.s}", {"s": 2 * run.s}
+    if _share(trace, verdict) < _SPENT and not run.restart and verdict.step >= 20:
+        length = verdict.step // 10 * 10
+        return f"Restart after {length} steps", {"restart": length}
+    if method.uses_k and not method.is_automatic:
+        return f"Raise k to {2 * run.k}", {"k": 2 * run.k}
+    return "Draw another sketch", {"seed": run.seed + 1}
+
+
+def _next_question(
+    run: Run, traces: Mapping[str, Trace], is_done: bool, may_lower_k: bool = True
+) -> Advice:
+    """When no method fell behind."""
+    if any(trace.stop is Stop.MAX_COND for trace in traces.values()):
+        return "Go on past the limit on cond", {"max_cond": Run.max_cond}
+    if REFERENCE not in (*traces, *run.methods):
+        return "Add GMRES", {"methods": (REFERENCE, *run.methods)}
+    if not run.uses_sketch:
+        return "Add truncated and pinv", {"methods": (*run.methods, "truncated", "pinv")}
+    has_k = any(one.uses_k and not one.is_automatic for one in map(methods.get, traces))
+    if may_lower_k and has_k and run.k > 1:
+        return f"Lower k to {run.k // 2}", {"k": run.k // 2}
+    is_open = not is_done and any(trace.stop is Stop.MAX_STEPS for trace in traces.values())
+    return _more_steps(run) if is_open else ("", {})
+
+
+def _more_steps(run: Run) -> Advice:
+    if (m := min(2 * run.m, MAX_STEPS)) <= run.m:
+        return "", {}
+    return f"Take {m:,} steps", {"m": m} | ({} if run.restart or run.s_follows_m else {"s": 0})
+
+
+def _best(trace: Trace) -> str:
+    return _number(report.best_residual(trace))
+
+
+def _number(value: float) -> str:
+    return fields.write(float(f"{value:.2g}")) if value >= 0.01 else _power(value)
+
+
+def _power(value: float) -> str:
+    digits, exponent = f"{value:.1e}".split("e")
+    return f"{digits.removesuffix('.0')}e{int(exponent)}" if value else "0"
+
+
+def _listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
