@@ -15,7 +15,7 @@ from ssa_explorer.studies.sweeps import Point, Spread
 Spreads = Mapping[tuple[str, Point], Spread]
 
 _MOST_NAMES = 25
-# Methods often tie, and open symbols of different shapes stay visible on top of each other.
+# Open symbols of different shapes stay visible where they overlap.
 # Each comes with its outline, for the legend.
 _SYMBOLS = {
     "circle-open": "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
@@ -96,7 +96,7 @@ def by_matrix(study: Study, cases: Sequence[Case]) -> Chart:
         traces.append(
             _series(method)
             | {
-                "x": places,
+                "x": [place + _nudge(study, method, 0.7) for place in places],
                 "y": numbers(math.nan if one.error else getattr(one, measure) for one in outcomes),
                 "mode": "lines+markers" if method == lead else "markers",
                 "marker": _marker(study, method, 9 if is_named else 6),
@@ -139,10 +139,9 @@ def sweep_lines(study: Study, spreads: Spreads, held: Point) -> list[Chart]:
 def _along(study: Study, spreads: Spreads, held: Point, name: str) -> Chart:
     values = getattr(study, name)
     traces = []
-    for order, method in enumerate(study.methods):
+    for method in study.methods:
         keys = [(method, held.moved(**{name: value})) for value in values]
         found = {place: spreads[key] for place, key in enumerate(keys) if key in spreads}
-        nudge = 0.25 * ((order + 0.5) / len(study.methods) - 0.5)  # keeps the bars apart
         bars = {
             "array": [one.high - one.median for one in found.values()],
             "arrayminus": [one.median - one.low for one in found.values()],
@@ -152,7 +151,7 @@ def _along(study: Study, spreads: Spreads, held: Point, name: str) -> Chart:
         traces.append(
             _series(method)
             | {
-                "x": [place + nudge for place in found],
+                "x": [place + _nudge(study, method, 0.25) for place in found],
                 "y": [one.median for one in found.values()],
                 "error_y": bars,
                 "mode": "markers" if name == "sketch" else "lines+markers",
@@ -176,7 +175,7 @@ def by_seed(study: Study, cases: Sequence[Case], spreads: Spreads, held: Point) 
         traces.append(
             _series(method)
             | {
-                "x": list(map(study.seed.index, seeds)),
+                "x": [study.seed.index(seed) + _nudge(study, method, 0.5) for seed in seeds],
                 "y": list(sizes.values()),
                 "mode": "markers",
                 "marker": _marker(study, method, 8),
@@ -224,6 +223,11 @@ def heat_map(study: Study, spreads: Spreads, method: str, sketch: str) -> Chart:
 
 def _series(method: str) -> dict[str, Any]:
     return {"name": style.solver_label(method), "legendgroup": method, "line": style.line(method)}
+
+
+def _nudge(study: Study, method: str, width: float) -> float:
+    """Methods stand side by side within this width, so that tied points all show."""
+    return width * ((study.methods.index(method) + 0.5) / len(study.methods) - 0.5)
 
 
 def _symbol(study: Study, method: str) -> str:

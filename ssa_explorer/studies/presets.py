@@ -3,10 +3,9 @@
 from dataclasses import dataclass, replace
 
 from ssa_explorer.matrices import PAPER_MATRICES, PAPER_SGMRES_MATRICES
-from ssa_explorer.runs.link import Scene
+from ssa_explorer.runs.link import Scene, scene_to_query
 from ssa_explorer.runs.run import Run
 from ssa_explorer.studies.study import (
-    GALLERY,
     PAPER_METHODS,
     PAPER_SOLVERS,
     SAME_STEPS,
@@ -26,6 +25,14 @@ class Preset:
     stand_in: Study | Scene | None = None
     stand_in_shows: str = ""
 
+    def query(self, scene: Scene) -> dict[str, str]:
+        """The link that opens one of its scenes in Explore, under its title."""
+        title, note = self.title, f"What to look for: {self.look_for}"
+        if scene == self.stand_in:
+            title = f"Gallery stand-in for {title}"
+            note = f"This is not the paper's matrix. What to look for: {self.stand_in_shows}"
+        return scene_to_query(scene) | {"title": title, "note": note}
+
 
 def _growth(k: int, look_for: str, stand_in_shows: str) -> Preset:
     run = Run("Norris/torso3", PAPER_METHODS, k=k, s=200, m=100)
@@ -33,120 +40,142 @@ def _growth(k: int, look_for: str, stand_in_shows: str) -> Preset:
     return Preset(f"torso3, k = {k}", look_for, Scene(run), Scene(stand_in), stand_in_shows)
 
 
+# A basis decays as GMRES converges, which is soon on small matrices. On large ones, most methods
+# would tie at m.
+_HARD = (
+    "gallery/convdiff3d:8", "gallery/convdiff3d:10", "gallery/helmholtz:21", "gallery/helmholtz:26",
+)  # fmt: skip
+
+
 def _profile(title: str, k: int, m: int, b: str, look_for: str, stand_in_shows: str) -> Preset:
     study = Study(matrices=PAPER_MATRICES, k=(k,), m=m, b=b)
-    return Preset(title, look_for, study, study.changed(matrices=GALLERY), stand_in_shows)
+    matrices = _HARD if b == "random" else (*_HARD, "gallery/grcar:2000")
+    return Preset(title, look_for, study, study.changed(matrices=matrices), stand_in_shows)
 
 
 # Gallery bases decay more slowly than the paper's, so the sGMRES stand-ins have a smaller k.
 _SOLVABLE = (
-    "gallery/convdiff2d:40", "gallery/convdiff3d:22", "gallery/convdiff3d:32",
-    "gallery/helmholtz:50", "gallery/helmholtz:80", "gallery/grcar:4000",
+    "gallery/convdiff2d:40", "gallery/convdiff3d:20", "gallery/helmholtz:32",
+    "gallery/helmholtz:40",
 )  # fmt: skip
+_ILL_CONDITIONED = {
+    "Norris/torso3": "gallery/convdiff3d:24",
+    "Norris/stomach": "gallery/grcar:4000",
+    "FEMLAB/poisson3Db": "gallery/convdiff2d:40",
+}
 
 
 def _digits(title: str, kind: str, look_for: str, stand_in_shows: str) -> Preset:
     study = Study.of_kind(kind, matrices=PAPER_SGMRES_MATRICES)
-    stand_in = study.changed(matrices=_SOLVABLE, k=(2,))
+    stand_in = study.changed(matrices=_SOLVABLE, k=(2,), m=400)
     return Preset(title, look_for, study, stand_in, stand_in_shows)
 
 
-def _spectrum(matrix: str, at: int, look_for: str) -> Preset:
+def _spectrum(matrix: str, at: int, look_for: str, stand_in_shows: str) -> Preset:
     run = Run(matrix, PAPER_SOLVERS, k=5, s=802, m=400)
-    other, shows = _ILL_CONDITIONED[matrix]
     step = at if at < run.m else 0
     return Preset(
         f"{matrix.partition('/')[2]}, spectrum at m = {at}",
         look_for,
         Scene(run, step),
-        Scene(replace(run, matrix=other, k=2), step),
-        shows,
+        Scene(replace(run, matrix=_ILL_CONDITIONED[matrix], k=2), step),
+        f"At step {at}, with k = 2, {stand_in_shows}",
     )
 
-
-_ILL_CONDITIONED = {
-    "Norris/torso3": ("gallery/convdiff3d:32", "With k = 2, only pinv stalls here too."),
-    "Norris/stomach": ("gallery/grcar:4000", "With k = 2, every sketched method stalls here too."),
-    "FEMLAB/poisson3Db": (
-        "gallery/convdiff2d:40",
-        "With k = 2, truncated keeps up with GMRES, and pinv has far more tiny singular values.",
-    ),
-}
 
 SECTIONS = {
     "Basis sizes on the paper's 80 matrices": (
         _profile(
             "k = 2, m = 100", 2, 100, "random",
             "The curves of pinv, omp, sp and greedy lie close together, above all others.",
-            "On five gallery matrices, pinv, omp, sp and greedy lead truncated too.",
+            "On each of four small matrices, pinv builds at least a tenth more vectors than "
+            "truncated. On average, so do omp, sp and greedy.",
         ),
         _profile(
             "k = 5, m = 150", 5, 150, "random",
             "Selection leads truncated clearly, and pinv edges ahead of omp, sp and greedy.",
-            "On five gallery matrices, pinv always reaches m, and truncated does not.",
+            "On each of four small matrices, pinv, omp, sp and greedy build at least a tenth more "
+            "vectors than truncated. None reaches m.",
         ),
         _profile(
             "k = 10, m = 200", 10, 200, "random",
             "The lead over truncated is wider than at k = 2, with pinv still just in front.",
-            "On five gallery matrices, pinv always reaches m, and truncated does not.",
+            "On each of four small matrices, pinv, omp, sp and greedy build at least a fifth "
+            "more vectors than truncated. None reaches m.",
         ),
         _profile(
             "Start vector e₁", 5, 150, "e1",
             "Truncated catches up, as sparse vectors can be orthogonal by their pattern alone.",
-            "On five gallery matrices the gap narrows, and truncated wins on Grcar.",
+            "On Grcar, truncated's vectors are exactly orthogonal: it reaches m, and pinv falls "
+            "far short. On the other four matrices pinv still leads it.",
         ),
         _profile(
             "Start vector e₁ + 10⁻¹⁵·1", 5, 150, "e1-perturbed",
             "A change at rounding level gives selection back much of its lead.",
-            "On five gallery matrices pinv is again the best on all, Grcar included.",
+            "On Grcar, where e₁ held it far back, pinv now ties with truncated at m. On the other "
+            "four matrices it leads truncated, as it did with e₁.",
         ),
     ),
     "Growth of cond(V) on one matrix": (
         _growth(
             2,
             "Under pinv, omp, sp and greedy, cond grows slowly; pinv2 gives way near step 80.",
-            "3-D convection–diffusion shows both.",
+            "Under pinv, omp, sp and greedy, cond stays below 10¹²; truncated passes that, and "
+            "later pinv2 does too.",
         ),
         _growth(
             5,
             "Now pinv2 joins the best four, while corr does worse than truncated.",
-            "3-D convection–diffusion shows both.",
+            "Now pinv2 ends far below truncated, as pinv, omp, sp and greedy do, while corr ends "
+            "far above it.",
         ),
     ),
     "sGMRES on ten of the 80": (
         _digits(
             "Stop at cond 10¹⁵", SGMRES,
             "Selection stops about two digits closer to GMRES than truncated does.",
-            "On six gallery matrices, with k = 2, truncated also loses about two digits more.",
+            "On four matrices, with k = 2, truncated loses the most digits on average: over one "
+            "more than pinv.",
         ),
         _digits(
             "As many steps as GMRES", SAME_STEPS,
             "Without the stop, truncated often keeps converging and pinv falls to last place.",
-            "On six gallery matrices, with k = 2, pinv comes last too.",
+            "On four matrices, with k = 2, pinv loses the most digits on average.",
         ),
     ),
     "Residuals and spectra past cond 10¹⁵": (
         _spectrum(
             "Norris/torso3", 200,
             "pinv has many more tiny singular values than omp, sp or greedy at a similar cond.",
+            "about half of pinv's singular values are below 10⁻⁸, and only a few of those of "
+            "omp, sp or greedy. Here its cond is far larger than theirs, too.",
         ),
         _spectrum(
             "Norris/stomach", 200,
             "The spectra resemble those of torso3, so they alone do not predict convergence.",
+            "pinv has the most singular values below 10⁻⁸, yet it is truncated whose residual "
+            "lags most.",
         ),
         _spectrum(
             "FEMLAB/poisson3Db", 200,
             "Truncated has the worst cond, yet most of its singular values stay near one.",
+            "truncated has the worst cond, yet most of its singular values are above 0.1, and its "
+            "residual is level with that of GMRES.",
         ),
         _spectrum(
-            "Norris/torso3", 400, "Every residual but pinv's still falls after cond passes 10¹⁵."
+            "Norris/torso3", 400, "Every residual but pinv's still falls after cond passes 10¹⁵.",
+            "every sketched method is past cond 10¹⁵, and only pinv has stalled. The others have "
+            "reached rounding level, as GMRES has.",
         ),
         _spectrum(
-            "Norris/stomach", 400, "Every sketched method slows down soon after cond passes 10¹⁵."
+            "Norris/stomach", 400, "Every sketched method slows down soon after cond passes 10¹⁵.",
+            "every sketched method is past cond 10¹⁵, and two digits or more behind GMRES.",
         ),
         _spectrum(
             "FEMLAB/poisson3Db", 400,
             "Truncated converges best, while pinv piles up tiny singular values.",
+            "truncated has reached rounding level, as GMRES has. pinv has stalled, with over "
+            "twice as many singular values below 10⁻⁸.",
         ),
     ),
     "Not in the paper": (

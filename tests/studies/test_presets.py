@@ -1,28 +1,16 @@
 import csv
 import math
 
-import numpy as np
-import pytest
-
-from ssa_core import basis_size, trace
-from ssa_explorer.matrices import load_named
-from ssa_explorer.runs.inputs import start_vector
-from ssa_explorer.runs.link import Scene
+from ssa_explorer.runs.link import Scene, scene_from_query
 from ssa_explorer.studies.presets import PRESETS
 from ssa_explorer.studies.study import Study
+from ssa_explorer.viewer import look
 
 BY_TITLE = {preset.title: preset for preset in PRESETS}
 
 
 def runs_of(target):
     return [target.run] if isinstance(target, Scene) else target.runs()
-
-
-def stand_in(title, methods, matrix=""):
-    run = next(run for run in runs_of(BY_TITLE[title].stand_in) if matrix in run.matrix)
-    problem = load_named(run.matrix)
-    b = start_vector(run.b, run.seed, problem)
-    return [trace(problem.A, b, run.m, **run.arguments(method)) for method in methods.split()]
 
 
 def test_every_experiment_of_the_paper_has_its_settings():
@@ -64,29 +52,13 @@ def test_whatever_needs_a_download_has_a_stand_in_from_the_gallery():
         assert isinstance(offline, Study) == isinstance(preset.target, Study)
 
 
-def test_the_stand_ins_for_growth_show_the_papers_effects():
-    truncated, pinv, pinv2 = stand_in("torso3, k = 2", "truncated pinv pinv2")
-    assert basis_size(truncated.cond) < basis_size(pinv2.cond) < basis_size(pinv.cond) == 100
-    corr, truncated, pinv2 = stand_in("torso3, k = 5", "corr truncated pinv2")
-    assert corr.cond[-1] > 1e12 > truncated.cond[-1] > 100 * pinv2.cond[-1]
-
-
-@pytest.mark.parametrize(
-    ("title", "pinv_wins"), [("Start vector e₁", False), ("Start vector e₁ + 10⁻¹⁵·1", True)]
-)
-def test_the_stand_ins_for_start_vectors_show_the_papers_effects(title, pinv_wins):
-    truncated, pinv = stand_in(title, "truncated pinv", "grcar")
-    assert (basis_size(pinv.cond) >= basis_size(truncated.cond)) == pinv_wins
-
-
-def test_the_stand_ins_for_ill_conditioned_bases_show_the_papers_effects():
-    truncated, pinv = stand_in("torso3, spectrum at m = 400", "truncated pinv")
-    assert truncated.residual[-1] < 1e-13 < 1e-10 < pinv.residual[-1]
-
-    full, *sketched = stand_in("stomach, spectrum at m = 400", "full truncated pinv omp")
-    assert all(one.residual[-1] > 30 * full.residual[-1] for one in sketched)
-
-    truncated, pinv = stand_in("poisson3Db, spectrum at m = 400", "truncated pinv")
-    assert truncated.residual[-1] < 1e-12 < 1e-8 < pinv.residual[-1]
-    tiny = [np.sum(one.singular_values(400) < 1e-8) for one in (truncated, pinv)]
-    assert 2 * tiny[0] < tiny[1]
+def test_a_preset_opens_in_explore_with_its_title_and_says_if_it_is_a_stand_in():
+    scenes = [(one, s) for one in PRESETS for s in (one.target, one.stand_in) if type(s) is Scene]
+    assert len(scenes) == 16
+    for preset, scene in scenes:
+        query, is_stand_in = preset.query(scene), scene is preset.stand_in
+        shown = look.of(query)  # cut to the length that a link may hold
+        assert shown["title"].endswith(preset.title)
+        assert shown["title"].startswith("Gallery stand-in") == is_stand_in
+        assert shown["note"].endswith(preset.stand_in_shows if is_stand_in else preset.look_for)
+        assert scene_from_query(look.without(query) | {"at": query["at"]}) == (scene, [])

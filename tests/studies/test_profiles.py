@@ -41,6 +41,10 @@ def test_the_profile_of_a_table_worked_by_hand():
     truncated, _, lookahead = charts.by_matrix(study, cases).figure["data"]
     assert (truncated["y"], truncated["customdata"]) == ([20, 50, 60], [2, 0, 3])
     assert lookahead["y"] == [None, 100, 30]
+    # Side by side over their matrix, so that tied points do not hide each other.
+    for place, (left, right) in enumerate(zip(truncated["x"], lookahead["x"], strict=True), 1):
+        assert place - 0.5 < left < right - 0.3 < right < place + 0.5
+    assert len({entry.marker for entry in charts.legend(study)} - {""}) == len(study.methods)
     assert results.failures(cases) == [
         f"{study.matrices[1]}: killed",
         f"{study.matrices[2]} (lookahead): killed",

@@ -100,6 +100,8 @@ def test_presets_say_what_they_download_and_offer_stand_ins(server, visit):
     expect(page).to_have_url(re.compile("/studies$"))
     page.locator(".st-key-preset-3-1").get_by_role("button", name="Gallery stand-in").first.click()
     expect(page).to_have_url(re.compile(r"\d/\?v=1&matrix=gallery.*grcar.*&m=400&.*&at=200"))
+    shows(page, "Gallery stand-in for stomach, spectrum at m = 200")
+    shows(page, "This is not the paper's matrix. What to look for: At step 200")
 
 
 def test_a_matrix_that_cannot_be_had_is_listed(server, visit):

@@ -6,7 +6,7 @@ from ssa_explorer.runs.link import Scene
 from ssa_explorer.studies.execution import Download
 from ssa_explorer.studies.presets import SECTIONS, Preset
 from ssa_explorer.studies.study import Study
-from ssa_explorer.ui.explore.address import open_in_explore
+from ssa_explorer.ui import PAGES
 from ssa_explorer.ui.studies import address
 from ssa_explorer.ui.text import plain
 
@@ -27,7 +27,7 @@ def show_presets() -> None:
         st.button("New study", icon=":material/add:", on_click=address.show, args=(_NEW,))
     st.markdown(
         "Redo an experiment of Güttel and Simunec with their settings, change one thing, and send "
-        "the link. Each card says what they saw. A **stand-in** shows the same effect on generated "
+        "the link. Each card says what they saw. A **stand-in** shows a like effect on generated "
         "matrices, with no download."
     )
     for section, (title, presets) in enumerate(SECTIONS.items()):
@@ -46,14 +46,16 @@ def _card(preset: Preset, key: str) -> None:
         st.caption(plain(str(download)))
         with st.container(horizontal=True, gap="xsmall"):
             label = "Download and run" if is_run and download.matrices else "Open"
-            _button(label, target, f"open-{key}")
+            _button(label, preset, target, f"open-{key}")
             if preset.stand_in:
                 about = f"Not the paper's matrices. {preset.stand_in_shows}"
-                _button("Gallery stand-in", preset.stand_in, f"stand-in-{key}", about)
+                _button("Gallery stand-in", preset, preset.stand_in, f"stand-in-{key}", about)
 
 
-def _button(label: str, target: Study | Scene, key: str, about: str | None = None) -> None:
+def _button(
+    label: str, preset: Preset, target: Study | Scene, key: str, about: str | None = None
+) -> None:
     if isinstance(target, Study):
         st.button(label, key=key, help=about, on_click=address.show, args=(target,))
     elif st.button(label, key=key, help=about):
-        open_in_explore(target)
+        st.switch_page(PAGES / "explore.py", query_params=preset.query(target))
