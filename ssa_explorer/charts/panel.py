@@ -31,8 +31,8 @@ def guide(value: float, text: str) -> dict[str, Any]:
     return _ACROSS | {"type": "line", "y0": value, "y1": value, "line": line, "label": label}
 
 
-def noise_zones(level: float) -> list[dict[str, Any]]:
+def noise_zones(level: float, text: str = "rounding noise") -> list[dict[str, Any]]:
     """Shades what lies above this level or below its inverse, as far as the axis reaches."""
-    label = {"text": "rounding noise", "textposition": "middle left"}
+    label = {"text": text, "textposition": "middle left"}
     zone = {"type": "rect", "fillcolor": style.SHADE, "line": {"width": 0}, "label": label}
     return [_ACROSS | zone | {"y0": level**sign, "y1": 1e99**sign} for sign in (1, -1)]

@@ -8,6 +8,7 @@ from ssa_explorer.charts.panel import guide, noise_zones
 from ssa_explorer.charts.series import Series
 from ssa_explorer.charts.sheet import Chart, Fit
 from ssa_explorer.runs import methods
+from ssa_explorer.runs.precision import DOUBLE, Precision
 from ssa_explorer.runs.run import Run
 
 # An axis grows in a few large jumps, so that it does not tremble while curves arrive.
@@ -18,7 +19,7 @@ _FROM_SKETCH = "≈ estimate from the sketch until a method ends"
 
 def main_charts(series: Sequence[Series], run: Run, last: int, with_estimates: bool) -> list[Chart]:
     bases = _bases(series)
-    noise = noise_zones(style.NOISE_LEVEL)
+    noise = _noise(run.limits)
     longest = min(last, max((one.run.cycle_length for one in bases), default=last))
     return [
         over_steps(
@@ -61,7 +62,7 @@ def residual_chart(series: Sequence[Series], run: Run, last: int, with_estimates
         curves(_lowest_first(series), "residual", with_estimates),
         last,
         Fit(_DOWN, (0, 0.5, 1, 2, 4)),
-        shapes=noise_zones(style.NOISE_LEVEL),
+        shapes=_noise(run.residual_limits),
     )
 
 
@@ -73,8 +74,13 @@ def share_chart(series: Sequence[Series], run: Run, last: int) -> Chart:
         curves(_bases(series), "new_share", False),
         last,
         Fit(_DOWN, [0]),
-        shapes=noise_zones(style.NOISE_LEVEL),
+        shapes=_noise(run.limits),
     )
+
+
+def _noise(limits: Precision) -> list[dict[str, Any]]:
+    """It names the precision, because a pinned run may have more digits."""
+    return noise_zones(limits.noise, "rounding noise" + " in single" * (limits is not DOUBLE))
 
 
 def _lowest_first(series: Sequence[Series]) -> list[Series]:

@@ -33,7 +33,6 @@ _OWN_DASHES = ("solid", "dash", "dot", "dashdot")
 STAR_NOTE = "★ marks methods that are not in the paper."
 GUIDE = "#8a8f98"
 SHADE = "rgba(138, 143, 152, 0.16)"
-NOISE_LEVEL = 1e16
 
 
 def line(method: str, width: float = 2.4) -> dict[str, Any]:

@@ -15,7 +15,6 @@ from ssa_explorer.runs.methods import REFERENCE
 from ssa_explorer.runs.run import MAX_STEPS, Run
 
 _MOST_TOLD = 2  # of the methods that fell behind; the others are only named
-_ROUNDING_LEVEL, _GROWING, _SPENT = 1e-13, 1e-7, 1e-11
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
     best = {name: report.best_residual(trace) for name, trace in traces.items()}
     if min(best.values()) > 1 / DIGIT:
         return _flat(run, traces)
-    floor = max(_ROUNDING_LEVEL, run.rtol)
+    floor = max(run.residual_limits.rounding_level, run.rtol)
     leader = REFERENCE if REFERENCE in traces else min(best, key=lambda n: max(best[n], floor))
     yardstick = traces.pop(leader)
     called = "restarted " * bool(len(yardstick.restarts)) + "GMRES"
@@ -122,8 +121,8 @@ def _behind(run: Run, name: str, trace: Trace, verdict: Verdict, is_first: bool)
     share = _share(trace, verdict)
     if np.isnan(share):
         return [what]
-    growth = "was still growing" if share > _GROWING else "was barely growing"
-    growth = "had stopped growing" if share < _SPENT else growth
+    growth = "was still growing" if share > run.limits.growing else "was barely growing"
+    growth = "had stopped growing" if share < run.limits.spent else growth
     meaning = ", the part of each vector that is new," * is_first
     why = f"its new share{meaning} was typically {_number(share)} from then on"
     return [what, f"Its space {growth}: {why}."]
@@ -148,11 +147,13 @@ Advice = tuple[str, dict[str, Any]]
 def _remedy(run: Run, name: str, trace: Trace, verdict: Verdict) -> Advice:
     """For the method that did worst."""
     method = methods.get(name)
-    if trace.cond.max() < 1 / _GROWING:  # the basis is sound, which leaves the sketch
+    if trace.cond.max() < 1 / run.limits.growing:  # the basis is sound, which leaves the sketch
         return f"Use a larger sketch, s = {2 * run.s}", {"s": 2 * run.s}
-    if _share(trace, verdict) < _SPENT and not run.restart and verdict.step >= 20:
+    if _share(trace, verdict) < run.limits.spent and not run.restart and verdict.step >= 20:
         length = verdict.step // 10 * 10
         return f"Restart after {length} steps", {"restart": length}
+    if run.precision != Run.precision:
+        return "Use double precision", {"precision": Run.precision}
     if method.uses_k and not method.is_automatic:
         return f"Raise k to {2 * run.k}", {"k": 2 * run.k}
     return "Draw another sketch", {"seed": run.seed + 1}

@@ -58,7 +58,8 @@ def memory(run: Run, method: str, size: Size) -> int:
     number = 16 if is_complex else 8
     cycle, steps, s = _dimensions(run, size)
     total = _INTERPRETER_BYTES + 2 * _matrix_bytes(size, is_complex)
-    total += number * (size.n * (int(1.25 * cycle) + 12) + 12 * cycle**2 + 5 * steps**2)
+    vectors = int((run.limits.size + 0.25) * cycle) + 12
+    total += number * (size.n * vectors + 12 * cycle**2 + 5 * steps**2)
     if methods.get(method).uses_sketch:
         total += _sketch_bytes(run, size) + 2 * number * s * (cycle + 1)
     if run.precond == "ilu":

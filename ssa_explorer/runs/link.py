@@ -92,7 +92,13 @@ def _automatic(method: str) -> str:
 
 def from_query(query: Mapping[str, str]) -> tuple[Run, list[str]]:
     values, problems = read_query(query, SETTINGS, "a run", Run.methods)
-    return Run(**values), problems
+    run = Run(**values)
+    if values.get("bound", Run.bound) not in (run.bound, Run.bound):
+        problems.append(
+            f"bound = {fields.write(values['bound'])} is rounding noise in {run.precision} "
+            f"precision. It can be at most {fields.write(run.limits.noise)}."
+        )
+    return run, problems
 
 
 def differences(run: Run, other: Run) -> dict[str, str]:

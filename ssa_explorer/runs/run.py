@@ -20,6 +20,7 @@ from ssa_explorer.runs import methods as known
 from ssa_explorer.runs.fields import LARGEST_COUNT, choice, listed, number, switch, whole_number
 from ssa_explorer.runs.inputs import PRECONDITIONERS, START_VECTORS
 from ssa_explorer.runs.methods import AUTO_SUFFIX, Method
+from ssa_explorer.runs.precision import DOUBLE, PRECISIONS, Precision
 
 SOLVER, MORE = "Preconditioner and restarts", "More options"
 # The exact curves cost m³, and a result holds m² numbers. The paper needs 1,600.
@@ -80,7 +81,8 @@ class Options:
     )  # fmt: skip
     bound: float = _v1(
         1e12, number(lambda x: 100 <= x <= 1e16, "a number from 100 to 1e16"), "Bound on cond(V)",
-        "The basis size counts vectors up to this cond(V). It is also the budget of automatic k.",
+        "The basis size counts vectors up to this cond(V). It is also the budget of automatic k. "
+        "In single precision, a bound past 1e7 becomes 2e5.",
         section=MORE,
     )  # fmt: skip
     max_cond: float = _v1(
@@ -100,13 +102,19 @@ class Options:
     )  # fmt: skip
     restart: int = _v1(
         0, whole_number(0), "Restart after",
-        "Restart after this many steps, or sooner if cond(SV) passes 1e13. With 0 it never does.",
+        "Restart after this many steps, or sooner if cond(SV) passes 1e13 (6e5 in single "
+        "precision). With 0 it never does.",
         "optional", section=SOLVER, affects=_every, in_every_study=False,
     )  # fmt: skip
     recurrence: bool = _v1(
         False, switch, "Sketch by recurrence",
         "Update Sw by the recurrence of the paper's listing. It is cheaper, but the sketch drifts.",
         "toggle", section=MORE, affects=lambda method: method.selects,
+    )  # fmt: skip
+    precision: str = setting(
+        "double", choice(PRECISIONS), "Precision of the basis",
+        "Single halves the memory of V, and keeps about 7 digits of 16. Arithmetic stays double.",
+        "buttons", {name: name for name in PRECISIONS}, MORE, in_every_study=False,
     )  # fmt: skip
 
 
@@ -152,6 +160,17 @@ class Run(Options):
             raise ExplorerError("Choose at least one method.")
         if not self.s:
             object.__setattr__(self, "s", 2 * self.cycle_length)
+        if self.bound > self.limits.noise:
+            object.__setattr__(self, "bound", self.limits.bound)
+
+    @property
+    def limits(self) -> Precision:
+        return PRECISIONS[self.precision]
+
+    @property
+    def residual_limits(self) -> Precision:
+        """A restart begins from a residual in double precision, whatever the basis is stored in."""
+        return DOUBLE if self.restart else self.limits
 
     @property
     def cycle_length(self) -> int:
@@ -164,6 +183,12 @@ class Run(Options):
     @property
     def uses_sketch(self) -> bool:
         return any(known.get(method).uses_sketch for method in self.methods)
+
+    def changed(self, **changes: Any) -> "Run":
+        """A usual bound follows the precision."""
+        if self.bound == self.limits.bound:
+            changes.setdefault("bound", PRECISIONS[changes.get("precision", self.precision)].bound)
+        return replace(self, **changes)
 
     def with_steps(self, m: int) -> "Run":
         return replace(self, m=m, s=0 if self.s_follows_m else self.s)
@@ -188,6 +213,8 @@ class Run(Options):
             is_said = name not in OPTIONS or value != default
             if is_said and row.affects(method) and row.applies(self):
                 arguments[name] = float(value) if isinstance(default, float) else value
+        if self.limits is not DOUBLE:
+            arguments["basis_dtype"] = self.limits.dtype
         return arguments
 
     def result_key(self, method: str | Method, facts: MatrixFacts) -> str:

@@ -96,6 +96,8 @@ class Study(Options):
     def sweeping(cls, scene: Scene) -> "Study":
         """The sweep that holds a scene's runs, with more seeds, and more k if none is compared."""
         run, m = scene.run, scene.run.cycle_length
+        if run.precision != Run.precision:
+            raise ExplorerError("Studies keep to double precision.")
         lists: dict[str, Any] = {name: [getattr(run, name)] for name in SWEPT}
         lists["seed"] = range(run.seed, run.seed + 5)
         if scene.compared:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ssa_explorer.matrices import gallery
 from ssa_explorer.results.view import View
 from ssa_explorer.runs.inputs import PRECONDITIONERS
+from ssa_explorer.runs.run import Run
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import KINDS, SWEEP, Study
 
@@ -33,6 +34,8 @@ def of_run(view: View) -> Heading:
         details.append(PRECONDITIONERS[run.precond].label)
     if run.restart:
         details.append(f"restart {run.restart}")
+    if run.precision != Run.precision:
+        details.append(f"{run.precision} precision")
     return Heading(gallery.FAMILIES[generated[0]].title if generated else name, details)
 
 

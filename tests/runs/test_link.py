@@ -28,6 +28,7 @@ runs = st.builds(
     precond=st.sampled_from(list(PRECONDITIONERS)),
     restart=st.integers(0, 5000),
     recurrence=st.booleans(),
+    precision=st.sampled_from(["double", "single"]),
 )
 
 

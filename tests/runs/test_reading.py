@@ -28,6 +28,9 @@ GRID = [
         ("convdiff2d:30", {"k": 1, "m": 160}),
         ("convdiff2d:24", {"k": 20, "s": 101}),
         ("grcar:300", {"m": 1}),
+        ("convdiff2d:24", {"precision": "single", "k": 1}),
+        ("helmholtz:16", {"precision": "single"}),
+        ("graph:400", {"precision": "single", "restart": 30}),
         ("laplacian:3", {}),
         ("laplacian:20", {"precond": "ilu"}),
         ("graph:400", {"b": "e1", "sketch": "countsketch", "m": 30}),
@@ -49,6 +52,9 @@ class Checker:
     def __init__(self, run, traces):
         self.run, self.traces = run, {n: one for n, one in traces.items() if one.steps}
         self.floor, self.growing, self.spent = max(1e-13, run.rtol), 1e-7, 1e-11
+        if run.precision == "single":
+            self.growing, self.spent = 1e-3, 1e-5
+            self.floor = self.floor if run.restart else max(self.floor, 1e-6)
         self.told = []
 
     def check(self, text):

@@ -44,7 +44,8 @@ def computed(run):
         *(({name: value}, "truncated pinv lookahead-auto") for name, value in
           [("sketch", "dct"), ("s", 50), ("max_cond", 3.0)]),
         *(({name: value}, " ".join(RUN.methods)) for name, value in
-          [("m", 21), ("seed", 1), ("b", "e1"), ("rtol", 0.1), ("precond", "ilu"), ("restart", 9)]),
+          [("m", 21), ("seed", 1), ("b", "e1"), ("rtol", 0.1), ("precond", "ilu"), ("restart", 9),
+           ("precision", "single")]),
     ],
 )  # fmt: skip
 def test_a_key_changes_with_what_matters_to_its_method(change, touched):
@@ -107,7 +108,8 @@ def test_a_version_1_result_is_found_and_equals_a_fresh_one(cache):
 @pytest.mark.parametrize(
     "change",
     [{}, {"b": "e1-perturbed", "precond": "jacobi", "restart": 7}, {"b": "ones", "precond": "ilu"},
-     {"b": "e1", "sketch": "dct", "rtol": 1e-2, "max_cond": 1e9, "recurrence": True}],
+     {"b": "e1", "sketch": "dct", "rtol": 1e-2, "max_cond": 1e9, "recurrence": True},
+     {"precision": "single"}],
 )  # fmt: skip
 def test_the_script_repeats_the_run(change, capsys):
     run, namespace = replace(RUN, **change), {}

@@ -55,7 +55,7 @@ def change_scene(**changes: Any) -> None:
 def change_run(**changes: Any) -> None:
     state = st.session_state
     s = changes.pop("s", state.scene.run.s if state.s_is_set else 0)
-    run = replace(state.scene.run, s=s, **changes)
+    run = state.scene.run.changed(s=s, **changes)
     state.s_is_set = bool(s)
     change_scene(run=run)
     state.problems = []

@@ -1,0 +1,19 @@
+"""The precisions in which a run can store its basis, and the limits that go with each."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Precision:
+    dtype: str
+    size: float  # of a stored number, as a share of a double's
+    noise: float  # a cond(V) past this, or a singular value below its inverse, means nothing
+    bound: float  # the usual one on cond(V)
+    rounding_level: float  # residuals below this count as equal
+    growing: float  # a new share above this means that the space still grows,
+    spent: float  # and one below this that it has stopped
+
+
+# Single's limits are about the same share of its digits as double's, like the core's own.
+DOUBLE = Precision("float64", 1, 1e16, 1e12, 1e-13, 1e-7, 1e-11)
+PRECISIONS = {"double": DOUBLE, "single": Precision("float32", 0.5, 1e7, 2e5, 1e-6, 1e-3, 1e-5)}
