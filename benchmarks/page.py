@@ -21,7 +21,7 @@ def _wait(page: Page, mark: str) -> dict[str, float]:
 
 
 def _enter(page: Page, label: str, value: int) -> None:
-    field = page.locator(f'input[aria-label="{label}"]')
+    field = page.locator(f'input[aria-label="{label}"], input[aria-label^="{label} ("]')
     field.fill(str(value))
     field.press("Enter")
 

@@ -1,6 +1,5 @@
 """The curves of a comparison: one for each method of each run, with its label and its line."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -24,11 +23,16 @@ class Series:
     run: Run
     status: Status
     key: str  # of its result; empty until the matrix is known
-    group: str  # links hide it by this name
-    label: str
+    group: str  # "pinv", "pinv.k:10" or "pin.pinv": a link hides it by any of these parts
     line: dict[str, Any]
     opacity: float = 1
     is_reference: bool = False  # GMRES, drawn among the residuals only
+    value: str = ""  # the compared setting, as "k = 10", if this method depends on it
+    which: str = ""  # what the label adds to the method's name
+
+    @property
+    def label(self) -> str:
+        return style.solver_label(self.method) + self.which
 
     @property
     def numbers(self) -> str:
@@ -43,29 +47,55 @@ class Series:
 
 def series_of(comparison: Comparison) -> list[Series]:
     """A result that several runs share is drawn once, and is named after none of them."""
-    main, others = comparison.main, comparison.others
+    main, pinned = comparison.main, comparison.scene.pinned
     found = _of_view(main)
+    seen = {one.key for one in found}
     if comparison.reference:
         found += [replace(one, is_reference=True) for one in _of_view(comparison.reference)]
-    seen = {one.key for one in found if not one.is_reference}
-    added: list[tuple[int, Series]] = []
-    for place, view in enumerate(others):
-        added += [(place, one) for one in _of_view(view) if one.key and one.key not in seen]
-        seen |= {one.key for _, one in added}
-    if [view.run for view in others] == [comparison.scene.pinned]:
-        return found + [_pinned(one, _settings(others[0], [main])) for _, one in added]
+
+    def new_in(view: View) -> list[Series]:
+        new = [one for one in _of_view(view) if one.key and one.key not in seen]
+        seen.update(one.key for one in new)
+        return new
+
+    others = [view for view in comparison.others if view.run != pinned]
+    added = [(place, one) for place, view in enumerate(others) for one in new_in(view)]
     varied = {one.method for _, one in added}
     for place, one in enumerate(found):
         if one.method in varied and not one.is_reference:
-            label = f"{one.label}, {_settings(main, others)}"
-            found[place] = replace(one, label=label, line=one.line | {"dash": "solid"})
-    found += [_another(one, comparison, place, len(varied) == 1) for place, one in added]
+            found[place] = _valued(one, _settings(main, others), one.line | {"dash": "solid"})
+    for place, one in added:
+        line = _compared_line(one, place, len(varied) == 1)
+        found.append(_valued(one, _settings(others[place], [main]), line))
     order = list(dict.fromkeys(one.method for one in found))
-    return sorted(found, key=lambda one: (order.index(one.method), _numbers_in(one.label)))
+    found.sort(key=lambda one: (order.index(one.method), _numbers_in(one.value)))
+    for view in comparison.others:
+        if view.run == pinned:
+            found += [_pinned(one, _settings(view, [main])) for one in new_in(view)]
+    return found
 
 
-def _numbers_in(label: str) -> list[int]:
-    return [int(digits) for digits in re.findall("[0-9]+", label)]
+def legend_of(series: Sequence[Series]) -> list[LegendEntry]:
+    """Where several methods are compared, a colour is a method and a dash is a value."""
+    varied = [one for one in series if one.value]
+    if len({one.method for one in varied}) < 2:
+        return [one.entry for one in series]
+    entries, values = {}, {}
+    for one in series:
+        if not one.value:
+            entries[one.group] = one.entry
+            continue
+        keys = " ".join(other.numbers for other in varied if other.method == one.method)
+        line = style.line(one.method) | {"dash": "solid"}
+        method = replace(one, group=one.method, line=line, which="")
+        entries[one.method] = replace(method.entry, key=keys)
+        part = _part(one.value)
+        values[part] = LegendEntry(part, one.value, one.line | {"color": style.GUIDE})
+    return [*entries.values(), *values.values()]
+
+
+def _numbers_in(text: str) -> list[int]:
+    return [int(word) for word in text.split() if word.isdecimal()]
 
 
 def _of_view(view: View) -> list[Series]:
@@ -77,7 +107,6 @@ def _of_view(view: View) -> list[Series]:
             view.methods.get(name, Status(State.WAITING)),
             view.keys.get(name, ""),
             name,
-            style.solver_label(name),
             style.line(name),
         )
         for name in names
@@ -88,22 +117,29 @@ def _pinned(one: Series, settings: str) -> Series:
     """A broad band under the same method's line, tinted so that it shows on a dark page too."""
     tint = bytes(part + (255 - part) // 4 for part in bytes.fromhex(one.line["color"][1:]))
     line = {"color": f"#{tint.hex()}", "dash": "solid", "width": 6}
-    label = f"{one.label}, pinned {settings}".strip()
-    return replace(one, group=f"pin.{one.method}", label=label, line=line, opacity=0.65)
+    which = f", pinned {settings}".strip()
+    return replace(one, group=f"pin.{one.method}", which=which, line=line, opacity=0.65)
 
 
-def _another(one: Series, comparison: Comparison, place: int, is_only_method: bool) -> Series:
+def _valued(one: Series, value: str, line: dict[str, Any]) -> Series:
+    return replace(
+        one, group=f"{one.method}.{_part(value)}", value=value, which=f", {value}", line=line
+    )
+
+
+def _part(value: str) -> str:
+    return value.replace(" = ", ":")
+
+
+def _compared_line(one: Series, place: int, is_only_method: bool) -> dict[str, Any]:
     """Runs differ in dash, and also in colour if that is not needed to tell methods apart."""
-    view = comparison.others[place]
     lap, dash = divmod(place, len(_RUN_DASHES))
     line = one.line | {"dash": _RUN_DASHES[dash], "width": 2.4 / (1 + lap)}
     if is_only_method:
-        taken = {style.line(method)["color"] for method in comparison.main.run.methods}
+        taken = {style.line(method)["color"] for method in one.run.methods}
         free = [colour for colour in _RUN_COLOURS if colour not in taken] or [*_RUN_COLOURS]
         line |= {"color": free[place % len(free)], "width": 2.4}
-    pin = "pinned " * (view.run == comparison.scene.pinned)
-    label = f"{one.label}, {pin}{_settings(view, [comparison.main])}"
-    return replace(one, group=f"{one.method}.{place + 1}", label=label, line=line)
+    return line
 
 
 def _settings(view: View, others: Sequence[View]) -> str:

@@ -47,13 +47,13 @@ class Chart:
 
 @dataclass(frozen=True)
 class LegendEntry:
-    """If it has a `group`, a click hides the traces with that `legendgroup` in all charts."""
+    """A click hides each trace whose `legendgroup` has all the dotted parts of `group`, if any."""
 
     group: str
     label: str
     line: dict[str, Any]
     hint: str = ""
-    key: str = ""  # of its result, which says whether it is an estimate
+    key: str = ""  # of its results, with spaces between: any may be an estimate
     opacity: float = 1
     marker: str = ""  # an SVG path around the origin
 
@@ -112,6 +112,7 @@ class Sheet:
     tables: Sequence[Table] = ()
     tabs: Sequence[Tab] = ()
     steps: int = 0  # of the replay
+    about: str = ""  # the matrix and the settings, for when the page's heading is out of sight
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from ssa_explorer.figures import seen
 from ssa_explorer.results import frames
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.runs import fields
+from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import DEFAULTS, OPTIONS, SWEPT, Options, Run
 from ssa_explorer.studies import link
 from ssa_explorer.studies.results import Case
@@ -55,8 +56,8 @@ class Plate:
 
 def of_run(comparison: Comparison, look: Mapping[str, str], with_estimates: bool = False) -> Plate:
     """Curves are whole, and only a chart of one step follows the look's step."""
-    run, facts, hidden = comparison.scene.run, comparison.main.facts, seen.hidden(look)
-    shown = [one for one in series_of(comparison) if one.group not in hidden]
+    run, facts = comparison.scene.run, comparison.main.facts
+    shown = [one for one in series_of(comparison) if not seen.hides(look, one.group)]
     series = [one for one in shown if one.status.trace and one.status.steps]
     last = max((one.status.steps for one in series), default=run.m)
     step = min(seen.step(look) or last, last)
@@ -64,14 +65,20 @@ def of_run(comparison: Comparison, look: Mapping[str, str], with_estimates: bool
         [_as_seen(_with_numbers(chart, series, step), look) for chart in group]
         for group in _run_charts(series, run, last, with_estimates)
     )
-    lists: dict[str, Any] = {name: [getattr(run, name)] for name in SWEPT}
-    if compared := comparison.scene.compared:
-        lists[compared.name] = compared.with_own(run)
     matrix = f"{facts.title}, N = {facts.n:,}" if facts else run.matrix
-    caption = f"{matrix}; {_settings(run, lists, DEFAULTS)}."
+    caption = f"{matrix}; {settings_of(comparison.scene, series)}"
     if lacking := [one.label for one in shown if not one.status.trace]:
         caption += f" Without a result: {'; '.join(lacking)}."
     return Plate(charts, [one.entry for one in series], caption, extras)
+
+
+def settings_of(scene: Scene, drawn: Sequence[Series]) -> str:
+    lists: dict[str, Any] = {name: [getattr(scene.run, name)] for name in SWEPT}
+    if scene.compared:
+        lists[scene.compared.name] = scene.compared.with_own(scene.run)
+    pins = [one.which for one in drawn if one.run == scene.pinned != scene.run]
+    pin = f" Broad and faint: {pins[0].removeprefix(', ')}." if pins else ""
+    return f"{_settings(scene.run, lists, DEFAULTS)}.{pin}"
 
 
 def of_study(study: Study, cases: Sequence[Case], held: Point, look: Mapping[str, str]) -> Plate:
@@ -148,9 +155,9 @@ def _points(one: Series, source: Mapping[str, Any], step: int) -> dict[str, Any]
 
 
 def _as_seen(chart: Chart, look: Mapping[str, str]) -> Chart:
-    layout, hidden = dict(chart.figure["layout"]), seen.hidden(look)
+    layout = dict(chart.figure["layout"])
     for axis in "xy":
         if ends := seen.zoom(look, chart.name, axis):
             layout[f"{axis}axis"] = layout[f"{axis}axis"] | {"range": ends}
-    data = [trace for trace in chart.figure["data"] if trace.get("legendgroup") not in hidden]
+    data = [one for one in chart.figure["data"] if not seen.hides(look, one.get("legendgroup", ""))]
     return replace(chart, figure={"data": data, "layout": layout})

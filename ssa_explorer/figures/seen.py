@@ -10,8 +10,10 @@ def step(look: Mapping[str, str]) -> int:
     return int(text) if re.fullmatch(r"[0-9]{1,13}", text) else 0
 
 
-def hidden(look: Mapping[str, str]) -> set[str]:
-    return set(look.get("hide", "").split(","))
+def hides(look: Mapping[str, str], group: str) -> bool:
+    """A key "pinv" hides "pinv.k:10" and "pin.pinv" too, and "k:10" hides a run."""
+    keys = filter(None, look.get("hide", "").split(","))
+    return any(set(key.split(".")) <= set(group.split(".")) for key in keys)
 
 
 def zoom(look: Mapping[str, str], chart: str, axis: str) -> list[float] | None:

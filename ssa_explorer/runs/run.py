@@ -137,17 +137,18 @@ class Run(Options):
         "menu", {name: name for name in SKETCHES}, affects=_sketched, swept=3,
     )  # fmt: skip
     k: int = _v1(
-        5, whole_number(1), "k", "How many earlier vectors each step projects against.",
+        5, whole_number(1), "k (projections)",
+        "How many earlier vectors each step projects against.",
         "count", flag_help='With "auto", lookahead chooses it at each step.',
         affects=lambda method: method.uses_k and not method.is_automatic, swept=1,
     )  # fmt: skip
     s: int = _v1(
-        0, whole_number(1, 2 * LARGEST_COUNT), "s",
+        0, whole_number(1, 2 * LARGEST_COUNT), "s (sketch rows)",
         "The rows of the sketch. It must exceed m, and is 2m unless set.",
         "optional", affects=_sketched, swept=2,
     )  # fmt: skip
     m: int = _v1(
-        180, whole_number(1, named=MAX_STEPS), "m",
+        180, whole_number(1, named=MAX_STEPS), "m (steps)",
         "The number of steps, each with one product by A.", "count",
     )  # fmt: skip
     seed: int = _v1(

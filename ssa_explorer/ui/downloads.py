@@ -7,8 +7,8 @@ import streamlit as st
 
 from ssa_explorer.figures import plate, seen
 from ssa_explorer.figures.plate import FORMATS, WIDTHS, Plate
+from ssa_explorer.figures.script import python_script
 from ssa_explorer.results import exports
-from ssa_explorer.results.script import python_script
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.studies import results
 from ssa_explorer.studies.background import SharedStudy

@@ -3,6 +3,7 @@
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from ssa_explorer import matrices
 from ssa_explorer.ui.feed import Feed
 from ssa_explorer.viewer import look
 from ssa_explorer.workers.pool import shared_pool
@@ -20,6 +21,20 @@ def watcher() -> Watcher:
     if "watcher" not in st.session_state:
         st.session_state.watcher = Watcher(shared_pool(), feed().name)
     return st.session_state.watcher
+
+
+def uploads(*met: str) -> dict[str, str]:
+    """A label for each uploaded matrix that this tab has met. Other visitors' stay unlisted.
+
+    The browser reports a choice by its label, so labels differ and never change.
+    """
+    labels: dict[str, str] = st.session_state.setdefault("uploads", {})
+    for name in met:
+        if name.startswith("upload/") and name not in labels:
+            facts = matrices.known_facts(name)
+            label = f"{facts.title} (upload)" if facts else "Your upload"
+            labels[name] = f"{label} {len(labels) + 1}" if label in labels.values() else label
+    return labels
 
 
 def went_back_or_forward() -> bool:

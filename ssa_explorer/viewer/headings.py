@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ssa_explorer.matrices import gallery
-from ssa_explorer.results.view import View
+from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.runs.inputs import PRECONDITIONERS
 from ssa_explorer.runs.run import Run
 from ssa_explorer.studies.results import Case
@@ -17,19 +17,25 @@ class Heading:
     title: str
     facts: Sequence[str]
 
+    def to_text(self) -> str:
+        return " · ".join([self.title, *self.facts])
+
     def to_html(self) -> str:
         facts = " · ".join(html.escape(fact).replace(" = ", "&nbsp;=&nbsp;") for fact in self.facts)
         return f'<div class="ssa-heading"><h1>{html.escape(self.title)}</h1> <p>{facts}</p></div>'
 
 
-def of_run(view: View) -> Heading:
+def of_run(comparison: Comparison) -> Heading:
     """With the settings, since a phone or a folded section hides their controls."""
-    run, facts = view.run, view.facts
+    run, facts = comparison.main.run, comparison.main.facts
     generated = gallery.parse(run.matrix)
     name = facts.title if facts else run.matrix
     details = [f"N = {facts.n:,}", f"{facts.nnz:,} entries"] if facts else []
     if run.uses_sketch:
-        details += [f"k = {run.k}", f"s = {run.s}", run.sketch]
+        shown = {"k": str(run.k), "s": str(run.s), "sketch": run.sketch}
+        if compared := comparison.scene.compared:
+            shown[compared.name] = ", ".join(map(str, compared.with_own(run)))
+        details += [text if key == "sketch" else f"{key} = {text}" for key, text in shown.items()]
     if run.precond != "none":
         details.append(PRECONDITIONERS[run.precond].label)
     if run.restart:
@@ -40,6 +46,7 @@ def of_run(view: View) -> Heading:
 
 
 def of_study(study: Study, cases: Sequence[Case]) -> Heading:
-    facts = [cases[0].title if len(study.matrices) == 1 else f"{len(study.matrices)} matrices"]
+    first = cases[0].title if cases else study.matrices[0]
+    facts = [first if len(study.matrices) == 1 else f"{len(study.matrices)} matrices"]
     facts += [] if study.kind == SWEEP else [f"k = {study.k[0]}"]
     return Heading(KINDS[study.kind].title, [*facts, f"m = {study.m}"])

@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ssa_explorer.charts import run_charts, run_details, style
-from ssa_explorer.charts.series import Series, series_of
+from ssa_explorer.charts.series import Series, legend_of, series_of
 from ssa_explorer.charts.sheet import Column, Group, Note, Report, Row, Sheet, Table
 from ssa_explorer.results import reading, report
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State
 from ssa_explorer.runs import fields
+from ssa_explorer.viewer import headings
 from ssa_explorer.viewer.numbers import frames_part, numbers_part
 from ssa_explorer.viewer.parts import Part
 from ssa_explorer.workers.replay import Replay
@@ -101,11 +102,12 @@ def _sheet(
     return Sheet(
         "explore",
         revision,
-        [one.entry for one in series],
+        legend_of(series),
         [Group(charts, "clamp(260px, 100vh - 490px, 560px)")],
         [_table(series, run.bound)],
         run_details.tabs(series, run, last, cost_action),
         last,
+        headings.of_run(comparison).to_text(),
     )
 
 

@@ -88,7 +88,7 @@ def run_page(
     for stride in (1, 2, 4, 8, 32):
         thinned = Replay({name: one.thinned(stride) for name, one in replay.frames.items()})
         parts = run_sheet.run_parts(comparison, thinned, status, with_estimates)
-        if page := _page(parts, headings.of_run(comparison.main), settings, commands, look):
+        if page := _page(parts, headings.of_run(comparison), settings, commands, look):
             return page
     raise TooLargeToSave("Compare fewer runs or methods, or lower m.")
 

@@ -12,6 +12,7 @@ from ssa_explorer.studies import link, profiles, results, sweeps
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import SWEEP, Study
 from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.viewer import headings
 
 _MOST_LISTED = 100
 
@@ -26,7 +27,8 @@ def study_sheet(study: Study, cases: Sequence[Case], held: Point) -> Sheet:
         ranking = _by_method("Ranking", *profiles.ranking_table(study, cases))
         tables = [ranking, _by_matrix(study, cases)]
     tables = [table for table in tables if table.rows]
-    return Sheet("studies", link.to_link(study), charts.legend(study), groups, tables)
+    about = headings.of_study(study, cases).to_text()
+    return Sheet("studies", link.to_link(study), charts.legend(study), groups, tables, about=about)
 
 
 def notes(cases: Sequence[Case], warning: str) -> list[Note]:

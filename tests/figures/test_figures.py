@@ -9,13 +9,14 @@ import sys
 from dataclasses import replace
 
 import pytest
+from matplotlib.colors import to_hex
 from matplotlib.image import imread
 
 from ssa_explorer import cli, matrices
 from ssa_explorer.figures import drawing, plate
+from ssa_explorer.figures.script import python_script
 from ssa_explorer.results import exports, result_format
 from ssa_explorer.results.comparison import Comparison
-from ssa_explorer.results.script import python_script
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import methods
 from ssa_explorer.runs.link import Compared, Scene
@@ -75,6 +76,22 @@ def test_a_figure_follows_the_look_and_has_no_cursor():
     assert cond.get_ylim() == (1, 100) and "= 7" in spectrum.get_title("left")
 
 
+@pytest.mark.parametrize("values", [(2, 10), (2, 3, 10), (4, 10)])
+def test_what_is_hidden_stays_hidden_whatever_else_is_compared(values):
+    comparison = compare(Scene(RUN, 0, False, replace(RUN, k=4), Compared("k", values)))
+
+    def hidden_by(keys):
+        every, shown = (plate.of_run(comparison, {"hide": one}).legend for one in ("", keys))
+        return {entry.label for entry in every if entry not in shown}
+
+    assert hidden_by("pinv.k:10") == {"pinv, k = 10"}
+    assert hidden_by("k:10") == {"pinv, k = 10", "truncated, k = 10"}
+    assert hidden_by("pin.pinv") == {"pinv, pinned k = 4"}
+    rest = plate.of_run(comparison, {"hide": "pinv"})
+    assert {entry.label.partition(",")[0] for entry in rest.legend} == {"truncated"}
+    assert rest.legend[-1].opacity < 1 and rest.caption.endswith("Broad and faint: pinned k = 4.")
+
+
 @pytest.mark.parametrize(("width", "millimetres"), [("column", 85), ("page", 170)])
 def test_files_have_the_width_of_the_journal(width, millimetres):
     made = plate.of_run(compare(Scene(replace(RUN, restart=8))), {}, True).only("residual")
@@ -106,7 +123,11 @@ def test_the_script_repeats_and_draws_every_run(tmp_path, monkeypatch):
     assert sorted(curve.get_ydata().tolist() for curve in found["axes"][2].lines) == sorted(
         trace.residual.tolist() for trace in expected
     )
-    assert "pinv, seed = 7, precond = jacobi" in found["traces"]
+    assert {"pinv, pinned seed = 7, precond = jacobi", "pinv, sketch = srht"} < {*found["traces"]}
+    colours = {line.get_label(): to_hex(line.get_color()) for line in found["axes"][2].lines}
+    page = plate.of_run(compare(), {})
+    assert colours == {one.label.removesuffix(" (GMRES)"): one.line["color"] for one in page.legend}
+    assert page.caption.partition("; ")[2] == found["caption"].partition("; ")[2]
     assert (tmp_path / "repeat_run.pdf").read_bytes().startswith(b"%PDF")
 
 

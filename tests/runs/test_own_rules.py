@@ -12,7 +12,7 @@ import pytest
 import ssa_core as ssa
 from ssa_explorer import cli, load_matrix
 from ssa_explorer.charts import style
-from ssa_explorer.results.script import python_script
+from ssa_explorer.figures.script import python_script
 from ssa_explorer.runs import link, methods, rules
 from ssa_explorer.runs.run import Run
 from ssa_explorer.workers.watch import Watcher

@@ -15,9 +15,9 @@ import scipy.sparse as sp
 
 import ssa_core as ssa
 from ssa_explorer import ExplorerError, matrices
+from ssa_explorer.figures.script import python_script
 from ssa_explorer.results import exports, report, result_format, store
 from ssa_explorer.results.comparison import Comparison
-from ssa_explorer.results.script import python_script
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import inputs, link, methods
 from ssa_explorer.runs.run import Run

@@ -68,7 +68,7 @@ def address(page):
 
 
 def enter(page, label, text):
-    field = page.locator(f'input[aria-label="{label}"]')
+    field = page.locator(f'input[aria-label="{label}"], input[aria-label^="{label} ("]')
     field.fill(str(text))
     field.press("Enter")
 

@@ -33,14 +33,14 @@ def test_values_are_compared_downloaded_and_swept(server, visit):
     assert len(wait_until_drawn(page, 60)) == 6
     assert address(page)["compare"] == "k:2,3"
 
-    page.locator(".ssa-legend").first.get_by_text("truncated, k = 2").click()
+    page.locator(".ssa-legend").first.get_by_role("button", name="truncated").click()
     page.get_by_role("button", name=re.compile("Download")).first.click()
     rows = list(csv.DictReader(fetch(page, "Singular values as CSV").splitlines()))
     assert {(row["m"], row["k"]) for row in rows} == {("12", "2"), ("12", "3"), ("12", "5")}
     choose(page, "Figure for a paper", "Singular values of Vₘ")
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     svg = fetch(page, "SVG")
-    assert "k = 2, 3, 5" in svg and "pinv, k = 2" in svg and "truncated, k = 2" not in svg
+    assert "k = 2, 3, 5" in svg and "pinv, k = 2" in svg and "truncated" not in svg
     page.keyboard.press("Escape")
 
     page.get_by_role("button", name="Sweep this").click()

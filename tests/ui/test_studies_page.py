@@ -28,7 +28,7 @@ def press(page, name):
 
 
 def enter(page, label, text):
-    box = page.get_by_role("textbox", name=label, exact=True)
+    box = page.get_by_role("textbox", name=re.compile(rf"^{label}($| \()"))
     box.fill(text)
     box.press("Enter")
 

@@ -12,6 +12,7 @@ from ssa_explorer.studies import link
 from ssa_explorer.studies.study import Study
 from ssa_explorer.studies.sweeps import Point
 from ssa_explorer.ui import PAGES
+from ssa_explorer.ui.browser import reveal
 from ssa_explorer.ui.controls import choice, showing
 from ssa_explorer.ui.explore import address
 from ssa_explorer.ui.text import plain
@@ -28,18 +29,23 @@ def show(scene: Scene) -> None:
             help="Draws further values of one setting beside this run. It reads best with one "
             "or two methods.",
         )  # fmt: skip
+    # The values stand beside the choice, since below it they could be out of the window.
+    options = name in SETTINGS and SETTINGS[name].choices
+    label = f"{name} = {getattr(scene.run, name, '')} against"
     with right:
-        _sweep_button(scene)
-    with st.container():
-        if name == _NOTHING:
-            return
-        label = f"{name} = {getattr(scene.run, name)} against"
-        if options := SETTINGS[name].choices:
-            binding = showing("compared_choices", list(values), lambda x: _set(name, ",".join(x)))
-            choice(st.pills, label, options, selection_mode="multi", **binding)
+        if name == _NOTHING or options:
+            _sweep_button(scene)
         else:
             binding = showing(f"compared_{name}", fields.write(values), lambda x: _set(name, x))
-            st.text_input(label, help=f"Up to {MOST_COMPARED} values, as 2,10 or 1-4.", **binding)
+            about = f"Up to {MOST_COMPARED} values, as 2,10 or 1-4."
+            st.text_input(label, help=about, **binding)
+    with st.container():
+        if options:
+            binding = showing("compared_choices", list(values), lambda x: _set(name, ",".join(x)))
+            choice(st.pills, label, options, selection_mode="multi", **binding)
+            reveal("compared_choices")
+        elif name != _NOTHING:
+            _sweep_button(scene)
 
 
 def _choose(name: str) -> None:

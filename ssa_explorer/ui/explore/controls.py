@@ -7,6 +7,7 @@ from ssa_explorer.matrices import gallery
 from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import MORE, SETTINGS, Run
+from ssa_explorer.ui import session
 from ssa_explorer.ui.controls import choice, just_arrived, showing
 from ssa_explorer.ui.explore import address, comparing
 from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
@@ -54,11 +55,11 @@ def _take_upload(setting: str, name: str | None) -> None:
 def _matrix(form: Form, run: Run) -> None:
     generated = gallery.parse(run.matrix)
     labels = {gallery.PREFIX + name: family.title for name, family in gallery.FAMILIES.items()}
+    labels |= session.uploads(run.matrix)
     labels |= {name: name for name in matrices.names_here()}
     labels |= {name: f"{name} ↓" for name in matrices.PAPER_MATRICES if name not in labels}
     current = gallery.PREFIX + generated[0] if generated else run.matrix
-    if current not in labels:
-        labels[current] = "Your upload" if current.startswith("upload/") else current
+    labels.setdefault(current, current)
     # The browser reports labels, so a download's end must bring a new control, not a new choice.
     key = "matrix" + "_to_download" * labels[current].endswith("↓")
     more = "Type any name, id or address from the collection. ↓ marks a download."

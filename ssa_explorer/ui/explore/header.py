@@ -18,7 +18,7 @@ from ssa_explorer.viewer import headings
 
 def title_bar(scene: Scene, views: Comparison) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.html(headings.of_run(views.main).to_html())
+        st.html(headings.of_run(views).to_html())
         st.button(
             "Unpin" if scene.pinned else "Pin",
             icon=":material/keep_off:" if scene.pinned else ":material/keep:",

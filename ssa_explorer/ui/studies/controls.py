@@ -12,6 +12,7 @@ from ssa_explorer.runs import fields
 from ssa_explorer.runs.run import MORE, SETTINGS
 from ssa_explorer.studies import link
 from ssa_explorer.studies.study import GALLERY, KINDS, SWEEP, Study
+from ssa_explorer.ui import session
 from ssa_explorer.ui.controls import choice, just_arrived
 from ssa_explorer.ui.matrices import errands
 from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
@@ -67,11 +68,14 @@ def _control(form: Form, study: Study, name: str) -> None:
 
 
 def _matrices(form: Form, study: Study) -> None:
-    options = list(
-        dict.fromkeys([*study.matrices, *GALLERY, *matrices.names_here(), *matrices.PAPER_MATRICES])
-    )
+    uploads = session.uploads(*study.matrices)
+    known = [*uploads, *GALLERY, *matrices.names_here(), *matrices.PAPER_MATRICES]
+    options = list(dict.fromkeys([*study.matrices, *known]))
     typing = "Type any name from the collection, or a gallery name such as grcar:500."
-    choosing: dict[str, Any] = {"format_func": _title, "accept_new_options": True}
+    choosing: dict[str, Any] = {
+        "format_func": lambda name: uploads.get(name, name),
+        "accept_new_options": True,
+    }
     if study.kind == SWEEP:
         binding = form.bind("matrices", study.matrices[0], _one_name, typing, key="matrix")
         choice(st.selectbox, "Matrix", options, **choosing, **binding)
@@ -95,11 +99,6 @@ def _matrices(form: Form, study: Study) -> None:
         with st.container():
             _await_catalogue(form)
         _take_file(form, "matrices", matrix_uploader, lambda name: _names([*study.matrices, name]))
-
-
-def _title(name: str) -> str:
-    facts = matrices.known_facts(name) if name.startswith("upload/") else None
-    return facts.title if facts else name
 
 
 def _names(texts: list[str]) -> tuple[str, ...]:

@@ -44,7 +44,7 @@ export class ChartView {
   describe(chart) {
     const { look, parts, stage } = this.viewer;
     this.chart = chart;
-    this.traces = chart.figure.data.filter((trace) => !look.hidden.has(trace.legendgroup));
+    this.traces = chart.figure.data.filter((trace) => !look.hides(trace.legendgroup));
     // Hidden curves count for the axes too, so that hiding one moves nothing.
     this.all = chart.replays ? chart.figure.data.flatMap((trace) => heldBy(trace, parts) ?? []) : [];
     this.held = this.all.filter(({ trace }) => this.traces.includes(trace));

@@ -33,9 +33,14 @@ export class Feed {
       this.parts.receive(data);
       this.failures = 0;
       this.expect(this.parts.get("status")?.is_busy);
-      this.listener?.onChange();
+      this.changed();
     };
     this.expect(true);
+  }
+
+  changed() {
+    this.listener?.onChange();
+    this.onChange?.();
   }
 
   expect(isExpected) {
@@ -48,7 +53,7 @@ export class Feed {
     this.close();
     const wait = Math.min(250 * 2 ** this.failures++, LONGEST_RETRY_MS);
     this.timer = setTimeout(() => this.connect(), wait * (1 + Math.random() / 2));
-    this.listener?.onChange();
+    this.changed();
     if (isForgotten) this.onForgotten();
   }
 

@@ -1,4 +1,5 @@
 import { add, addButton, addSvg, rebuild } from "./dom.js";
+import { covers } from "./look.js";
 import { strokeOf } from "./marks.js";
 
 // A click hides a curve in every chart, and pointing at it dims the others.
@@ -8,8 +9,9 @@ export function drawLegend(element, entries, viewer) {
   });
   for (const [place, { group, key }] of entries.entries()) {
     const button = element.children[place];
-    if (group) button.setAttribute("aria-pressed", !viewer.look.hidden.has(group));
-    button.classList.toggle("ssa-estimate", Boolean(viewer.parts.numbers(key)?.is_estimate));
+    if (group) button.setAttribute("aria-pressed", !viewer.look.hides(group));
+    const isEstimate = key.split(" ").some((one) => viewer.parts.numbers(one)?.is_estimate);
+    button.classList.toggle("ssa-estimate", isEstimate);
   }
 }
 
@@ -28,15 +30,15 @@ function addEntry(element, entry, viewer) {
 function addToggle(element, entry, viewer) {
   const highlight = (isOn) => {
     for (const mark of viewer.root.querySelectorAll(".ssa-marks g")) {
-      mark.classList.toggle("ssa-dimmed", isOn && mark.dataset.group !== entry.group);
+      mark.classList.toggle("ssa-dimmed", isOn && !covers(entry.group, mark.dataset.group ?? ""));
     }
   };
   const button = addButton(element, "", () => {
-    if (!viewer.look.hidden.delete(entry.group)) viewer.look.hidden.add(entry.group);
+    viewer.look.toggle(entry.group);
     viewer.lookChanged();
   });
   button.title = `${entry.hint} Click to hide or show.`.trim();
-  button.onmouseenter = () => highlight(!viewer.look.hidden.has(entry.group));
+  button.onmouseenter = () => highlight(!viewer.look.hides(entry.group));
   button.onmouseleave = () => highlight(false);
   return button;
 }

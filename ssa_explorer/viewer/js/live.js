@@ -2,8 +2,9 @@
 
 import { add } from "./dom.js";
 import { Feed } from "./feed.js";
+import { closeMenuOnChoice, replaceConnectionDialog } from "./frame.js";
 import { Look, queryWith, writeAddress } from "./look.js";
-import { addSendButtons } from "./send.js";
+import { addSendButtons, editWords } from "./send.js";
 import { Viewer } from "./viewer.js";
 
 const LOST = "The connection to the server is lost. What is shown stays, and it carries on when the server is back.";
@@ -12,6 +13,9 @@ const feed = new Feed(base);
 const leftBehind = new Map(); // each page's last link and look, for a return by the menu
 let plotlyLoading = null;
 let mounted = null;
+
+closeMenuOnChoice();
+replaceConnectionDialog(feed, LOST);
 
 function loadPlotly(file) {
   // The server names the script in the HTML itself, unless the visit began on another page.
@@ -36,6 +40,7 @@ class LivePage {
       plotly: loadPlotly(data.plotly),
       act: (action) => this.act(action),
       onLook: () => this.writeSoon(),
+      editWords: () => editWords(parent, this.viewer),
     });
     const on = (type, listener) => addEventListener(type, listener, { capture: true, signal: this.listening.signal });
     on("ssa:address", ({ detail }) => {

@@ -21,6 +21,17 @@ export class Look {
     }
   }
 
+  // "pinv" hides "pinv.k:10" and "pin.pinv" too, and "k:10" hides a run, as in figures/seen.py.
+  hides(group = "") {
+    return [...this.hidden].some((key) => covers(key, group));
+  }
+
+  toggle(group) {
+    const wasHidden = this.hides(group);
+    for (const key of this.hidden) if (covers(key, group) || covers(group, key)) this.hidden.delete(key);
+    if (!wasHidden) this.hidden.add(group);
+  }
+
   zoom(chart, axis, range) {
     const rounded = range.map((end) => Number(end.toPrecision(7)));
     this.zooms.set(chart, { ...this.zooms.get(chart), [axis]: rounded });
@@ -38,6 +49,10 @@ export class Look {
   toString() {
     return String(new URLSearchParams(this.entries()));
   }
+}
+
+export function covers(key, group) {
+  return key.split(".").every((part) => group.split(".").includes(part));
 }
 
 // The query with this look in place of its own. Without a look it is only tidied.

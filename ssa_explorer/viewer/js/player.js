@@ -65,17 +65,22 @@ export class Player {
     setIcon(this.play, "play", "Play");
   }
 
-  // Keys are ours unless the focus is on something that has its own use for them.
+  // Keys are ours unless the focus is on something that has its own use for them. A button has a
+  // use for Space only if Tab led to it: a click leaves the focus there without anyone's asking.
   onKey(event) {
     const { target, key } = event;
     const { root, stage } = this.viewer;
+    if (key === "Tab") this.isPointing = false;
+    if (this.element.hidden || event.altKey || event.ctrlKey || event.metaKey) return;
     const isOurs = root.contains(target) || target.contains(root);
-    const isTaken = target.matches("select, [role=tab], [role=region]");
-    if (this.element.hidden || !isOurs || isTaken || event.altKey || event.ctrlKey || event.metaKey) return;
+    const hasArrows = target.matches("select, [role=tab], [role=region]");
+    const hasSpace = hasArrows || target.matches("button, a, summary");
+    const wasClicked = this.isPointing && !target.closest("dialog, [role=dialog]");
     const steps = (stage.isOn ? STAGE_KEYS : STEP_KEYS)[key];
-    if (steps) this.move(event.shiftKey ? 10 * steps : steps);
-    else if (key === " " && !target.matches("button, a, summary")) this.toggle();
+    if (steps && isOurs && !hasArrows) this.move(event.shiftKey ? 10 * steps : steps);
+    else if (key === " " && (hasSpace ? wasClicked : isOurs)) this.toggle();
     else return;
     event.preventDefault();
+    event.stopPropagation();
   }
 }

@@ -49,13 +49,19 @@ async function copyText(text, parent) {
   }
 }
 
-function openDialog(parent, page) {
-  const { viewer } = page;
-  if (!viewer) return;
+export function editWords(parent, viewer) {
+  const about = "They stand above the charts, in a link and in a saved page. Presenting shows the title.";
+  const dialog = addWordsDialog(parent, viewer, "Title and note", about);
+  addButton(add(dialog, "div", "ssa-actions"), "Done", () => dialog.close(), "ssa-button ssa-primary");
+  dialog.showModal();
+}
+
+function addWordsDialog(parent, viewer, heading, about) {
   viewer.player.pause();
-  const dialog = withAttributes(add(parent, "dialog", "ssa-dialog"), { "aria-label": "Save as a page" });
-  add(dialog, "h2", "", "Save as a page");
-  add(dialog, "p", "", "One file with these charts, as you see them. It needs no server and holds no matrix.");
+  const dialog = withAttributes(add(parent, "dialog", "ssa-dialog ssa-colours"), { "aria-label": heading });
+  dialog.addEventListener("close", () => dialog.remove());
+  add(dialog, "h2", "", heading);
+  add(dialog, "p", "", about);
   for (const [name, label, tag] of [
     ["title", "Title", "input"],
     ["note", "Note", "textarea"],
@@ -67,6 +73,13 @@ function openDialog(parent, page) {
       viewer.lookChanged();
     };
   }
+  return dialog;
+}
+
+function openDialog(parent, page) {
+  if (!page.viewer) return;
+  const about = "One file with these charts, as you see them. It needs no server and holds no matrix.";
+  const dialog = addWordsDialog(parent, page.viewer, "Save as a page", about);
   const message = withAttributes(add(dialog, "p", "", "A link keeps the title and the note too."), { role: "status" });
   const buttons = add(dialog, "div", "ssa-actions");
   addButton(buttons, "Close", () => dialog.close(), "ssa-button");
@@ -84,10 +97,7 @@ function openDialog(parent, page) {
     }
   };
   const button = addButton(buttons, "Save", save, "ssa-button ssa-primary");
-  dialog.onclose = () => {
-    saving.abort();
-    dialog.remove();
-  };
+  dialog.onclose = () => saving.abort();
   dialog.showModal();
 }
 

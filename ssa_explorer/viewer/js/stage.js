@@ -17,12 +17,19 @@ export class Stage {
     this.set(this.isPresenting, this.chart === chart ? null : chart);
   }
 
+  // Esc undoes one thing. A browser may take the key to end its own full screen, and then the
+  // presentation goes on in the window.
+  back() {
+    if (this.isOn) this.set(this.isPresenting && Boolean(this.chart), null);
+  }
+
   leave() {
     if (this.isOn) this.set(false, null);
   }
 
   set(isPresenting, chart) {
     const { root, player } = this.viewer;
+    const wasOn = this.isOn;
     const opener = this.chart?.fill ?? this.button;
     this.chart?.element.classList.remove("ssa-alone");
     chart?.element.classList.add("ssa-alone");
@@ -30,8 +37,8 @@ export class Stage {
     root.classList.toggle("ssa-stage", this.isOn);
     setIcon(this.button, ...(this.isOn ? ["close", "Leave"] : ["present", "Present"]), true);
     // A frame or a phone may refuse the whole screen. The window is filled all the same.
-    if (this.isOn) document.documentElement.requestFullscreen?.().catch(() => {});
-    else if (document.fullscreenElement) document.exitFullscreen();
+    if (this.isOn && (!wasOn || chart)) document.documentElement.requestFullscreen?.().catch(() => {});
+    else if (!this.isOn && document.fullscreenElement) document.exitFullscreen();
     (this.isOn && !player.element.hidden ? player.slider : opener).focus({ preventScroll: this.isOn });
     this.viewer.invalidate();
   }

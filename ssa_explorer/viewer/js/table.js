@@ -65,7 +65,7 @@ export function showTablesAt(element, step, { parts, status, look }) {
     const numbers = parts.numbers(row.key);
     const at = Math.min(step, numbers?.steps ?? 0);
     const text = (curve, format) => (at && numbers.curves[curve] ? FORMATS[format](numbers.curves[curve][at - 1]) : "");
-    line.classList.toggle("ssa-muted", look.hidden.has(row.group));
+    line.classList.toggle("ssa-muted", look.hides(row.group));
     for (const [place, { curve, beside, format }] of columns.entries()) {
       const cell = line.children[place];
       if (format === "state") setText(cell, at < numbers?.steps ? `at step ${at}` : (status.states?.[row.group] ?? ""));

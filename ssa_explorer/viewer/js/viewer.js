@@ -1,8 +1,8 @@
 // Draws a sheet: what viewer/sheet.py describes, from the parts that have arrived.
-// The host says whether it `isLive`, gives Plotly, and may `act` on a button and note `onLook`.
+// The host says whether it `isLive`, gives Plotly, and may `act` on a button, note `onLook` and `editWords`.
 
 import { ChartView } from "./chart.js";
-import { add, rebuild, setText, withAttributes } from "./dom.js";
+import { add, addButton, rebuild, setText, withAttributes } from "./dom.js";
 import { drawLegend } from "./legend.js";
 import { Player } from "./player.js";
 import { addAction, drawGroups, drawNotes, drawTabs } from "./sections.js";
@@ -15,9 +15,10 @@ export class Viewer {
     this.root = add(parent, "div", "ssa-viewer ssa-colours");
     const box = (name, within = this.root, tag = "div") => add(within, tag, `ssa-${name}`);
     const words = box("words");
-    [this.title, this.note] = [box("own-title", words), box("own-note", words)];
+    [this.title, this.note, this.about] = ["own-title", "own-note", "shown"].map((name) => box(name, words));
     const bar = box("bar");
     [this.line, this.actions] = [box("status", bar), box("actions", bar)];
+    this.retitle = host.editWords && addButton(bar, "Title", host.editWords, "ssa-present ssa-retitle");
     this.stage = new Stage(bar, this);
     this.progress = withAttributes(box("progress", this.root, "progress"), { "aria-label": "Progress" });
     this.trouble = withAttributes(box("trouble"), { role: "status" });
@@ -28,9 +29,11 @@ export class Viewer {
     this.details = box("details");
     this.player.element.hidden = true;
     this.listening = new AbortController();
-    const on = (type, listener) => document.addEventListener(type, listener, { signal: this.listening.signal });
-    on("keydown", (event) => (event.key === "Escape" ? this.stage.leave() : this.player.onKey(event)));
-    on("fullscreenchange", () => document.fullscreenElement || this.stage.leave());
+    const options = { capture: true, signal: this.listening.signal };
+    const on = (type, listener) => document.addEventListener(type, listener, options);
+    on("keydown", (event) => (event.key === "Escape" ? this.stage.back() : this.player.onKey(event)));
+    on("pointerdown", () => Object.assign(this.player, { isPointing: true }));
+    on("fullscreenchange", () => document.fullscreenElement || this.stage.back());
     const ready = (Plotly) => Object.assign(this, { Plotly }).invalidate();
     host.plotly.then(ready, () => this.setTrouble("The charts could not be loaded. Reload the page."));
     this.invalidate();
@@ -87,7 +90,7 @@ export class Viewer {
     this.drawCharts();
     drawTables(this.tables, sheet.tables, this);
     this.player.element.hidden = sheet.steps < 2;
-    this.stage.button.hidden = !sheet.groups.length;
+    for (const button of [this.stage.button, this.retitle]) if (button) button.hidden = !sheet.groups.length;
     const theme = this.theme();
     for (const view of this.views.values()) view.measure(theme);
     for (const view of this.views.values()) if (view.drawMarks()) this.axesDue.add(view);
@@ -106,6 +109,7 @@ export class Viewer {
     const { text = "", progress = null, action = "", notes = [] } = this.status;
     setText(this.title, this.look.title);
     setText(this.note, this.look.note);
+    setText(this.about, this.sheet.about);
     setText(this.line, text);
     rebuild(this.actions, action, () => addAction(this.actions, action, this.host));
     this.progress.style.visibility = progress === null ? "hidden" : "";
@@ -121,7 +125,7 @@ export class Viewer {
     drawTabs(this.tabs, labels, open?.name, this);
     drawGroups(this.main, groups, this);
     // A hidden method's own charts go with it.
-    const isShown = (chart) => chart.figure.data.some((trace) => !this.look.hidden.has(trace.legendgroup));
+    const isShown = (chart) => chart.figure.data.some((trace) => !this.look.hides(trace.legendgroup));
     const details = (open?.groups ?? []).map((group) => ({ ...group, charts: group.charts.filter(isShown) }));
     drawGroups(this.details, details, this);
     for (const [name, view] of this.views) {

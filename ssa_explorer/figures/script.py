@@ -1,11 +1,13 @@
 """A short Python program that repeats the runs of a scene, and draws them."""
 
-from dataclasses import replace
-
-from ssa_explorer.runs import fields, link, methods
+from ssa_explorer.charts.series import series_of
+from ssa_explorer.figures import pens, plate
+from ssa_explorer.results.comparison import Comparison
+from ssa_explorer.results.view import State, Status, View
+from ssa_explorer.runs import methods
 from ssa_explorer.runs.inputs import PRECONDITIONERS, START_VECTORS
 from ssa_explorer.runs.link import Scene
-from ssa_explorer.runs.run import DEFAULTS, OPTIONS, SWEPT, Run
+from ssa_explorer.runs.run import Run
 
 _UPLOAD_REMARK = "  # an upload: on another machine, put the file's path here"
 # Plain Matplotlib, because this is the part that people will want to change.
@@ -21,13 +23,14 @@ if __name__ == "__main__":
     import matplotlib.pyplot as plt
 
     plt.rcParams.update({"font.size": 8, "font.family": "STIXGeneral", "mathtext.fontset": "stix"})
-    plt.rcParams.update({"lines.linewidth": 0.9, "pdf.fonttype": 42})
+    plt.rcParams.update({"pdf.fonttype": 42})
     figure, axes = plt.subplots(1, 3, figsize=(6.7, 2.4), layout="constrained")
     for place, (name, trace) in enumerate(traces.items()):
         if not trace.steps:
             continue
         pen = {"marker": "os^Dvxp+<*>"[place % 11], "markersize": 3.6, "fillstyle": "none"}
         pen |= {"markevery": (0.2 * place / len(traces), 0.2), "markeredgewidth": 0.6}
+        pen |= lines.get(name, {})
         curves = trace.cond, trace.singular_values(trace.steps), trace.residual
         for panel, values in zip(axes, curves):
             panel.semilogy(range(1, len(values) + 1), values, label=name, **pen)
@@ -44,10 +47,8 @@ if __name__ == "__main__":
 
 def python_script(scene: Scene) -> str:
     """Every value goes through repr(), so that no name can become code."""
-    main = scene.run
-    if scene.gmres and methods.REFERENCE not in main.methods:
-        main = replace(main, methods=(*main.methods, methods.REFERENCE))
-    runs = [main, *scene.beside]
+    series = series_of(Comparison.of(scene, lambda runs: list(map(_planned, runs))))
+    runs = list(dict.fromkeys(one.run for one in series))
     recipes = [
         one for run in runs for one in (START_VECTORS.get(run.b), PRECONDITIONERS[run.precond])
     ]
@@ -62,26 +63,31 @@ def python_script(scene: Scene) -> str:
         f"from ssa_explorer import load_matrix{'' if all(recipes) else ', load_vector'}",
         "",
         *own_rules,
-        f"caption = {_caption(main)!r}",
-        f"bound, traces = {main.bound!r}, {{}}",
+        f"caption = {f'{scene.run.matrix}; {plate.settings_of(scene, series)}'!r}",
+        f"bound, traces = {scene.run.bound!r}, {{}}",
     ]
     inputs: list[str] = []
-    computed = []
     for run in runs:
-        changed = link.differences(run, main)
-        suffix = "".join(f", {n} = {text}" for n, text in changed.items() if n != "methods")
-        calls = []
-        for method in run.methods:
-            # As in the page, a result that several runs share is drawn once.
-            call = _call(run, method)
-            result = call, run.matrix, run.b, run.b == "random" and run.seed, run.precond
-            if result not in computed:
-                computed.append(result)
-                calls.append(f"traces[{method + suffix!r}] = {call}")
-        if calls:
-            is_new, inputs = inputs != _inputs(run), _inputs(run)
-            lines += ["", *inputs * is_new, *calls]
-    return "\n".join(lines) + "\n" + _ENDING
+        is_new, inputs = inputs != _inputs(run), _inputs(run)
+        lines += ["", *inputs * is_new]
+        lines += [
+            f"traces[{one.method + one.which!r}] = {_call(run, one.method)}"
+            for one in series
+            if one.run == run
+        ]
+    lines += ["", "lines = {"]
+    for one in series:
+        pen = pens.line(one.line, one.opacity)
+        pen = {"color": pen["color"], "lw": round(pen["linewidth"], 2), "ls": pen["linestyle"]}
+        lines.append(f"    {one.method + one.which!r}: {pen!r},")
+    return "\n".join([*lines, "}", _ENDING])
+
+
+def _planned(run: Run) -> View:
+    """With keys that are equal where results are, so that no matrix need be loaded."""
+    inputs = run.matrix, run.b, run.b == "random" and run.seed, run.precond
+    keys = {method: repr((_call(run, method), inputs)) for method in run.methods}
+    return View(run, methods=dict.fromkeys(keys, Status(State.WAITING)), keys=keys)
 
 
 def _inputs(run: Run) -> list[str]:
@@ -100,11 +106,6 @@ def _call(run: Run, method: str) -> str:
     keywords = [f"{name}={value!r}" for name, value in run.arguments(method).items()]
     keywords += ["M=M"] * (run.precond != Run.precond)
     return f"ssa.trace(A, b, {run.m!r}, {', '.join(keywords)})"
-
-
-def _caption(run: Run) -> str:
-    names = [*SWEPT, *(name for name in OPTIONS if getattr(run, name) != DEFAULTS[name])]
-    return "; ".join([run.matrix, *(f"{n} = {fields.write(getattr(run, n))}" for n in names)])
 
 
 def _own_rules(names: list[str]) -> list[str]:

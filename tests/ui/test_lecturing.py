@@ -1,0 +1,87 @@
+"""A lecturer's habits: clicking and then pressing keys, comparing, presenting, a lost server."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser import serving
+from tests.ui.explore import SMALL, address, enter, plot, wait_for_curves, wait_until_drawn
+
+PROJECTOR = {"width": 1280, "height": 720}
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def entry(page, name):
+    return page.locator(".ssa-legend").first.get_by_role("button", name=name)
+
+
+def test_space_plays_after_any_click_and_presses_what_tab_led_to(server, visit):
+    page = visit(server.url + SMALL)
+    wait_until_drawn(page, 60)
+    pill = page.get_by_test_id("stSidebar").get_by_text("corr", exact=True)
+    cost = page.get_by_role("tab", name="Cost")
+    for clicked in (entry(page, "pinv"), button(page, "One step back"), cost, pill):
+        page.get_by_role("slider", name="Step").fill("2")
+        clicked.click()
+        page.keyboard.press("Space")
+        button(page, "Pause").click()
+    expect(page).to_have_url(re.compile("methods=truncated,pinv,corr&.*hide=pinv"))
+    entry(page, "truncated").focus()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Space")
+    expect(entry(page, "pinv")).to_have_attribute("aria-pressed", "true")
+    expect(button(page, "Play")).to_be_visible()
+
+
+def test_comparing_keeps_what_is_hidden_and_presenting_says_what_is_shown(server, visit):
+    def wait_for(*labels):
+        wait_for_curves(page, "cond", lambda found: found.keys() == {*labels})
+
+    page = visit(server.url + SMALL + "&hide=truncated", PROJECTOR)
+    wait_until_drawn(page, 60)
+    page.get_by_role("combobox", name="Compare").click()
+    page.get_by_role("option", name="k", exact=True).click()
+    expect(page.get_by_role("textbox", name="k = 5 against")).to_be_in_viewport(ratio=1)
+    wait_for("pinv, k = 2", "pinv, k = 5", "pinv, k = 10")
+    labels = ["truncated", "pinv", "full (GMRES)", "k = 2", "k = 5", "k = 10"]
+    expect(page.locator(".ssa-legend").first.get_by_role("button")).to_have_text(labels)
+    entry(page, "k = 10").click()
+    enter(page, "k = 5 against", "2,3,10")
+    wait_for("pinv, k = 2", "pinv, k = 3", "pinv, k = 5")
+    assert address(page)["hide"] == "truncated,k:10"
+
+    button(page, "Title").click()
+    page.get_by_role("textbox", name="Title").fill("Week 3")
+    button(page, "Done").click()
+    button(page, "Present").click()
+    shown = "Week 3\nComplex Helmholtz · N = 900 · 4,380 entries · k = 2, 3, 5, 10 · s = 120 · srht"
+    assert page.locator(".ssa-words").inner_text() == shown
+    page.get_by_role("button", name="Fill the screen with").first.click()
+    expect(plot(page, "residual")).to_be_hidden()
+    page.keyboard.press("Escape")
+    expect(plot(page, "residual")).to_be_visible()
+    expect(button(page, "Leave")).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(button(page, "Present")).to_be_visible()
+
+
+def test_without_a_server_only_our_message_shows_and_the_replay_works(cache, visit):
+    watch = """() => new MutationObserver(changes => {
+        const added = changes.flatMap(change => [...change.addedNodes]);
+        window.hasCome ||= added.some(node => node.textContent.includes("Connection error"));
+    }).observe(document.body, {childList: true, subtree: true})"""
+    with serving(cache) as server:
+        pages = visit(server.url + SMALL), visit(f"{server.url}/matrices?tab=Your+file")
+        wait_until_drawn(pages[0], 60)
+        expect(pages[1].get_by_text("Matrix file")).to_be_visible()
+        for page in pages:
+            page.evaluate(watch)
+    for page in pages:
+        page.wait_for_function("window.hasCome")
+        expect(page.get_by_text("Connection error")).to_be_hidden()
+        expect(page.get_by_text("The connection to the server is lost")).to_be_visible()
+    pages[0].keyboard.press("ArrowLeft")
+    expect(pages[0].get_by_role("slider", name="Step")).to_have_value("59")
