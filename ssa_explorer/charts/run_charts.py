@@ -1,15 +1,16 @@
-"""The main charts of a run: cond(V_m), the singular values of V_m, and the residuals."""
+"""The main charts of a run: cond(V_m), the singular values of V_m, and the task's curve."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from ssa_explorer.charts import style
+from ssa_explorer.charts import ritz, style
 from ssa_explorer.charts.panel import guide, noise_zones
 from ssa_explorer.charts.series import Series
 from ssa_explorer.charts.sheet import Chart, Fit
 from ssa_explorer.runs import methods
 from ssa_explorer.runs.precision import DOUBLE, Precision
 from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.tasks import EIGS, SOLVE, TASKS
 
 # An axis grows in a few large jumps, so that it does not tremble while curves arrive.
 _UP = (1, 2, 4, 7, 10, 13, 18)
@@ -39,7 +40,7 @@ def main_charts(series: Sequence[Series], run: Run, last: int, with_estimates: b
             "Singular values of V_m",
             "exact, at m = {step}",
             {
-                "data": [trace(one, "i = %{x}: %{y:.3e}", frames="spectrum") for one in bases],
+                "data": [one.trace("i = %{x}: %{y:.3e}", frames="spectrum") for one in bases],
                 "layout": {
                     "xaxis": counting_axis("index i", longest),
                     "yaxis": style.log_axis(),
@@ -51,15 +52,17 @@ def main_charts(series: Sequence[Series], run: Run, last: int, with_estimates: b
             live_subtitle="≈ estimate from SV at the latest step",
         ),
         residual_chart(series, run, last, with_estimates),
+        *([ritz.chart(_lowest_first(series))] if run.task == EIGS else []),
     ]
 
 
 def residual_chart(series: Sequence[Series], run: Run, last: int, with_estimates: bool) -> Chart:
+    task, traces = TASKS[run.task], curves(_lowest_first(series), "residual", with_estimates)
     return over_steps(
         "residual",
-        "sGMRES residual ‖b − Ax_m‖ / ‖b‖",
-        (f"true{_extras(series, with_estimates)}", _FROM_SKETCH),
-        curves(_lowest_first(series), "residual", with_estimates),
+        task.title.format(f=run.f),
+        (f"{task.subtitle}{_extras(series, with_estimates)}", _FROM_SKETCH),
+        [one | {"connectgaps": run.task != SOLVE} for one in traces],  # those skip some steps
         last,
         Fit(_DOWN, (0, 0.5, 1, 2, 4)),
         shapes=_noise(run.residual_limits),
@@ -120,13 +123,13 @@ def curves(series: Sequence[Series], name: str, with_estimates: bool) -> list[di
     """A curve of each result, or its estimate while it runs, with a ring at each restart."""
     traces = []
     for one in series:
-        traces.append(trace(one, "m = %{x}: %{y:.3e}", curve=name))
+        traces.append(one.trace("m = %{x}: %{y:.3e}", curve=name))
         if with_estimates and methods.get(one.method).uses_sketch:
-            estimate = trace(one, "m = %{x}: %{y:.3e}", curve=f"{name}_estimate")
+            estimate = one.trace("m = %{x}: %{y:.3e}", curve=f"{name}_estimate")
             thin = {"line": one.line | {"width": 1}, "name": f"{estimate['name']} (estimate)"}
             traces.append(estimate | thin | {"opacity": 0.7})
         if one.run.restart:
-            rings = trace(one, "restart after step %{x}", curve=name, only="restarts")
+            rings = one.trace("restart after step %{x}", curve=name, only="restarts")
             line = one.line | {"dash": "solid", "width": 1.3}
             traces.append(
                 rings
@@ -134,15 +137,3 @@ def curves(series: Sequence[Series], name: str, with_estimates: bool) -> list[di
                 | {"mode": "markers", "marker": {"size": 8}}
             )
     return traces
-
-
-def trace(one: Series, hover: str, **source: Any) -> dict[str, Any]:
-    return {
-        "source": {"key": one.numbers, **source},
-        "name": style.plain(one.label),
-        "legendgroup": one.group,
-        "mode": "lines",
-        "line": one.line,
-        "opacity": one.opacity,
-        "hovertemplate": f"%{{fullData.name}}<br>{hover}<extra></extra>",
-    }

@@ -8,7 +8,6 @@ from ssa_explorer.charts.run_charts import (
     over_steps,
     residual_chart,
     share_chart,
-    trace,
 )
 from ssa_explorer.charts.series import Series
 from ssa_explorer.charts.sheet import Chart, Fit, Group, LegendEntry, Tab
@@ -61,7 +60,7 @@ def tabs(series: Sequence[Series], run: Run, last: int, cost_action: str) -> lis
 
 def _pattern(one: Series, last: int) -> Chart:
     result = one.status.trace
-    marks = trace(one, "step %{x} chose vector %{y}", runs="pattern") | {"opacity": 1}
+    marks = one.trace("step %{x} chose vector %{y}", runs="pattern") | {"opacity": 1}
     rows = counting_axis("vector i", last)
     layout = {
         "xaxis": counting_axis("step j", last),
@@ -76,7 +75,7 @@ def _updates(series: Sequence[Series], selecting: Sequence[Series], last: int) -
     """Full Arnoldi's k = j would flatten the others, so the axis leaves it to run off the top."""
     fitted = {one.group for one in selecting}
     traces = [
-        trace(one, "m = %{x}: %{y} vectors", curve="updates", is_unfitted=one.group not in fitted)
+        one.trace("m = %{x}: %{y} vectors", curve="updates", is_unfitted=one.group not in fitted)
         for one in series
     ]
     subtitles, axis = ("vectors projected against", ""), {"title": {"text": "k"}}
@@ -85,7 +84,7 @@ def _updates(series: Sequence[Series], selecting: Sequence[Series], last: int) -
 
 
 def _total_cost(series: Sequence[Series], last: int) -> Chart:
-    traces = [trace(one, "m = %{x}: %{y:.3g} s", curve="seconds") for one in series]
+    traces = [one.trace("m = %{x}: %{y:.3g} s", curve="seconds") for one in series]
     title, subtitles = "Time to build the basis", ("without diagnostics", "")
     return over_steps("cost", title, subtitles, traces, last, _FROM_ZERO, yaxis=_seconds())
 
@@ -94,7 +93,7 @@ def _phases(one: Series, last: int) -> Chart:
     """Each band reaches down to zero, so the highest is drawn first."""
     names = list(_PHASE_COLOURS)
     traces = [
-        trace(one, "m = %{x}: %{y:.3g} s", curve=f"seconds up to {phase}")
+        one.trace("m = %{x}: %{y:.3g} s", curve=f"seconds up to {phase}")
         | {"name": " + ".join(names[: place + 1]), "line": _band(phase)}
         | {"fill": "tozeroy", "opacity": 1}
         for place, phase in reversed(list(enumerate(names)))

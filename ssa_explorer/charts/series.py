@@ -10,6 +10,7 @@ from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import link
 from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.tasks import SOLVE
 
 _RUN_COLOURS = ("#d55e00", "#009e73", "#8f7be0", "#e69f00", "#cc6677", "#33bbbb", "#999933")
 _RUN_DASHES = ("dash", "dot", "longdashdot", "longdash", "dashdot")
@@ -32,7 +33,8 @@ class Series:
 
     @property
     def label(self) -> str:
-        return style.solver_label(self.method) + self.which
+        named = style.solver_label if self.run.task == SOLVE else style.label
+        return named(self.method) + self.which
 
     @property
     def numbers(self) -> str:
@@ -43,6 +45,18 @@ class Series:
     def entry(self) -> LegendEntry:
         hint = style.hint(self.method)
         return LegendEntry(self.group, self.label, self.line, hint, self.numbers, self.opacity)
+
+    def trace(self, hover: str, **source: Any) -> dict[str, Any]:
+        """For a chart that replays, where `source` names its numbers."""
+        return {
+            "source": {"key": self.numbers, **source},
+            "name": style.plain(self.label),
+            "legendgroup": self.group,
+            "mode": "lines",
+            "line": self.line,
+            "opacity": self.opacity,
+            "hovertemplate": f"%{{fullData.name}}<br>{hover}<extra></extra>",
+        }
 
 
 def series_of(comparison: Comparison) -> list[Series]:

@@ -17,6 +17,7 @@ from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import View
 from ssa_explorer.runs import link
 from ssa_explorer.runs.run import SETTINGS, Run
+from ssa_explorer.runs.tasks import EIGS, TASKS
 from ssa_explorer.workers.pool import shared_pool
 from ssa_explorer.workers.watch import Watcher
 
@@ -32,6 +33,8 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the curves as CSV")
     about = "write the singular values of each last basis as CSV"
     parser.add_argument("--singular-values", type=Path, metavar="FILE", help=about)
+    about = "with --task eigs, write the Ritz values of each last step as CSV"
+    parser.add_argument("--ritz-values", type=Path, metavar="FILE", help=about)
     figure.add_flags(parser)
     saving.add_flags(parser)
     parser.set_defaults(action=_run)
@@ -42,7 +45,9 @@ def _run(options: argparse.Namespace) -> int:
     planned, problems = link.from_query(query)  # before a large file is read for nothing
     if problems:
         raise ExplorerError(" ".join(problems))
-    for path in filter(None, [options.out, options.singular_values]):
+    if options.ritz_values and planned.task != EIGS:
+        raise ExplorerError("--ritz-values needs --task eigs.")
+    for path in filter(None, [options.out, options.singular_values, options.ritz_values]):
         terminal.check_writable(path)
     figure.check(options, plate.run_panels(planned))
     saving.check(options)
@@ -60,6 +65,8 @@ def _run(options: argparse.Namespace) -> int:
         terminal.write(options.out, exports.curves_csv(comparison))
     if options.singular_values:
         terminal.write(options.singular_values, exports.singular_values_csv(comparison))
+    if options.ritz_values:
+        terminal.write(options.ritz_values, exports.ritz_values_csv(comparison))
     if options.figure:
         figure.write(options, plate.of_run(comparison, {}))
     if options.html:
@@ -101,12 +108,13 @@ def _describe(view: View) -> str:
         "method",
         "basis size",
         "final cond",
-        "best residual",
+        f"best {TASKS[view.run.task].quantity}",
         "updates",
         "seconds",
         "stopped",
     ]
     title = f"{view.facts.title}: N = {view.facts.n:,}, {view.facts.nnz:,} entries"
+    title += "".join(f", {name} = {value}" for name, value in view.run.task_settings.items())
     words = [reading.read(view.run, view.traces).with_advice, *report.remarks(view)]
     parts = [title, terminal.format_table(header, rows), *filter(None, words)]
     return "\n\n".join([*parts, f"In the explorer: {link.to_link(view.run)}"])

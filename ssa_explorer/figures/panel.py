@@ -48,11 +48,16 @@ def _words(axes: Axes, chart: Chart, letter: str) -> None:
 
 def _curve(axes: Axes, trace: Spec, markers: Mapping[str, Spec], is_log_x: bool) -> None:
     x, y = (np.array(trace[name], float) for name in "xy")
+    if trace.get("connectgaps"):
+        x, y = x[~np.isnan(y)], y[~np.isnan(y)]
     y[~np.isfinite(y)] = np.nan
     pen = pens.line(trace["line"], trace.get("opacity", 1))
     marker, source = markers[trace["legendgroup"]], trace.get("source", {})
     if "only" in source:
         marker = {"marker": "o", "markersize": 5, "markerfacecolor": "none"}
+    elif "frames" in source and "marker" in trace:
+        size = trace["marker"]["size"]
+        marker = {**marker, "markersize": 1.2 + 0.4 * size, "markeredgewidth": min(size / 7, 0.7)}
     points_only: dict[str, Any] = pen | {"linestyle": ""}
     if "markers" in trace["mode"]:
         axes.plot(x, y, **pen if "lines" in trace["mode"] else points_only, **marker)

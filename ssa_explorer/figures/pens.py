@@ -46,5 +46,5 @@ def tick(text: str) -> str:
 
 def formula(text: str) -> str:
     """Our own wording, with its symbols in italics and "V_m" as a subscript."""
-    symbol = r"(?<![\w.'-])(SV|Ax|[AHNVbijkmsvθ])(_[a-z])?(?![\w.-])"
+    symbol = r"(?<![\w.'-])(SV|Ax|θx|tA|[AHNVbijkmsvθ])(_[a-z])?(?![\w.-])"
     return re.sub(symbol, r"$\g<0>$", plain(text))

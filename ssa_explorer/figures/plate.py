@@ -76,6 +76,8 @@ def settings_of(scene: Scene, drawn: Sequence[Series]) -> str:
     lists: dict[str, Any] = {name: [getattr(scene.run, name)] for name in SWEPT}
     if scene.compared:
         lists[scene.compared.name] = scene.compared.with_own(scene.run)
+    if own := scene.run.task_settings:
+        lists |= {name: [value] for name, value in ({"task": scene.run.task} | own).items()}
     pins = [one.which for one in drawn if one.run == scene.pinned != scene.run]
     pin = f" Broad and faint: {pins[0].removeprefix(', ')}." if pins else ""
     return f"{_settings(scene.run, lists, DEFAULTS)}.{pin}"
@@ -133,6 +135,9 @@ def _with_numbers(chart: Chart, series: Sequence[Series], step: int) -> Chart:
         trace | _points(by_key[trace["source"]["key"]], trace["source"], step)
         for trace in chart.figure["data"]
     ]
+    # Ritz values belong to the latest step that was evaluated, and there are as many as steps.
+    counts = [len(trace["x"]) for trace in data if trace["source"].get("frames") == "ritz"]
+    step = max(counts, default=step)
     subtitle = chart.subtitle.replace("{step}", str(step))
     drawn = [by_key[trace["source"]["key"]] for trace in data]
     if subtitle != chart.subtitle and any(one.status.steps < step for one in drawn):
@@ -144,7 +149,11 @@ def _points(one: Series, source: Mapping[str, Any], step: int) -> dict[str, Any]
     trace, part = one.status.trace, numbers_part(one)
     assert trace and part
     if kind := source.get("frames"):
-        values = frames.KINDS[kind](trace, min(step, trace.steps))
+        if kind in frames.KINDS:
+            values = frames.KINDS[kind](trace, min(step, trace.steps))
+        else:
+            values = frames.ritz_at(trace, step)
+            values = frames.wanted(values, one.run.nev) if kind == "wanted" else values
         if np.iscomplexobj(values):
             return {"x": values.real, "y": values.imag}
         return {"x": np.arange(1, len(values) + 1), "y": values}

@@ -4,7 +4,7 @@ from ssa_explorer.charts.series import series_of
 from ssa_explorer.figures import pens, plate
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State, Status, View
-from ssa_explorer.runs import methods
+from ssa_explorer.runs import methods, tasks
 from ssa_explorer.runs.inputs import PRECONDITIONERS, START_VECTORS
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import Run
@@ -16,7 +16,7 @@ for name, trace in traces.items():
     print(
         f"{name:20} basis size {ssa.basis_size(trace.cond, bound):4}",
         f"largest cond {trace.cond.max(initial=1):.2e}",
-        f"best residual {trace.residual.min(initial=1):.2e}",
+        f"best QUANTITY {np.nanmin(trace.residual, initial=1):.2e}",
     )
 
 if __name__ == "__main__":
@@ -33,8 +33,9 @@ if __name__ == "__main__":
         pen |= lines.get(name, {})
         curves = trace.cond, trace.singular_values(trace.steps), trace.residual
         for panel, values in zip(axes, curves):
-            panel.semilogy(range(1, len(values) + 1), values, label=name, **pen)
-    labels = r"cond$(V_m)$", r"$\\sigma_i(V_m)$, last step", r"$\\|b - Ax_m\\| / \\|b\\|$"
+            known = np.flatnonzero(~np.isnan(values))
+            panel.semilogy(known + 1, values[known], label=name, **pen)
+    labels = r"cond$(V_m)$", r"$\\sigma_i(V_m)$, last step", r"LABEL"
     for panel, x, y in zip(axes, ("$m$", "$i$", "$m$"), labels):
         panel.set(xlabel=x, ylabel=y)
     legend = figure.legend(handles=axes[0].lines, loc="outside lower center", ncols=3)
@@ -42,6 +43,16 @@ if __name__ == "__main__":
     figure.set_figheight(2.5 + 0.055 * len(traces))
     figure.savefig("repeat_run.pdf")
     print("The figure is in repeat_run.pdf.")
+"""
+_LABELS = {
+    tasks.SOLVE: r"$\|b - Ax_m\| / \|b\|$",
+    tasks.FUNM: "relative error of $f(tA)b$",
+    tasks.EIGS: r"$\|Ax - \theta x\| / \|\theta x\|$",
+}
+_WANTED = """
+for name, trace in traces.items():
+    last = trace.ritz_values.get(trace.steps, [])
+    print(f"{name:20} wanted Ritz values", *(f"{value:.6g}" for value in last[:NEV]))
 """
 
 
@@ -54,11 +65,13 @@ def python_script(scene: Scene) -> str:
     ]
     own_rules = _own_rules([method for run in runs for method in run.methods])
     imports = ["import sys", "import types"] * bool(own_rules)
-    imports += dict.fromkeys(recipe.imports for recipe in recipes if recipe and recipe.imports)
+    needed = [line for recipe in recipes if recipe for line in recipe.imports.splitlines()]
+    imports += dict.fromkeys(["import numpy as np", *needed])
     lines = [
         '"""Repeats a run of the sketch-and-select Arnoldi explorer, and draws it."""',
         "",
-        *([*imports, ""] if imports else []),
+        *imports,
+        "",
         "import ssa_core as ssa",
         f"from ssa_explorer import load_matrix{'' if all(recipes) else ', load_vector'}",
         "",
@@ -80,7 +93,13 @@ def python_script(scene: Scene) -> str:
         pen = pens.line(one.line, one.opacity)
         pen = {"color": pen["color"], "lw": round(pen["linewidth"], 2), "ls": pen["linestyle"]}
         lines.append(f"    {one.method + one.which!r}: {pen!r},")
-    return "\n".join([*lines, "}", _ENDING])
+    return "\n".join([*lines, "}", _ending(scene.run)])
+
+
+def _ending(run: Run) -> str:
+    text = _WANTED.replace("NEV", str(run.nev)) * (run.task == tasks.EIGS) + _ENDING
+    text = text.replace("QUANTITY", tasks.TASKS[run.task].quantity)
+    return text.replace("LABEL", _LABELS[run.task])
 
 
 def _planned(run: Run) -> View:

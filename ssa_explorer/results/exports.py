@@ -8,6 +8,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ssa_core import Trace
+from ssa_explorer.results import frames
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.reading import read
 from ssa_explorer.results.report import remarks, summarise
@@ -17,6 +18,7 @@ from ssa_explorer.runs.run import SETTINGS, SWEPT
 
 _FIRST_CURVES = ("cond", "cond_estimate", "residual", "residual_estimate", "updates")
 _LATER_CURVES = ("new_share",)
+_OF_RUN = (*SWEPT, "task", "precision")
 
 
 def curves_csv(comparison: Comparison) -> str:
@@ -42,6 +44,16 @@ def singular_values_csv(comparison: Comparison, step: int = 0) -> str:
     return _by_result(comparison, ["m", "i", "singular_value", "link"], rows)
 
 
+def ritz_values_csv(comparison: Comparison, step: int = 0) -> str:
+    """Those of the latest evaluated step up to this one, the most wanted first."""
+
+    def rows(trace: Trace, address: str) -> Iterable[Sequence[Any]]:
+        values = frames.ritz_at(trace, step or trace.steps).tolist()
+        return [(len(values), i, x.real, x.imag, address) for i, x in enumerate(values, 1)]
+
+    return _by_result(comparison, ["m", "i", "real", "imaginary", "link"], rows)
+
+
 def _by_result(
     comparison: Comparison, header: list[str], rows: Callable[[Trace, str], Iterable[Sequence[Any]]]
 ) -> str:
@@ -49,11 +61,11 @@ def _by_result(
     lines: list[list[Any]] = []
     for view in comparison.all:
         matrix = view.facts.title if view.facts else ""
-        whose = [comparison.scene.name_of(view.run), *(getattr(view.run, name) for name in SWEPT)]
+        whose = [comparison.scene.name_of(view.run), *(getattr(view.run, name) for name in _OF_RUN)]
         for method, trace in view.traces.items():
             own = rows(trace, link.to_link(view.run)) if trace.steps else ()
             lines += [[matrix, method, *row, *whose] for row in own]
-    return to_csv(["matrix", "method", *header, "run", *SWEPT], lines)
+    return to_csv(["matrix", "method", *header, "run", *_OF_RUN], lines)
 
 
 def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -70,6 +82,9 @@ def as_json(view: View) -> dict[str, Any]:
         if trace := status.trace:
             names = (*_FIRST_CURVES, "restarts", *_LATER_CURVES)
             curves = {name: getattr(trace, name).tolist() for name in names}
+            if trace.ritz_values:
+                last = frames.ritz_at(trace, trace.steps).tolist()
+                curves["ritz_values"] = [[value.real, value.imag] for value in last]
             summary = asdict(summarise(trace, view.run.bound))
             methods[method] = summary | {"cached": status.was_stored} | curves
         else:
@@ -78,7 +93,7 @@ def as_json(view: View) -> dict[str, Any]:
     return _finite(
         {
             "link": link.to_link(view.run),
-            "run": {name: getattr(view.run, name) for name in SETTINGS},
+            "run": {name: getattr(view.run, name) for name in SETTINGS} | view.run.task_settings,
             "matrix": facts and {"name": facts.name, "n": facts.n, "nnz": facts.nnz},
             "methods": methods,
             "remarks": remarks(view) + [reading.text] * reading.is_flat,

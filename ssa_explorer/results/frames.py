@@ -1,6 +1,6 @@
 """What a replay shows anew at each step, such as the singular values of the basis."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,6 +39,31 @@ class Frames:
         """Every so many frames, counted from the last."""
         kept = slice((len(self.steps) - 1) % stride, None, stride)
         return Frames.of(self.steps[kept], np.split(self.values, self.ends[:-1])[kept])
+
+
+def ritz_at(trace: Trace, j: int) -> np.ndarray:
+    """Those of the latest step up to j that was evaluated."""
+    steps = [step for step in trace.ritz_values if step <= j]
+    return trace.ritz_values[max(steps)] if steps else np.empty(0, complex)
+
+
+def wanted(values: np.ndarray, nev: int) -> np.ndarray:
+    """The first Ritz values. As in the core, a conjugate pair stays whole."""
+    splits_pair = (
+        len(values) > nev and values[nev - 1].imag and values[nev] == values[nev - 1].conj()
+    )
+    return values[: nev + bool(splits_pair)]
+
+
+def of_ritz_values(by_step: Mapping[int, np.ndarray], nev: int) -> dict[str, Frames]:
+    """These kinds are stored with a result, so no worker has to compute them."""
+    steps, values = list(by_step), list(by_step.values())
+    if not steps:
+        return {}
+    return {
+        "ritz": Frames.of(steps, values),
+        "wanted": Frames.of(steps, [wanted(one, nev) for one in values]),
+    }
 
 
 def sizes(trace: Trace) -> np.ndarray:

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from ssa_core import Stop, Trace
-from ssa_explorer.results import report
+from ssa_explorer.results import frames, report
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.verdicts import DIGIT, Pace, Verdict, judge, levelled_off
 from ssa_explorer.runs import fields, methods
 from ssa_explorer.runs.methods import REFERENCE
 from ssa_explorer.runs.run import MAX_STEPS, Run
+from ssa_explorer.runs.tasks import SOLVE, TASKS
 
 _MOST_TOLD = 2  # of the methods that fell behind; the others are only named
+_UNCONFIRMED = "could not be confirmed"  # in a note: the errors of f(A)b may mean nothing
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def of(comparison: Comparison) -> Reading:
 def read(run: Run, results: Mapping[str, Trace]) -> Reading:
     """`results` lacks the methods that failed, and may hold GMRES even if the run does not."""
     traces = {name: one for name, one in results.items() if np.isfinite(one.residual).any()}
-    if not traces:
+    if not traces or any(_UNCONFIRMED in trace.note for trace in traces.values()):
         return Reading()
     best = {name: report.best_residual(trace) for name, trace in traces.items()}
     if min(best.values()) > 1 / DIGIT:
@@ -50,10 +52,10 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
     floor = max(run.residual_limits.rounding_level, run.rtol)
     leader = REFERENCE if REFERENCE in traces else min(best, key=lambda n: max(best[n], floor))
     yardstick = traces.pop(leader)
-    called = "restarted " * bool(len(yardstick.restarts)) + "GMRES"
+    called = "restarted " * bool(len(yardstick.restarts)) + TASKS[run.task].reference
     sentences = []
     if leader != REFERENCE:
-        sentences.append("There is no result of GMRES to compare with.")
+        sentences.append(f"There is no result of {TASKS[run.task].reference} to compare with.")
         called = leader
     sentences.append(_of_leader(run, called, leader == REFERENCE, yardstick, floor))
     verdicts = {name: judge(trace, yardstick, floor) for name, trace in traces.items()}
@@ -66,6 +68,8 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
     everyone = {called: yardstick} | traces
     if lost := [name for name, trace in everyone.items() if _has_relapsed(trace, floor)]:
         sentences.append(f"By the last step, {_listed(lost)} had lost two digits or more again.")
+        if leader == REFERENCE and called not in lost:
+            sentences += _stray(lost[0], traces[lost[0]], yardstick)
     if behind:
         changes = _remedy(run, behind[0], traces[behind[0]], verdicts[behind[0]])
     else:
@@ -75,8 +79,9 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
 
 def _flat(run: Run, traces: Mapping[str, Trace]) -> Reading:
     steps = max(trace.steps for trace in traces.values())
-    text = f"No residual fell by even one digit in {steps:,} step{'s' * (steps > 1)}"
-    if steps < 20:
+    far = "by even one digit" if run.task == SOLVE else "below 0.1"
+    text = f"No {TASKS[run.task].quantity} fell {far} in {steps:,} step{'s' * (steps > 1)}"
+    if steps < 20 or run.task != SOLVE:
         return Reading(f"{text}.", *_next_question(run, traces, False, may_lower_k=False))
     text += ", which is common on hard matrices."
     if run.precond == "ilu":
@@ -128,6 +133,17 @@ def _behind(run: Run, name: str, trace: Trace, verdict: Verdict, is_first: bool)
     return [what, f"Its space {growth}: {why}."]
 
 
+def _stray(name: str, trace: Trace, reference: Trace) -> list[str]:
+    """Only against a Ritz value that has converged, and only if they differ in the digits shown."""
+    if not (trace.ritz_values and reference.residual[-1] < 1e-6):
+        return []
+    own, true = (frames.ritz_at(one, one.steps)[0] for one in (trace, reference))
+    if abs(own - true) <= 0.01 * abs(true):
+        return []
+    own, true = (f"{x:.3g}".replace("j", "i") if x.imag else f"{x.real:.3g}" for x in (own, true))
+    return [f"The most wanted Ritz value of {name} is then {own}, and full Arnoldi's is {true}."]
+
+
 def _share(trace: Trace, verdict: Verdict) -> float:
     return float(np.median(trace.new_share[verdict.step - 1 :]))
 
@@ -149,7 +165,8 @@ def _remedy(run: Run, name: str, trace: Trace, verdict: Verdict) -> Advice:
     method = methods.get(name)
     if trace.cond.max() < 1 / run.limits.growing:  # the basis is sound, which leaves the sketch
         return f"Use a larger sketch, s = {2 * run.s}", {"s": 2 * run.s}
-    if _share(trace, verdict) < run.limits.spent and not run.restart and verdict.step >= 20:
+    can_restart = run.task == SOLVE and not run.restart and verdict.step >= 20
+    if can_restart and _share(trace, verdict) < run.limits.spent:
         length = verdict.step // 10 * 10
         return f"Restart after {length} steps", {"restart": length}
     if run.precision != Run.precision:
@@ -166,7 +183,7 @@ def _next_question(
     if any(trace.stop is Stop.MAX_COND for trace in traces.values()):
         return "Go on past the limit on cond", {"max_cond": Run.max_cond}
     if REFERENCE not in (*traces, *run.methods):
-        return "Add GMRES", {"methods": (REFERENCE, *run.methods)}
+        return f"Add {TASKS[run.task].reference}", {"methods": (REFERENCE, *run.methods)}
     if not run.uses_sketch:
         return "Add truncated and pinv", {"methods": (*run.methods, "truncated", "pinv")}
     has_k = any(one.uses_k and not one.is_automatic for one in map(methods.get, traces))

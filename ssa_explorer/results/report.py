@@ -7,6 +7,7 @@ import numpy as np
 
 from ssa_core import Stop, Trace, basis_size
 from ssa_explorer.results.view import State, View
+from ssa_explorer.runs.tasks import SOLVE
 from ssa_explorer.storage.disk import format_bytes
 
 STOP_LABELS = {
@@ -17,6 +18,7 @@ STOP_LABELS = {
     Stop.SKETCH_LOST_VECTOR: "the sketch lost a vector",
     Stop.NOT_FINITE: "overflow",
 }
+_CANNOT_GROW = "The basis spans an invariant subspace, so the Krylov space cannot grow."
 CURVES = ("cond", "cond_estimate", "residual", "residual_estimate", "updates", "new_share")
 
 
@@ -92,6 +94,7 @@ def remarks(view: View) -> list[str]:
     found = [trace.note for trace in traces.values()]
     for stop in (Stop.INVARIANT_SUBSPACE, Stop.SKETCH_LOST_VECTOR, Stop.NOT_FINITE):
         if names := [name for name, trace in traces.items() if trace.stop is stop]:
-            found.append(f"{', '.join(names)}: {stop.message}")
+            is_other = stop is Stop.INVARIANT_SUBSPACE and view.run.task != SOLVE
+            found.append(f"{', '.join(names)}: {_CANNOT_GROW if is_other else stop.message}")
     found += [status.warning for status in view.methods.values()]
     return [text for text in dict.fromkeys(found) if text]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ssa_core import SKETCHES
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.runs import machine, methods
+from ssa_explorer.runs import machine, methods, tasks
 from ssa_explorer.runs.run import MAX_STEPS, Run
 from ssa_explorer.storage.disk import format_bytes
 
@@ -62,6 +62,8 @@ def memory(run: Run, method: str, size: Size) -> int:
     total += number * (size.n * vectors + 12 * cycle**2 + 5 * steps**2)
     if methods.get(method).uses_sketch:
         total += _sketch_bytes(run, size) + 2 * number * s * (cycle + 1)
+    # Complex vectors: the cycle of the reference, or the Ritz vectors and their products.
+    total += 16 * size.n * {tasks.FUNM: 75, tasks.EIGS: 3 * (run.nev + 1)}.get(run.task, 0)
     if run.precond == "ilu":
         total += 25 * _matrix_bytes(size, size.is_complex)  # tenfold fill, and SuperLU's copies
     return total
@@ -81,6 +83,8 @@ def lane(run: Run, method: str, size: Size) -> Lane:
         each_step += min(run.k, cycle) * (size.n + cycle**2)
     if run.precond == "ilu":
         each_step += 20 * size.nnz + 4000 * size.nnz / steps
+    if run.task != tasks.SOLVE:  # dense problems of size m, and products with the basis
+        each_step += 70 * cycle**2 + size.n * (200 if run.task == tasks.FUNM else 20 * run.nev)
     operations = steps * each_step * (2 if size.is_complex else 1)
     return Lane.QUICK if operations < _QUICK_OPERATIONS else Lane.LONG
 

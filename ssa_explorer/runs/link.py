@@ -93,6 +93,11 @@ def _automatic(method: str) -> str:
 def from_query(query: Mapping[str, str]) -> tuple[Run, list[str]]:
     values, problems = read_query(query, SETTINGS, "a run", Run.methods)
     run = Run(**values)
+    problems += [
+        f"{name} = {fields.write(value)} has no use with task = {run.task}."
+        for name, value in values.items()
+        if not SETTINGS[name].applies(run) and value != DEFAULTS[name]
+    ]
     if values.get("bound", Run.bound) not in (run.bound, Run.bound):
         problems.append(
             f"bound = {fields.write(values['bound'])} is rounding noise in {run.precision} "
@@ -139,11 +144,11 @@ class Scene:
 
     @property
     def beside(self) -> list[Run]:
-        """The runs that are drawn beside the main one."""
+        """The runs that are drawn beside the main one. Those of two tasks share no axis."""
         name, values = self.compared or ("", ())
         runs = [replace(self.run, **{name: value}) for value in values]
         runs = [run for run in runs if run not in (self.run, self.pinned)]
-        return [*runs, self.pinned] if self.pinned else runs
+        return [*runs, self.pinned] if self.pinned and self.pinned.task == self.run.task else runs
 
     def name_of(self, run: Run) -> str:
         """What tells one of its runs from the others."""

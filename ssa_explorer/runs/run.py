@@ -17,12 +17,13 @@ from ssa_core import SKETCHES
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts, check_name
 from ssa_explorer.runs import methods as known
+from ssa_explorer.runs import tasks
 from ssa_explorer.runs.fields import LARGEST_COUNT, choice, listed, number, switch, whole_number
 from ssa_explorer.runs.inputs import PRECONDITIONERS, START_VECTORS
 from ssa_explorer.runs.methods import AUTO_SUFFIX, Method
 from ssa_explorer.runs.precision import DOUBLE, PRECISIONS, Precision
 
-SOLVER, MORE = "Preconditioner and restarts", "More options"
+TASK, SOLVER, MORE = "Task", "Preconditioner and restarts", "More options"
 # The exact curves cost m³, and a result holds m² numbers. The paper needs 1,600.
 MAX_STEPS = 2000
 
@@ -39,7 +40,7 @@ class Setting:
     flag_help: str = ""
     # For which methods it is a keyword of `ssa_core.trace`, and so a part of the key.
     affects: Callable[[Method], bool] = lambda method: False
-    applies: Callable[[Any], bool] = lambda run: True  # if not, it has no control and no effect
+    applies: Callable[[Any], bool] = lambda run: True  # if not, it has no control and its default
     in_every_link: bool = False  # version 1 wrote its settings even at their defaults
     in_every_study: bool = True  # otherwise only the kinds that name it have it
     swept: int = 0  # a sweep takes a list of it; 1 varies fastest
@@ -69,6 +70,14 @@ def _sketched(method: Method) -> bool:
     return method.uses_sketch
 
 
+def _for(task: str) -> Callable[[Any], bool]:
+    return lambda run: run.task == task
+
+
+def _of_task(task: str, default: Any, *row: Any, **more: Any) -> Any:
+    return setting(default, *row, section=TASK, applies=_for(task), in_every_study=False, **more)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """What a study passes on to its runs as it is. The core gets those that leave their default."""
@@ -92,19 +101,21 @@ class Options:
     )  # fmt: skip
     rtol: float = _v1(
         0.0, number(lambda x: 0 <= x < 1, "a number from 0 to below 1"), "Stop at residual",
-        "Stop a method once its true relative residual is this small. With 0 it never stops.",
+        "Stop a method once its true relative residual, or the error of f(A)b, is this small. "
+        "With 0 it never stops.",
         section=MORE, affects=_every, in_every_study=False,
     )  # fmt: skip
     precond: str = _v1(
         "none", choice(PRECONDITIONERS), "Preconditioner",
         "A preconditioner on the right, so the residuals shown are still those of Ax = b.",
         "buttons", {name: recipe.label for name, recipe in PRECONDITIONERS.items()}, SOLVER,
+        applies=_for(tasks.SOLVE),
     )  # fmt: skip
     restart: int = _v1(
         0, whole_number(0), "Restart after",
         "Restart after this many steps, or sooner if cond(SV) passes 1e13 (6e5 in single "
         "precision). With 0 it never does.",
-        "optional", section=SOLVER, affects=_every, in_every_study=False,
+        "optional", section=SOLVER, affects=_every, applies=_for(tasks.SOLVE), in_every_study=False,
     )  # fmt: skip
     recurrence: bool = _v1(
         False, switch, "Sketch by recurrence",
@@ -115,6 +126,35 @@ class Options:
         "double", choice(PRECISIONS), "Precision of the basis",
         "Single halves the memory of V, and keeps about 7 digits of 16. Arithmetic stays double.",
         "buttons", {name: name for name in PRECISIONS}, MORE, in_every_study=False,
+    )  # fmt: skip
+    task: str = setting(
+        tasks.SOLVE, choice(tasks.TASKS), "The basis is for",
+        "A linear system, a function of the matrix times b, or eigenvalues. The basis is the same.",
+        "buttons", {name: task.label for name, task in tasks.TASKS.items()}, TASK,
+        affects=_every, in_every_study=False,
+    )  # fmt: skip
+    f: str = _of_task(
+        tasks.FUNM, "exp", choice(tasks.FUNCTIONS), "Function f",
+        "The f of f(tA)b. phi1(z) is (exp(z) − 1) / z, and invsqrt(z) is 1 / √z.",
+        "menu", {name: name for name in tasks.FUNCTIONS},
+    )  # fmt: skip
+    t: str = _of_task(
+        tasks.FUNM, tasks.AUTO, tasks.parse_time, "t",
+        "The t of f(tA)b, real or complex. auto is -100 for exp and phi1, and otherwise 1.",
+        flag_help="Join a value such as -10j or -1e3 to the flag: --t=-10j.",
+    )  # fmt: skip
+    nev: int = _of_task(
+        tasks.EIGS,
+        1,
+        whole_number(1, 100),
+        "How many",
+        "The number of eigenvalues wanted.",
+        "count",
+    )
+    which: str = _of_task(
+        tasks.EIGS, "LM", tasks.parse_wanted, "Which",
+        "The end of the spectrum that is wanted. For a real matrix, Im counts without its sign.",
+        "menu", tasks.WANTED,
     )  # fmt: skip
 
 
@@ -159,10 +199,23 @@ class Run(Options):
     def __post_init__(self) -> None:
         if not self.methods:
             raise ExplorerError("Choose at least one method.")
+        for name, row in SETTINGS.items():
+            if not row.applies(self):
+                object.__setattr__(self, name, DEFAULTS[name])
         if not self.s:
             object.__setattr__(self, "s", 2 * self.cycle_length)
         if self.bound > self.limits.noise:
             object.__setattr__(self, "bound", self.limits.bound)
+
+    @property
+    def task_settings(self) -> dict[str, Any]:
+        """Those that only its task has, with an automatic t as its value."""
+        t = tasks.FUNCTIONS[self.f] if self.t == tasks.AUTO else self.t
+        own: dict[str, dict[str, Any]] = {
+            tasks.FUNM: {"f": self.f, "t": t},
+            tasks.EIGS: {"nev": self.nev, "which": self.which},
+        }
+        return own.get(self.task, {})
 
     @property
     def limits(self) -> Precision:
@@ -212,8 +265,10 @@ class Run(Options):
         for name, row in SETTINGS.items():
             value, default = getattr(self, name), DEFAULTS[name]
             is_said = name not in OPTIONS or value != default
-            if is_said and row.affects(method) and row.applies(self):
+            if is_said and row.affects(method):
                 arguments[name] = float(value) if isinstance(default, float) else value
+        for name, value in self.task_settings.items():
+            arguments[name] = tasks.time_of(value) if name == "t" else value
         if self.limits is not DOUBLE:
             arguments["basis_dtype"] = self.limits.dtype
         return arguments
@@ -224,7 +279,8 @@ class Run(Options):
         b = {"random": f"random:{self.seed}", "own": f"own:{facts.b_digest}"}.get(self.b, self.b)
         inputs = [facts.digest, b, self.m, self.precond, self.arguments(method)]
         inputs += [method.revision] if method.revision else []
-        return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:40]
+        text = json.dumps(inputs, sort_keys=True, default=str)  # t may be complex
+        return hashlib.sha256(text.encode()).hexdigest()[:40]
 
 
 OPTIONS = tuple(field.name for field in dataclasses.fields(Options))

@@ -10,6 +10,7 @@ from ssa_explorer.figures.plate import FORMATS, WIDTHS, Plate
 from ssa_explorer.figures.script import python_script
 from ssa_explorer.results import exports
 from ssa_explorer.runs.link import Scene
+from ssa_explorer.runs.tasks import EIGS
 from ssa_explorer.studies import results
 from ssa_explorer.studies.background import SharedStudy
 from ssa_explorer.studies.sweeps import Point
@@ -34,8 +35,14 @@ def run_menu(scene: Scene, source: RunSource) -> None:
             "singular_values.csv",
             lambda: exports.singular_values_csv(source.comparison, seen.step(feed.look)),
         )
+        if scene.run.task == EIGS:
+            _file(
+                "Ritz values as CSV",
+                "ritz_values.csv",
+                lambda: exports.ritz_values_csv(source.comparison, seen.step(feed.look)),
+            )
         _file("Python script", "repeat_run.py", lambda: python_script(scene))
-        st.caption(f"{_SO_FAR} Singular values are those of the step on show.")
+        st.caption(f"{_SO_FAR} Values of one step are those of the step on show.")
 
 
 def study_menu(shared: SharedStudy, held: Point) -> None:

@@ -40,6 +40,7 @@ def of_run(comparison: Comparison) -> Heading:
         details.append(PRECONDITIONERS[run.precond].label)
     if run.restart:
         details.append(f"restart {run.restart}")
+    details += [f"{name} = {value}" for name, value in run.task_settings.items()]
     if run.precision != Run.precision:
         details.append(f"{run.precision} precision")
     return Heading(gallery.FAMILIES[generated[0]].title if generated else name, details)

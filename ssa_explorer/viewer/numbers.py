@@ -9,6 +9,7 @@ from ssa_core import Trace, basis_size
 from ssa_explorer.charts.series import Series
 from ssa_explorer.results import frames, report
 from ssa_explorer.results.frames import Frames
+from ssa_explorer.runs.run import Run
 from ssa_explorer.viewer.parts import Part
 from ssa_explorer.workers.replay import QUICK_SIZE
 
@@ -19,18 +20,22 @@ _MOST_RUNS = 12_000
 def numbers_part(one: Series) -> Part | None:
     name, trace, progress = f"numbers {one.numbers}", one.status.trace, one.status.progress
     if trace:
-        return Part(name, "exact", lambda _: _exact(trace, one.run.bound))
+        return Part(name, "exact", lambda _: _exact(trace, one.run))
     steps = one.status.steps
-    return Part(name, steps, lambda after: _estimates(progress, steps, after)) if steps else None
+    if not steps:
+        return None
+    return Part(name, steps, lambda after: _estimates(progress, one.run, steps, after))
 
 
 def frames_part(one: Series, kind: str, found: Frames) -> Part:
     return Part(f"{kind} {one.numbers}", tuple(found.steps), lambda _: _points(found))
 
 
-def _estimates(progress: Mapping[str, Any], steps: int, after: int) -> dict[str, Any]:
+def _estimates(progress: Mapping[str, Any], run: Run, steps: int, after: int) -> dict[str, Any]:
     """Each estimate stands in for the curve that it is named after."""
-    spectrum = Frames.of([steps], [np.array(progress["singular_values"])])
+    latest = {"spectrum": Frames.of([steps], [np.array(progress["singular_values"])])}
+    if ritz := progress.get("ritz_values"):
+        latest |= frames.of_ritz_values({steps: np.array([1, 1j]) @ ritz}, run.nev)
     return {
         "is_estimate": True,
         "steps": steps,
@@ -41,23 +46,23 @@ def _estimates(progress: Mapping[str, Any], steps: int, after: int) -> dict[str,
             if name.endswith(_ESTIMATE)
         },
         "restarts": progress["restarts"],
-        "frames": {"spectrum": _points(spectrum)},
+        "frames": {kind: _points(found) for kind, found in latest.items()},
     }
 
 
-def _exact(trace: Trace, bound: float) -> dict[str, Any]:
+def _exact(trace: Trace, run: Run) -> dict[str, Any]:
     if not trace.steps:
         return {"steps": 0, "curves": {}}
     is_quick = frames.sizes(trace).max() <= QUICK_SIZE
+    ready = frames.of_ritz_values(trace.ritz_values, run.nev)
+    for kind in frames.KINDS if is_quick else ():
+        ready[kind] = frames.compute(kind, trace, [trace.steps])
     return {
         "steps": trace.steps,
-        "curves": {name: getattr(trace, name) for name in report.CURVES} | totals(trace, bound),
+        "curves": {name: getattr(trace, name) for name in report.CURVES} | totals(trace, run.bound),
         "restarts": trace.restarts,
         "pattern": pattern_runs(trace),
-        "frames": {
-            kind: _points(frames.compute(kind, trace, [trace.steps]))
-            for kind in (frames.KINDS if is_quick else ())
-        },
+        "frames": {kind: _points(found) for kind, found in ready.items()},
     }
 
 
@@ -68,7 +73,7 @@ def totals(trace: Trace, bound: float) -> dict[str, np.ndarray]:
     seconds = np.cumsum(list(trace.seconds.values()), axis=0)
     return {
         "basis_size": np.maximum.accumulate(np.minimum(sizes, limits)),
-        "best_residual": np.minimum.accumulate(trace.residual),
+        "best_residual": np.fmin.accumulate(trace.residual),
         "vector_updates": np.cumsum(trace.updates),
         "full_arnoldi_updates": np.cumsum(sizes),
         "seconds": seconds[-1],

@@ -11,6 +11,8 @@ from ssa_explorer.results import reading, report
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State
 from ssa_explorer.runs import fields
+from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.tasks import TASKS
 from ssa_explorer.viewer import headings
 from ssa_explorer.viewer.numbers import frames_part, numbers_part
 from ssa_explorer.viewer.parts import Part
@@ -62,6 +64,8 @@ def status_line(comparison: Comparison) -> tuple[str, float | None, str]:
 
 def notes(comparison: Comparison, has_buttons: bool = True) -> list[Note]:
     found = [Note(text) for text in report.remarks(comparison.main)]
+    if (pinned := comparison.scene.pinned) and pinned.task != comparison.main.run.task:
+        found.append(Note("The pinned run is for another task, so it is not drawn."))
     if not (told := reading.of(comparison)).text:
         return found
     text = _with_powers(told.text if has_buttons else told.with_advice)
@@ -94,9 +98,9 @@ def _sheet(
     comparison: Comparison, series: Sequence[Series], last: int, with_estimates: bool
 ) -> Sheet:
     run = comparison.scene.run
-    revision = f"{run.matrix} {run.m}"
+    revision = f"{run.matrix} {run.m} {run.task}"
     if not last:
-        return Sheet("explore", revision, tables=[_table(series, run.bound)] if series else [])
+        return Sheet("explore", revision, tables=[_table(series, run)] if series else [])
     charts = run_charts.main_charts(series, run, last, with_estimates)
     cost_action = _TRY_LARGE if run.matrix != _LARGE else ""
     return Sheet(
@@ -104,15 +108,16 @@ def _sheet(
         revision,
         legend_of(series),
         [Group(charts, "clamp(260px, 100vh - 490px, 560px)")],
-        [_table(series, run.bound)],
+        [_table(series, run)],
         run_details.tabs(series, run, last, cost_action),
         last,
         headings.of_run(comparison).to_text(),
     )
 
 
-def _table(series: Sequence[Series], bound: float) -> Table:
-    digits, is_power, exponent = fields.write(bound).partition("e")
+def _table(series: Sequence[Series], run: Run) -> Table:
+    quantity = TASKS[run.task].quantity
+    digits, is_power, exponent = fields.write(run.bound).partition("e")
     limit = f"{digits} × 10^{exponent}".removeprefix("1 × ") if is_power else digits
     columns = [
         Column("Method", hint=style.STAR_NOTE),
@@ -121,7 +126,7 @@ def _table(series: Sequence[Series], bound: float) -> Table:
             "Leading vectors within the bound.", "basis_size",
         ),
         Column("cond(V)", "power", "The exact cond(V) at this step.", "cond"),
-        Column("Best residual", "power", "The smallest true residual so far.", "best_residual"),
+        Column(f"Best {quantity}", "power", f"The least true {quantity} so far.", "best_residual"),
         Column(
             "Vector updates", "count",
             "Vectors projected against so far, beside one pass of full Arnoldi.",

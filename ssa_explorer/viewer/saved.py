@@ -84,6 +84,7 @@ def run_page(
     text = run_sheet.status_line(comparison)[0] if comparison.is_cancelled else ""
     status = Report(text, notes=notes, is_partial=comparison.is_cancelled)
     settings = link.texts(comparison.scene.run, SETTINGS)
+    settings |= {name: str(value) for name, value in comparison.scene.run.task_settings.items()}
     commands = "\n".join(map(_command, [comparison.main, *comparison.others]))
     for stride in (1, 2, 4, 8, 32):
         thinned = Replay({name: one.thinned(stride) for name, one in replay.frames.items()})
@@ -120,7 +121,8 @@ def _command(view: View) -> str:
     for name, text in texts.items():
         value, flag = getattr(view.run, name), "--" + name.replace("_", "-")
         if name not in OPTIONS or value != DEFAULTS[name]:
-            words += [flag] if isinstance(value, bool) else [flag, text]
+            said = [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+            words += [flag] if isinstance(value, bool) else said
     files = {file.name for name in view.run.methods if (file := methods.get(name).file)}
     return shlex.join(words + [word for file in files for word in ("--rules", file)])
 

@@ -84,6 +84,9 @@ class _Worker:
         if self._report_is_due():
             started = time.monotonic()
             report = {name: value for name, value in vars(progress).items() if name[0] != "_"}
+            if ritz := report.pop("ritz_values"):
+                latest = ritz[max(ritz)]
+                report["ritz_values"] = [latest.real.tolist(), latest.imag.tolist()]
             report["singular_values"] = progress.singular_values().tolist()
             self._report(report, started)
 

@@ -28,6 +28,11 @@ runs = st.builds(
     precond=st.sampled_from(list(PRECONDITIONERS)),
     restart=st.integers(0, 5000),
     recurrence=st.booleans(),
+    task=st.sampled_from(["solve", "funm", "eigs"]),
+    f=st.sampled_from(["exp", "log"]),
+    t=st.sampled_from(["auto", "-30", "1e-7", "-10j", "1+2.5j"]),
+    nev=st.integers(1, 100),
+    which=st.sampled_from(["LM", "SR"]),
     precision=st.sampled_from(["double", "single"]),
 )
 

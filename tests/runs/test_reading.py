@@ -17,6 +17,7 @@ from ssa_explorer.runs.run import Run
 
 METHODS = ("full", "truncated", "pinv", "corr", "sketched-truncated")
 NUMBER = r"(\d[\d.]*(?:e-?\d+)?)"
+RANKS = {"LM": abs, "SR": lambda value: -value.real}
 GRID = [
     Run(f"gallery/{matrix}", METHODS, **{"k": 2, "m": 100} | settings)
     for matrix, settings in [
@@ -28,6 +29,11 @@ GRID = [
         ("convdiff2d:30", {"k": 1, "m": 160}),
         ("convdiff2d:24", {"k": 20, "s": 101}),
         ("grcar:300", {"m": 1}),
+        ("helmholtz:20", {"task": "funm"}),
+        ("helmholtz:20", {"task": "funm", "m": 10}),
+        ("helmholtz:16", {"task": "funm", "f": "sqrt", "precision": "single"}),
+        ("helmholtz:20", {"task": "eigs"}),
+        ("convdiff3d:8", {"task": "eigs", "which": "SR", "nev": 3, "max_cond": 1e14}),
         ("convdiff2d:24", {"precision": "single", "k": 1}),
         ("helmholtz:16", {"precision": "single"}),
         ("graph:400", {"precision": "single", "restart": 30}),
@@ -94,7 +100,7 @@ class Checker:
         assert float(number) == pytest.approx(min(self.values(name)), rel=0.05, abs=0)
 
     def says_flat(self, steps):
-        r"""No \w+ fell by even one digit in (\d+) steps?(?:, which is common.*)?\."""
+        r"""No .* fell (?:by even one digit|below 0\.1) in (\d+) steps?(?:, which is common.*)?\."""
         assert all(min(self.values(name)) > 0.1 for name in self.traces)
         assert int(steps) == max(trace.steps for trace in self.traces.values())
         self.told += self.traces
@@ -177,6 +183,13 @@ class Checker:
             share < self.spent,
         )
 
+    def says_stray(self, name, *numbers):
+        r"""The most wanted Ritz value of (\S+) is then (\S+), and full Arnoldi's is (\S+)\."""
+        for one, number in zip((self.traces[name], self.traces["full"]), numbers, strict=True):
+            value = max(one.ritz_values[one.steps], key=RANKS[self.run.which])
+            said = complex(number.replace("i", "j"))
+            assert min(abs(said - value), abs(said - value.conjugate())) < 0.01 * abs(value)
+
     def says_relapsed(self, names):
         r"""By the last step, (.*) had lost two digits or more again\."""
         for name in map(self.named, re.split(", | and ", names)):
@@ -200,7 +213,7 @@ def test_every_sentence_is_true_over_a_grid_of_runs():
         # Methods that are left out stand for those that failed, GMRES among them.
         for names in (METHODS, METHODS[1:], METHODS[:1], METHODS[2:3]):
             seen |= checked(run, {name: traces[name] for name in names})
-    rare = {"says_relapsed", "says_caught_up", "says_preconditioner", "says_levelled"}
+    rare = {"says_stray", "says_relapsed", "says_caught_up", "says_preconditioner", "says_levelled"}
     assert seen | rare == {name for name in vars(Checker) if name.startswith("says_")}
 
 

@@ -45,7 +45,7 @@ def computed(run):
           [("sketch", "dct"), ("s", 50), ("max_cond", 3.0)]),
         *(({name: value}, " ".join(RUN.methods)) for name, value in
           [("m", 21), ("seed", 1), ("b", "e1"), ("rtol", 0.1), ("precond", "ilu"), ("restart", 9),
-           ("precision", "single")]),
+           ("precision", "single"), ("task", "funm"), ("task", "eigs")]),
     ],
 )  # fmt: skip
 def test_a_key_changes_with_what_matters_to_its_method(change, touched):
@@ -109,13 +109,13 @@ def test_a_version_1_result_is_found_and_equals_a_fresh_one(cache):
     "change",
     [{}, {"b": "e1-perturbed", "precond": "jacobi", "restart": 7}, {"b": "ones", "precond": "ilu"},
      {"b": "e1", "sketch": "dct", "rtol": 1e-2, "max_cond": 1e9, "recurrence": True},
-     {"precision": "single"}],
+     {"precision": "single"}, {"task": "funm", "t": "1-2j"}, {"task": "eigs", "which": "SR"}],
 )  # fmt: skip
 def test_the_script_repeats_the_run(change, capsys):
     run, namespace = replace(RUN, **change), {}
     exec(python_script(link.Scene(run, gmres=False)), namespace)
     for method, trace in computed(run).traces.items():
-        assert np.array_equal(namespace["traces"][method].residual, trace.residual)
+        np.testing.assert_array_equal(namespace["traces"][method].residual, trace.residual)
     assert capsys.readouterr().out.count("basis size") == len(run.methods)
 
 

@@ -6,7 +6,8 @@ from ssa_explorer import matrices
 from ssa_explorer.matrices import gallery
 from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
-from ssa_explorer.runs.run import MORE, SETTINGS, Run
+from ssa_explorer.runs.run import MORE, SETTINGS, TASK, Run
+from ssa_explorer.runs.tasks import TASKS
 from ssa_explorer.ui import session
 from ssa_explorer.ui.controls import choice, just_arrived, showing
 from ssa_explorer.ui.explore import address, comparing
@@ -20,6 +21,11 @@ def sidebar(scene: Scene) -> None:
     with st.sidebar, st.container(gap="xsmall"):
         with st.container(gap="xsmall"):  # one slot, so that the sections below stay open
             _matrix(form, run)
+        with st.container(gap="xsmall"):
+            task, *its_own = form.in_section(TASK)
+            form.control(task)
+            for name in in_pairs(its_own):
+                form.control(name)
         form.methods(run.methods)
         with st.container(gap="xsmall"):
             for name in in_pairs(form.in_section("")):
@@ -31,6 +37,8 @@ def sidebar(scene: Scene) -> None:
         comparing.show(scene)
         folds = dict.fromkeys(row.section for row in SETTINGS.values() if row.section)
         for fold in sorted(folds, key=lambda title: title == MORE):
+            if fold == TASK or not form.in_section(fold):
+                continue
             with st.expander(fold):
                 for name in form.in_section(fold):
                     form.control(name)
@@ -86,10 +94,11 @@ def _unmarked(text: str | None) -> str:
 
 
 def _looks(scene: Scene) -> None:
+    reference = TASKS[scene.run.task].reference
     st.toggle(
-        "GMRES as reference",
+        f"{reference[0].upper()}{reference[1:]} as reference",
         **showing("gmres", scene.gmres, lambda on: address.change_scene(gmres=on)),
-        help="Adds GMRES to the residuals when full is not among the methods.",
+        help=f"Adds {reference} to the third chart when full is not among the methods.",
     )
     st.toggle(
         "Keep the estimates",
