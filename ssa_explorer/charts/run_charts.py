@@ -52,7 +52,7 @@ def main_charts(series: Sequence[Series], run: Run, last: int, with_estimates: b
             live_subtitle="≈ estimate from SV at the latest step",
         ),
         residual_chart(series, run, last, with_estimates),
-        *([ritz.chart(_lowest_first(series))] if run.task == EIGS else []),
+        *([ritz_chart(series)] if run.task == EIGS else []),
     ]
 
 
@@ -79,6 +79,10 @@ def share_chart(series: Sequence[Series], run: Run, last: int) -> Chart:
         Fit(_DOWN, [0]),
         shapes=_noise(run.limits),
     )
+
+
+def ritz_chart(series: Sequence[Series], near: int = 0) -> Chart:
+    return ritz.chart(_lowest_first(series), near)
 
 
 def _noise(limits: Precision) -> list[dict[str, Any]]:

@@ -7,12 +7,14 @@ from ssa_explorer.charts.run_charts import (
     counting_axis,
     over_steps,
     residual_chart,
+    ritz_chart,
     share_chart,
 )
 from ssa_explorer.charts.series import Series
 from ssa_explorer.charts.sheet import Chart, Fit, Group, LegendEntry, Tab
 from ssa_explorer.runs import methods
 from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.tasks import EIGS
 
 _PHASE_COLOURS = {
     "product": "#8a8f98",
@@ -51,11 +53,21 @@ def tabs(series: Sequence[Series], run: Run, last: int, cost_action: str) -> lis
     legend = [LegendEntry("", phase, _band(phase)) for phase in _PHASE_COLOURS]
     phases = Group([_phases(one, last) for one in series], "230px", legend=legend)
     return [
+        *([_wanted(series, run)] if run.task == EIGS else []),
         Tab("pattern", "Chosen vectors", [patterns]),
         Tab("share", "New share", [shares]),
         Tab("k", "k at each step", [updates]),
         Tab("cost", "Cost", [total, phases]),
     ]
+
+
+def _wanted(series: Sequence[Series], run: Run) -> Tab:
+    caption = (
+        "Ritz values are the basis's guesses at eigenvalues. One that appears as a basis fails, "
+        "and makes the residual jump, is false. Others that differ may just not have converged."
+    )
+    group = Group([ritz_chart(series, run.nev)], "340px", caption)
+    return Tab("wanted", "Wanted Ritz values", [group])
 
 
 def _pattern(one: Series, last: int) -> Chart:

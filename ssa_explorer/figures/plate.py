@@ -16,6 +16,7 @@ from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.runs import fields
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import DEFAULTS, OPTIONS, SWEPT, Options, Run
+from ssa_explorer.runs.tasks import EIGS
 from ssa_explorer.studies import link
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import Study
@@ -112,6 +113,7 @@ def _run_charts(
     series: Sequence[Series], run: Run, last: int, with_estimates: bool
 ) -> tuple[list[Chart], list[Chart]]:
     extras = [run_charts.share_chart(series, run, last)]
+    extras += [run_charts.ritz_chart(series, run.nev)] if run.task == EIGS else []
     return run_charts.main_charts(series, run, last, with_estimates), extras
 
 

@@ -59,21 +59,21 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
         called = leader
     sentences.append(_of_leader(run, called, leader == REFERENCE, yardstick, floor))
     verdicts = {name: judge(trace, yardstick, floor) for name, trace in traces.items()}
-    sentences += _level(called, yardstick, traces, verdicts)
+    sentences += _level(called, yardstick, traces, verdicts, best[leader] <= floor)
     behind = sorted((n for n in traces if verdicts[n].is_behind), key=lambda n: -best[n])
     for place, name in enumerate(behind[:_MOST_TOLD]):
         sentences += _behind(run, name, traces[name], verdicts[name], is_first=not place)
     if rest := behind[_MOST_TOLD:]:
         sentences.append(f"{_listed(rest)} also ended more than a digit behind.")
-    everyone = {called: yardstick} | traces
+    everyone = traces | {leader: yardstick}
     if lost := [name for name, trace in everyone.items() if _has_relapsed(trace, floor)]:
-        sentences.append(f"By the last step, {_listed(lost)} had lost two digits or more again.")
-        if leader == REFERENCE and called not in lost:
+        sentences.append(f"{_listed(lost)} rose again, by two digits or more.")
+        if leader == REFERENCE and leader not in lost:
             sentences += _stray(lost[0], traces[lost[0]], yardstick)
     if behind:
         changes = _remedy(run, behind[0], traces[behind[0]], verdicts[behind[0]])
     else:
-        changes = _next_question(run, traces | {leader: yardstick}, best[leader] <= floor)
+        changes = _next_question(run, everyone, best[leader] <= floor)
     return Reading(" ".join(sentences), *changes)
 
 
@@ -101,14 +101,19 @@ def _of_leader(run: Run, called: str, is_reference: bool, trace: Trace, floor: f
 
 
 def _level(
-    called: str, yardstick: Trace, traces: Mapping[str, Trace], verdicts: Mapping[str, Verdict]
+    called: str,
+    yardstick: Trace,
+    traces: Mapping[str, Trace],
+    verdicts: Mapping[str, Verdict],
+    is_done: bool,
 ) -> list[str]:
-    """Of the methods that ended level with the yardstick, or would have been if they had."""
+    """Of the methods that were not behind the yardstick at their last step."""
     kept = [name for name in traces if verdicts[name].pace is Pace.KEPT_UP]
     cut = [name for name in kept if _is_cut_short(traces[name], yardstick)]
     sentences = []
     if whole := [name for name in kept if name not in cut]:
-        sentences.append(f"{_listed(whole)} kept up with {called}, never a digit behind.")
+        how = " down to that level" if is_done else ", never a digit behind"
+        sentences.append(f"{_listed(whole)} kept up with {called}{how}.")
     if cut:
         stops = _listed(f"{name} (at step {traces[name].steps})" for name in cut)
         sentences.append(f"{stops} stopped early, and had kept up until then.")
@@ -130,7 +135,9 @@ def _behind(run: Run, name: str, trace: Trace, verdict: Verdict, is_first: bool)
     growth = "had stopped growing" if share < run.limits.spent else growth
     meaning = ", the part of each vector that is new," * is_first
     why = f"its new share{meaning} was typically {_number(share)} from then on"
-    return [what, f"Its space {growth}: {why}."]
+    is_singular = share > run.limits.growing and trace.cond.max() > run.limits.noise / DIGIT
+    opening = "Its basis became singular, but its" if is_singular else "Its"
+    return [what, f"{opening} space {growth}: {why}."]
 
 
 def _stray(name: str, trace: Trace, reference: Trace) -> list[str]:
@@ -141,7 +148,7 @@ def _stray(name: str, trace: Trace, reference: Trace) -> list[str]:
     if abs(own - true) <= 0.01 * abs(true):
         return []
     own, true = (f"{x:.3g}".replace("j", "i") if x.imag else f"{x.real:.3g}" for x in (own, true))
-    return [f"The most wanted Ritz value of {name} is then {own}, and full Arnoldi's is {true}."]
+    return [f"The most wanted Ritz value of {name} ends at {own}, and full Arnoldi's at {true}."]
 
 
 def _share(trace: Trace, verdict: Verdict) -> float:

@@ -35,10 +35,13 @@ def best_so_far(trace: Trace, floor: float) -> np.ndarray:
 
 
 def judge(trace: Trace, yardstick: Trace, floor: float) -> Verdict:
-    """Over the method's own steps. A yardstick that stopped earlier keeps its last value."""
+    """Over the method's own steps. A yardstick that stopped earlier keeps its last value.
+
+    A method that has reached the floor is not behind, however low the yardstick goes.
+    """
     own, steps = best_so_far(trace, floor), trace.steps
-    other = best_so_far(yardstick, floor)[np.minimum(np.arange(steps), yardstick.steps - 1)]
-    is_behind = own > DIGIT * other
+    other = best_so_far(yardstick, 0)[np.minimum(np.arange(steps), yardstick.steps - 1)]
+    is_behind = (own > DIGIT * other) & (own > floor)
     if not is_behind.any():
         return Verdict(Pace.KEPT_UP)
     if not is_behind[-1]:

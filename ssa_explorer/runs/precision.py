@@ -9,7 +9,7 @@ class Precision:
     size: float  # of a stored number, as a share of a double's
     noise: float  # a cond(V) past this, or a singular value below its inverse, means nothing
     bound: float  # the usual one on cond(V)
-    rounding_level: float  # residuals below this count as equal
+    rounding_level: float  # a method whose residual is below this has finished
     growing: float  # a new share above this means that the space still grows,
     spent: float  # and one below this that it has stopped
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ssa_explorer.charts import run_charts, run_details, style
 from ssa_explorer.charts.series import Series, legend_of, series_of
 from ssa_explorer.charts.sheet import Column, Group, Note, Report, Row, Sheet, Table
@@ -84,7 +86,8 @@ def _with_powers(text: str) -> str:
     def power(found: re.Match[str]) -> str:
         return f"{found[1]}\u00a0×\u00a0" * (found[1] != "1") + "10" + found[2].translate(_RAISED)
 
-    return re.sub(r"(?<= )(\d(?:\.\d)?)e(-?\d+)\b", power, text)
+    text = re.sub(r"(?<= )(\d(?:\.\d)?)e(-?\d+)\b(?![-+i])", power, text)
+    return re.sub(r"(?<=[ \d])-(?=\d)", "−", text)
 
 
 def _last_step(comparison: Comparison, series: Sequence[Series]) -> int:
@@ -117,8 +120,9 @@ def _sheet(
 
 def _table(series: Sequence[Series], run: Run) -> Table:
     quantity = TASKS[run.task].quantity
-    digits, is_power, exponent = fields.write(run.bound).partition("e")
-    limit = f"{digits} × 10^{exponent}".removeprefix("1 × ") if is_power else digits
+    digits, exponent = np.format_float_scientific(run.bound, trim="-").split("e")
+    power = f"{digits} × 10^{int(exponent)}".removeprefix("1 × ")
+    limit = power if run.bound >= 1e4 else fields.write(run.bound)
     columns = [
         Column("Method", hint=style.STAR_NOTE),
         Column(

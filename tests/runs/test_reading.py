@@ -80,7 +80,8 @@ class Checker:
 
     def gaps(self, name):
         steps = range(1, self.traces[name].steps + 1)
-        return [self.best(name, j) / self.best(self.leader, j) for j in steps]
+        pairs = ((self.best(name, j), min([1, *self.values(self.leader, j)])) for j in steps)
+        return [own / max(other, 1e-300) if own > self.floor else 1 for own, other in pairs]
 
     def names(self, text):
         found = [self.named(word) for word in re.split(", | and ", text)]
@@ -133,9 +134,10 @@ class Checker:
         self.is_best(self.leader, best)
         assert int(steps) == self.traces[self.leader].steps
 
-    def says_kept_up(self, names, word):
-        r"""(.*) kept up with (.*), never a digit behind\."""
+    def says_kept_up(self, names, word, how):
+        r"""(.*) kept up with (.*)(, never a digit behind| down to that level)\."""
         assert self.named(word) == self.leader
+        assert ("level" in how) == (self.best(self.leader) == self.floor)
         for name in self.names(names):
             assert max(self.gaps(name)) <= 10 and self.best(name) <= 10 * self.best(self.leader)
 
@@ -170,10 +172,14 @@ class Checker:
         r"""(.*) also ended more than a digit behind\."""
         assert all(self.gaps(name)[-1] > 10 for name in self.names(names))
 
-    def says_share(self, growth, number):
-        r"""Its space \w+ (\w+) growing: its new share.* was typically # from then on\."""
+    def says_share(self, opening, growth, number):
+        r"""(Its|Its .*, but its) space \w+ (\w+) growing: .* typically # from then on\."""
         name, step = self.latest
         R = self.traces[name].R
+        if "singular" in opening:
+            assert (
+                self.traces[name].cond.max() > {"double": 1e15, "single": 1e6}[self.run.precision]
+            )
         share = statistics.median(
             abs(R[j, j]) / math.hypot(*abs(R[:, j])) for j in range(step - 1, len(R))
         )
@@ -184,14 +190,14 @@ class Checker:
         )
 
     def says_stray(self, name, *numbers):
-        r"""The most wanted Ritz value of (\S+) is then (\S+), and full Arnoldi's is (\S+)\."""
+        r"""The most wanted Ritz value of (\S+) ends at (\S+), and full Arnoldi's at (\S+)\."""
         for one, number in zip((self.traces[name], self.traces["full"]), numbers, strict=True):
             value = max(one.ritz_values[one.steps], key=RANKS[self.run.which])
             said = complex(number.replace("i", "j"))
             assert min(abs(said - value), abs(said - value.conjugate())) < 0.01 * abs(value)
 
     def says_relapsed(self, names):
-        r"""By the last step, (.*) had lost two digits or more again\."""
+        r"""(.*) rose again, by two digits or more\."""
         for name in map(self.named, re.split(", | and ", names)):
             assert self.values(name)[-1] >= 100 * min(self.values(name))
 
@@ -238,7 +244,7 @@ def drawn():
         ([0, -3, -6, -9], [0, -3, -5, -7], "pinv slowed from step 27"),
         ([0, -3, -6, -9], [0, -1, -6, -9], "but caught up"),
         ([0, -14, -16, -16], [0, -14, -13.5, -13.5], "pinv kept up"),
-        ([0, -3, -6, -6], [0, -3, -6, 2], "pinv had lost two digits"),
+        ([0, -3, -6, -6], [0, -3, -6, 2], "pinv rose again"),
         ([0, -3, -3, -3], [0, -3, -3, -3], "gained little after step 19"),
         ([0, -0.1, -0.2, -0.3], [0, 1, 2, 3], "A preconditioner may help"),
     ],
