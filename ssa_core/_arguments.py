@@ -24,6 +24,7 @@ class Operator:
     entries: int | None = None  # of a sparse matrix, as a measure of a product's cost
     # For the steps. It may round differently, and a true residual must be the caller's own.
     faster: Callable[[Array], Array] | None = None
+    may_round: bool = False  # it is declared single, and may compute that way
 
     def after(self, M: "Operator | None") -> "Operator":
         """The product of this operator with M on its right."""
@@ -118,7 +119,8 @@ def operator(A: Any, name: str, dtype: np.dtype) -> Operator:
         matrix = np.asarray(A, dtype)
         _require_finite(matrix, name)
     else:
-        return Operator(A.shape[0], dtype, _matrix_free(A, name, dtype))
+        apply = _matrix_free(A, name, dtype)
+        return Operator(A.shape[0], dtype, apply, may_round=_is_single(A))
     return Operator(A.shape[0], dtype, matrix.__matmul__)
 
 
@@ -203,16 +205,19 @@ def _require_finite(values: Array, name: str) -> None:
         raise ValueError(f"{name} holds NaN or infinity; replace those entries with numbers.")
 
 
+def _is_single(A: Any) -> bool:
+    return np.dtype(A.dtype) in (np.float32, np.complex64)
+
+
 def _matrix_free(A: Any, name: str, dtype: np.dtype) -> Callable[[Array], Array]:
     # A real operator, such as a SuperLU solve, may refuse a complex vector.
     in_parts = dtype.kind == "c" and np.dtype(A.dtype).kind != "c"
-    is_single = np.dtype(A.dtype) in (np.float32, np.complex64)
 
     def product(x: Array) -> Array:
         try:
             return returned(A.matvec(x.copy()), name, len(x), dtype)  # it may overwrite its input
         except TypeError:
-            if not is_single:
+            if not _is_single(A):
                 raise
         # Single-precision SuperLU factors refuse doubles. Others keep the digits they can use.
         scale = norm(x) or 1.0

@@ -1,7 +1,7 @@
 """Eigenpairs by sketched Rayleigh–Ritz with Krylov–Schur restarts. This is not from the paper."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -38,7 +38,7 @@ class EigsResult:
 
 def eigs(
     A: Any,
-    nev: int = 6,
+    nev: int | None = None,
     which: str = "LM",
     *,
     rtol: float = 1e-8,
@@ -47,11 +47,11 @@ def eigs(
     maxiter: int = 10_000,
     restart: int | None = None,
     max_memory: float = 2e9,
-    k: int = 5,
+    k: int | None = None,
     sketch: str = "countsketch",
     seed: int = 0,
 ) -> EigsResult:
-    """Find `nev` eigenpairs, each with a true ‖A x − θ x‖ ≤ max(rtol |θ|, atol).
+    """Find `nev` eigenpairs (6), each with a true ‖A x − θ x‖ ≤ max(rtol |θ|, atol).
 
     A real A gives one more where that keeps a conjugate pair whole. As with any Krylov method,
     a copy of a multiple eigenvalue, or one that converges slowly, may be passed over.
@@ -63,11 +63,21 @@ def eigs(
     maxiter: the most steps. Checking the residuals takes a few products more.
     restart: the most vectors in the basis, which SciPy calls ncv.
     max_memory: the bytes that vectors of length N may take. It shortens the cycles.
-    k, sketch, seed: how the basis is built; see `arnoldi`.
+    k, sketch, seed: how the basis is built; see `arnoldi`. This k (5) is not SciPy's, which is
+        `nev` here, so it is refused without `nev`.
     """
+    if nev is None and k is not None:
+        raise ValueError(
+            f"For {k} eigenvalues, pass nev={k}. Here k is the number of vectors that a step "
+            "projects against; to set that, give nev too."
+        )
+    nev, k = 6 if nev is None else nev, 5 if k is None else k
     seed = _arguments.count(seed, "seed", 0)
-    A, start = _arguments.linear_system(A, random_vector(_size(A, v0), seed), v0=v0)
-    start = start if v0 is None else _arguments.vector(v0, "v0", A)
+    A, start = _arguments.linear_system(A, random_vector(_size(A, v0), seed))
+    if v0 is not None:
+        start = _arguments.vector(v0, "v0", replace(A, dtype=np.dtype(complex)))
+        # A real A stays a real problem. The sum holds the same pairs of eigenvectors.
+        start = start if A.dtype.kind == "c" else start.real + math.pi * start.imag
     if not start.any():
         raise ValueError("v0 is zero, so it spans no Krylov space; pass a nonzero vector.")
     wanted = Wanted(A, nev, which)

@@ -2,15 +2,18 @@
 
 import math
 import numbers
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ssa_core import _arguments
+from ssa_core._arguments import Operator
 from ssa_core._dense.exponential import Exponential
 from ssa_core._dense.quadrature import Quadrature
 from ssa_core._kernels.vectors import EPS, Array, norm
 from ssa_core._process.factorisation import Factorisation
+from ssa_core._sketches import random_vector
 from ssa_core._tasks.whitened import Whitened
 
 FUNCTIONS = ("exp", "phi1", "invsqrt", "sqrt", "log")
@@ -38,7 +41,8 @@ def checked_function(f: Any, t: Any) -> tuple[str, Any]:
 class Approximation:
     """`look` at a cycle as often as needed, then `form` the answer, and perhaps `restart`."""
 
-    def __init__(self, f: str, t: Any, spacing: float) -> None:
+    def __init__(self, A: Operator, f: str, t: Any, spacing: float) -> None:
+        self._A = A
         self._small = Exponential(f == "phi1") if f in ENTIRE else Quadrature(f, spacing)
         self._t, self._scale = t, 0.0  # the first cycle's start is b over the scale
         self._earlier: Any = 0.0  # the rows of `_formed` at the last restart
@@ -52,7 +56,7 @@ class Approximation:
         basis = self.basis = Whitened(F)
         self._beta = self._scale * basis.beta if self._scale else basis.beta
         # A subspace is invariant only up to rounding, which f may magnify outside it.
-        gamma = basis.gamma or EPS * norm(basis.G[:, -1]) * (F.size < F.n)
+        gamma = basis.gamma or (F.size < F.n and EPS * max(norm(basis.G[:, -1]), self._probe[0]))
         if self._claimed == math.inf and not self._scale and (i := 2 * F.steps // 3):
             self._evaluate(basis.G[:i, :i], basis.G[i, i - 1])  # a first look to compare with
         return self._errors(self._evaluate(basis.G, gamma), 1.0, 0.0)
@@ -90,6 +94,14 @@ class Approximation:
             self._anchor = x.copy(), self._claimed
         return self._next
 
+    @cached_property
+    def _probe(self) -> tuple[float, float]:
+        """About ‖A‖, which the Krylov space may not show, and a product's error in units of ε."""
+        x = random_vector(self._A.n, 1).astype(self._A.dtype)
+        y = self._A.apply(x)
+        error = norm(3 * self._A.apply(x / 3) - y) if self._A.may_round else 0.0
+        return norm(y) / norm(x), max(error / (norm(y) or 1.0) / EPS, 1.0)
+
     def _evaluate(self, G: Array, gamma: complex) -> float:
         """Returns about ‖x‖.
 
@@ -109,7 +121,9 @@ class Approximation:
     def _errors(self, size: float, next_length: float, change: float) -> Errors:
         truncation, rounding = self._small.errors(size / self._beta)
         truncation *= next_length * max(*self._doubts, self._lag)
-        parts = self._beta * truncation, self._beta * rounding + 4 * EPS * size, change
+        rounding = self._beta * rounding + 4 * EPS * size
+        rounding *= self._probe[1] if self._A.may_round else 1
+        parts = self._beta * truncation, rounding, change
         if not (0 < size < math.inf and math.isfinite(sum(parts))):
             return Errors(math.inf, math.inf)
         return Errors(*(part / size for part in parts))

@@ -116,7 +116,7 @@ class _Attempt:
     def __init__(self, A: Operator, f: str, t: Any, rtol: float, spacing: float) -> None:
         self._A, self._f, self._t, self._rtol = A, f, t, rtol
         self._safety = _SAFETY * math.sqrt(max(min(rtol, 1) / _LOOSE, 1))
-        self._answer = Approximation(f, t, spacing)
+        self._answer = Approximation(A, f, t, spacing)
         self._steps, self._due = 0, _FIRST_LOOK
         self._looked = self._halved = 0, math.inf  # a step, and the estimate there
 
@@ -193,8 +193,9 @@ class _Attempt:
             self._answer.touches_cut() or errors.quadrature > errors.truncation + errors.rounding
         ):
             return (
-                f"tA seems to have an eigenvalue at zero, on the negative real axis or very near "
-                f"them, where {f} is undefined or not smooth. Check the sign of t, or shift A."
+                f"tA seems to have an eigenvalue at zero, on the negative real axis or, for its "
+                f"norm, very near them, where {f} is undefined or not smooth. "
+                "Check the sign of t and the scaling of A."
             )
         if stop is Stop.NOT_FINITE:
             return f"{f}(tA)b, or a value on the way to it, overflows. Check the sign of t."

@@ -73,6 +73,7 @@ class Plan:
         self._length = self._longest = int(min(length, affordable, A.n))
         if restart is None and not self.is_plain:
             self._length = min(self._longest, int(share * _balanced_length(A)))
+        self._double_length = int(min(affordable * step_bytes / (vector_bytes + growth), A.n))
         self._flexible_length = int(
             min(self._longest, affordable / (1 + vector_bytes / step_bytes))
         )
@@ -112,6 +113,10 @@ class Plan:
         is_cut_short = cycle.stop is Stop.MAX_COND and is_far_short
         if has_M and is_misled and is_slow and not self.is_flexible:
             self.become_flexible()
+        elif self.is_plain and self._precision is Precision.SINGLE and after > WEAK * before:
+            self._precision, self._storage = Precision.DOUBLE, None
+            self._length = self._longest = min(self._longest, self._double_length)
+            self._flexible_length = min(self._flexible_length, max(self._double_length // 2, 1))
         elif self.is_plain:
             return True
         elif self._sketch != "srht" and (is_lost or is_misled):

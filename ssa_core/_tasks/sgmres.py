@@ -78,8 +78,13 @@ def sgmres(
             if stop := Stop.CONVERGED if converged else cycle.stop:
                 history = np.array(estimates)
                 return SgmresResult(
-                    x, converged, stop, cycle.steps, residual, history, process.note
+                    x, converged, stop, cycle.steps, residual, history, _note(process, converged)
                 )
+
+
+def _note(process: Process, converged: bool) -> str:
+    limit = " One cycle in single precision gains about seven digits at most; solve gets further."
+    return (process.note + limit * (process.F.is_rounded and not converged)).strip()
 
 
 def _block(A: Operator, B: Array, m: int, options: Options, rtol: float) -> SgmresResult:
@@ -101,5 +106,5 @@ def _block(A: Operator, B: Array, m: int, options: Options, rtol: float) -> Sgmr
             if stop := Stop.CONVERGED if converged else cycle.stop:
                 history = np.reshape(estimates, (-1, len(B)))
                 return SgmresResult(
-                    X.T, converged, stop, cycle.steps, residuals, history, process.note
+                    X.T, converged, stop, cycle.steps, residuals, history, _note(process, converged)
                 )

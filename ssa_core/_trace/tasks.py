@@ -107,7 +107,7 @@ class FunctionTask(_SampledTask):
         f, t = checked_function(f, t)
         if t == 0:
             raise ValueError("With t = 0 the answer needs no basis; choose another t.")
-        self._answer = Approximation(f, t, FINE)
+        self._answer = Approximation(A, f, t, FINE)
         reference = converged_arnoldi(A, b, f, t, m)
         self._x, error = reference.x, reference.error_estimate
         if not error <= _CONFIRMED:

@@ -170,3 +170,15 @@ def test_the_memory_bound_holds():
 def test_refusals(options, message):
     with pytest.raises(ValueError, match=message):
         ssa.eigs(**{"A": problem(30, False)[0]} | options)
+
+
+def test_scipys_k_is_not_mistaken_for_ours():
+    with pytest.raises(ValueError, match="pass nev=10"):
+        ssa.eigs(np.eye(30), k=10)
+    assert len(ssa.eigs(np.diag(np.arange(30.0)), 2, k=10).values) == 2
+
+
+def test_a_complex_start_leaves_a_real_problem_real():
+    A = np.kron(np.diag(np.arange(1.0, 21)), [[0, 1], [-1, 0]])
+    result = ssa.eigs(A, 2, "SI", v0=np.arange(1, 41) * (1 - 1j))
+    np.testing.assert_allclose(np.sort(result.values.imag), [-1, 1])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.linalg as la
 import scipy.sparse as sp
-from scipy.sparse.linalg import aslinearoperator, expm_multiply
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, expm_multiply
 
 import ssa_core as ssa
 from ssa_explorer import load_matrix
@@ -224,3 +224,19 @@ def test_the_memory_bound_holds():
 def test_refusals(options, message):
     with pytest.raises(ValueError, match=message):
         ssa.funm(*random_system(), **{"f": "exp"} | options)
+
+
+@pytest.mark.parametrize(("f", "sign"), [("exp", 1), ("sqrt", -1)])
+@pytest.mark.parametrize("scale", [1e15, 1e20])
+def test_a_subspace_that_is_invariant_only_beside_a_huge_norm(f, sign, scale):
+    A = sign * np.array([[-1, scale], [1 / scale, -2]])
+    assert not ssa.funm(A, [1.0, 0], f).converged
+
+
+def test_an_operator_that_rounds_to_single_limits_what_can_be_confirmed():
+    d = np.linspace(-3, 0, 600).astype(np.float32)
+    A = LinearOperator((600, 600), lambda x: d * x.astype(np.float32), dtype=np.float32)
+    assert not ssa.funm(A, np.ones(600), "exp", rtol=1e-10).converged
+    loose = ssa.funm(A, np.ones(600), "exp", rtol=1e-3)
+    assert loose.converged
+    np.testing.assert_allclose(loose.x, np.exp(d), atol=1e-3)

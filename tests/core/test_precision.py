@@ -40,10 +40,24 @@ def test_the_curves_are_true_of_the_stored_basis(method):
 
 
 @some_methods
-def test_an_invariant_subspace_is_noticed(method):
-    A = sp.diags_array(np.resize([1.0, -2, 3, -1.5], 400))
-    basis = ssa.arnoldi(A, ssa.random_vector(400), 20, method=method, k=2, **SINGLE)
-    assert (basis.stop, basis.steps) == (ssa.Stop.INVARIANT_SUBSPACE, 4)
+def test_a_penalty_row_is_no_invariant_subspace(method):
+    A = sp.diags_array([-1.0, 3, -1], offsets=[-1, 0, 1], shape=(500, 500)).tolil()
+    A[0, 0] = 1e10
+    assert ssa.arnoldi(A, np.ones(500), 20, method=method, **SINGLE).steps == 20
+
+
+@some_methods
+def test_a_cycle_goes_on_through_an_invariant_subspace(method):
+    A, b = sp.diags_array(np.resize([1.0, -2, 3, -1.5], 400)), ssa.random_vector(400)
+    result = ssa.sgmres(A, b, 6, method=method, k=2, rtol=0, **SINGLE)
+    assert result.residual_norm < 1e-6 * np.linalg.norm(b)
+    assert "single precision" in result.note
+
+
+@pytest.mark.parametrize("copies", [1, 20])
+def test_solve_turns_to_double_where_single_cannot_help(copies):
+    A = sp.diags_array(np.repeat(np.geomspace(1, 1e10, 50), copies))
+    assert ssa.solve(A, np.ones(50 * copies), maxiter=3000, **SINGLE).converged
 
 
 def test_automatic_k_keeps_within_the_digits_that_there_are():
