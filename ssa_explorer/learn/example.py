@@ -1,6 +1,7 @@
 """The small Arnoldi runs that the lessons look into."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -14,6 +15,8 @@ Array = NDArray[np.inexact]
 ROWS = 1024
 # Beyond this, rounding would blur the inequalities that the lessons show.
 COND_LIMIT = 1e10
+ILL_CONDITIONED = 1e15
+TIE = 1.1  # condition numbers within this factor count as level
 UNSKETCHED = tuple(name for name, method in ssa.METHODS.items() if not method.selects)
 # Every method that projects against only k vectors.
 # The lessons' sentences are about these, so a visitor's own rules stay out.
@@ -23,7 +26,7 @@ RULES = tuple(name for name in METHODS if ssa.METHODS[name].uses_k)
 
 @dataclass(frozen=True)
 class Example:
-    """A run on a gallery matrix of about ROWS rows, from a random vector."""
+    """A run on a gallery matrix of about so many rows, from a random vector."""
 
     family: str
     method: str
@@ -32,10 +35,11 @@ class Example:
     sketch: str = "srht"
     oversampling: float = 2
     seed: int = 0
+    rows: int = ROWS
 
     @property
     def size(self) -> int:
-        return round(ROWS ** (1 / gallery.FAMILIES[self.family].dimensions))
+        return round(self.rows ** (1 / gallery.FAMILIES[self.family].dimensions))
 
     @property
     def s(self) -> int:
@@ -51,7 +55,11 @@ class Example:
             ssa.make_sketch(self.sketch, n, self.s, self.seed),
         )
 
-    def link(self, *methods: str) -> dict[str, str]:
+    def trace(self, method: str, **options: Any) -> ssa.Trace:
+        A, b, S = self.problem()
+        return ssa.trace(A, b, self.m, method=method, k=self.k, sketch=S, **options)
+
+    def link(self, *methods: str, **more: object) -> dict[str, str]:
         """The query that opens this run in Explore."""
         query = {
             "v": 1,
@@ -63,7 +71,7 @@ class Example:
             "m": self.m,
             "seed": self.seed,
         }
-        return {name: str(value) for name, value in query.items()}
+        return {name: str(value) for name, value in (query | more).items()}
 
 
 @dataclass(frozen=True)
@@ -88,3 +96,10 @@ def run(example: Example) -> Run:
 def condition_curves(example: Example, methods: tuple[str, ...]) -> dict[str, Array]:
     """The exact cond(V_j) when each method builds its own basis, up to COND_LIMIT."""
     return {method: run(replace(example, method=method)).cond for method in methods}
+
+
+def leaders(curves: dict[str, Array], vectors: int) -> list[str]:
+    """The longest curves, and of those that have all the vectors, the ones that end lowest."""
+    longest = max(map(len, curves.values()))
+    ends = {method: cond[-1] for method, cond in curves.items() if len(cond) == longest}
+    return [name for name in ends if longest < vectors or ends[name] <= TIE * min(ends.values())]

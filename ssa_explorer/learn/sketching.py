@@ -50,6 +50,7 @@ class Bands:
     """Entry j − 1 belongs to V_j, or to the iterate after j steps. Residuals are over ‖b‖.
 
     kappa: the greatest ‖S x‖ / ‖x‖ over the least, on the span of V_j.
+    ideal: the residual of sGMRES with this sketch and an orthonormal basis.
     """
 
     kappa: Array
@@ -57,6 +58,12 @@ class Bands:
     sketched_cond: Array
     gmres: Array
     sgmres: Array
+    ideal: Array
+
+    @property
+    def basis_effect(self) -> float:
+        """The most by which the basis changes the residual, relatively."""
+        return float(np.abs(self.sgmres / self.ideal - 1).max())
 
     @property
     def sgmres_limit(self) -> Array:
@@ -69,7 +76,11 @@ def bands(example: Example) -> Bands:
     basis = run(example)
     kappa = ssa.condition_numbers(S @ np.linalg.qr(basis.V)[0])
     steps = len(kappa) - 1
-    gmres = ssa.trace(A, b, steps, method="full").residual
-    sgmres = ssa.trace(A, b, steps, method=example.method, k=example.k, sketch=S).residual
-    shown = np.count_nonzero(gmres >= _SMALLEST_RESIDUAL)
-    return Bands(kappa, basis.cond, ssa.condition_numbers(basis.SV), gmres[:shown], sgmres[:shown])
+    gmres = ssa.trace(A, b, steps, method="full", rtol=_SMALLEST_RESIDUAL).residual
+    gmres = gmres[gmres >= _SMALLEST_RESIDUAL]
+    sgmres = example.trace(example.method).residual[: len(gmres)]
+    AQ = A @ ssa.arnoldi(A, b, len(gmres), method="full").V[:, : len(gmres)]
+    SAQ, Sb = S @ AQ, S @ b
+    fits = (AQ[:, :j] @ np.linalg.lstsq(SAQ[:, :j], Sb)[0] for j in range(1, len(gmres) + 1))
+    ideal = np.array([np.linalg.norm(b - fit) for fit in fits]) / np.linalg.norm(b)
+    return Bands(kappa, basis.cond, ssa.condition_numbers(basis.SV), gmres, sgmres, ideal)

@@ -56,6 +56,9 @@ class Linked:
     def set(self, name: str, value: Any) -> None:
         self._texts[name] = _write(value)
 
+    def clear(self) -> None:
+        self._texts.clear()
+
     def control(self, name: str, default: Any, parse: Callable[[str], Any]) -> dict[str, Any]:
         """The keywords that make a control show this part of the link, and change it."""
         value = self.value(name, default, parse)

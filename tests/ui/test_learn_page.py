@@ -4,9 +4,12 @@ from urllib.parse import parse_qsl, urlsplit
 from playwright.sync_api import expect
 
 from ssa_explorer.matrices.gallery import FAMILIES
+from ssa_explorer.runs.link import scene_from_query
 from ssa_explorer.ui.learn.course import LESSONS
+from ssa_explorer.viewer import look
 from tests.browser import PHONE
 
+CHARTS = {"counterexamples": 1, "stalls": 3}
 TOO_WIDE = """() => [...document.querySelectorAll(
     '[data-testid="stMain"], .katex-display, [data-testid="stMarkdown"]'
 )].filter(box => box.scrollWidth > box.clientWidth + 2).map(box => box.innerText.slice(0, 60))"""
@@ -21,7 +24,7 @@ def wait_for_lesson(page, name):
     expect(page.get_by_role("heading", name=LESSONS[name].title)).to_be_visible()
     expect(page).to_have_url(re.compile(rf"/learn\?lesson={name}(&|$)"))
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-    expect(page.locator(".js-plotly-plot")).to_have_count(1 if name == "counterexamples" else 2)
+    expect(page.locator(".js-plotly-plot")).to_have_count(CHARTS.get(name, 2))
 
 
 def choose(page, label, option):
@@ -50,7 +53,7 @@ def test_every_lesson_draws_and_fits_a_dark_phone(server, visit):
 
 
 def test_every_lesson_answers_its_controls(server, visit):
-    page = visit(f"{server.url}/learn")
+    page = visit(f"{server.url}/learn?lesson=sketch")
     wait_for_lesson(page, "sketch")
     choose(page, "Sketch", "countsketch")
     choose(page, "Subspace", "Coordinate axes")
@@ -104,3 +107,32 @@ def test_the_counterexamples_can_be_edited_broken_and_restored(server, visit):
     page.get_by_role("button", name="Load example 2").click()
     shows(page, "0.9543 best")
     expect(page.get_by_role("spinbutton", name="Row 1 of w")).to_have_value("9")
+
+
+def test_next_leads_through_the_lessons_and_each_ends_in_a_run(server, visit):
+    page = visit(f"{server.url}/learn", PHONE)
+    wait_for_lesson(page, "krylov")
+    for name in LESSONS:
+        if name != "krylov":
+            page.get_by_role("button", name=f"Next: {LESSONS[name].title}").click()
+        wait_for_lesson(page, name)
+        expect(page.get_by_role("heading", name=LESSONS[name].title)).to_be_in_viewport()
+        links = page.get_by_role("link", name="Open this run in Explore")
+        expect(links).to_have_count(2 if name == "functions" else 1)
+        for link in links.all():
+            query = dict(parse_qsl(urlsplit(link.get_attribute("href")).query))
+            assert scene_from_query(look.without(query))[1] == []
+            expect(page.get_by_text(f"A run to try: {query['title']}")).to_be_visible()
+    expect(page.get_by_role("button", name="Next:")).to_have_count(0)
+
+
+def test_a_lesson_returns_to_its_defaults_and_its_run_arrives_with_its_question(server, visit):
+    page = visit(f"{server.url}/learn?lesson=step&j=20")
+    shows(page, "At step 20")
+    page.get_by_role("button", name="Default settings").click()
+    shows(page, "At step 12")
+    wait_for_lesson(page, "step")
+    page.get_by_role("link", name="Open this run in Explore").click()
+    expect(page).to_have_url(re.compile("matrix=gallery.*graph"))
+    expect(page.locator(".ssa-status").first).to_be_visible()
+    shows(page, "Which earlier vectors does each rule pick?")

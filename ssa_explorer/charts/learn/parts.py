@@ -13,6 +13,7 @@ from ssa_explorer.charts import style
 # For what is not a method. Both read on white and on near-black.
 FIRST, SECOND = "#b5519c", "#2a9d9d"
 BAND = "rgba(138, 143, 152, 0.28)"
+UNDERLAY = "rgba(138, 143, 152, 0.55)"
 VECTORS = "basis vectors j"
 _FONT = {"size": 14}
 

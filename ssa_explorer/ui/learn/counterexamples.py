@@ -18,6 +18,7 @@ from ssa_explorer.learn.counterexamples import (
     compare,
     name,
 )
+from ssa_explorer.learn.example import Example
 from ssa_explorer.runs import fields
 from ssa_explorer.ui import linked
 from ssa_explorer.ui.learn import parts
@@ -38,6 +39,8 @@ $$
 B = [V, v].
 $$
 
+Both examples take $k = 1$.
+
 **Example 1.** $V^+ w$ points to $v_3$ and $V^* w$ to $v_2$. The lowest $\operatorname{cond}(B)$
 comes from $v_1$.
 
@@ -49,8 +52,15 @@ $v_3$ wins.
 """
 
 
-def show() -> None:
-    to_try = "In example 1, raise the first entry of w. Which rule finds the best column first?"
+_TRIAL = parts.Trial(
+    "Which clue holds up?",
+    "Both clues can mislead in one step. Over a whole run, does pinv's or corr's do better?",
+    Example("convdiff3d", "pinv", 3, 100).link("pinv", "corr", "corr-pinv", "greedy"),
+)
+
+
+def show() -> list[parts.Trial]:
+    to_try = "Raise the first entry of w. Which rule finds the best column first?"
     with parts.beside(_TEXT, to_try):
         inputs, results = st.columns(2, gap="medium")
         with inputs:
@@ -70,13 +80,14 @@ def show() -> None:
         except ExplorerError as error:
             with results:
                 show_error(error)
-            return
+            return [_TRIAL]
         with inputs:
             for symbol, values in (("V^+ w", comparison.fit), ("V^* w", comparison.correlations)):
                 st.markdown(f"${symbol} = ({', '.join(map(_entry, values))})$")
         with results:
             parts.chart(figures.subsets(comparison, measure), "Every subset, by exhaustive search.")
             _show_rules(comparison)
+    return [_TRIAL]
 
 
 def _load(table: Table, measure: int) -> None:

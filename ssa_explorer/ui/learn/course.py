@@ -5,9 +5,19 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from ssa_explorer.ui import PAGES
 from ssa_explorer.ui.browser import copy_link_button
 from ssa_explorer.ui.controls import choice, showing
-from ssa_explorer.ui.learn import counterexamples, growth, selection, sketching
+from ssa_explorer.ui.learn import (
+    counterexamples,
+    growth,
+    krylov,
+    selection,
+    sketching,
+    stalls,
+    tasks,
+)
+from ssa_explorer.ui.learn.parts import Trial
 from ssa_explorer.ui.linked import Linked
 from ssa_explorer.ui.text import plain
 
@@ -16,14 +26,16 @@ from ssa_explorer.ui.text import plain
 class Lesson:
     tab: str
     title: str
-    show: Callable[[], None]
+    show: Callable[[], list[Trial]]
 
 
 # Teachers link to these keys, so they never change.
 LESSONS = {
+    "krylov": Lesson("Krylov spaces", "Why the plain basis fails", krylov.show),
     "sketch": Lesson("Sketches", "What a sketch preserves", sketching.show_sketch),
     "sgmres": Lesson("sGMRES", "GMRES without an orthogonal basis", sketching.show_sgmres),
     "step": Lesson("One step", "One Arnoldi step at a time", selection.show_step),
+    "stalls": Lesson("Stalls ★", "Why a run stalls", stalls.show),
     "bounds": Lesson("Bounds", "How fast can the basis decay?", growth.show_bounds),
     "worst-case": Lesson("Worst case", "Small overlaps add up", growth.show_worst_case),
     "counterexamples": Lesson(
@@ -32,6 +44,7 @@ LESSONS = {
     "lookahead": Lesson(
         "Lookahead ★", "Selecting for the condition number", selection.show_lookahead
     ),
+    "functions": Lesson("f(A)b, eigenvalues", "The same basis, other questions", tasks.show),
 }
 
 # Columns wrap before a formula or a chart gets too narrow, and not only on a phone.
@@ -42,6 +55,16 @@ _STYLE = """<style>
 .st-key-lesson .katex { font-size: 1.1em; }
 .st-key-explanation p, .st-key-explanation li { font-size: 1.06rem; }
 </style>"""
+
+# Next is at the foot of the page, and a lesson is read from its top.
+_scroll_up = st.components.v2.component(
+    "ssa_lesson_top",
+    js="""export default ({ data }) => {
+      const main = document.querySelector('[data-testid="stMain"]');
+      if (window.ssaLesson !== data) main?.scrollTo(0, 0);
+      window.ssaLesson = data;
+    };""",
+)
 
 
 def show_course() -> None:
@@ -59,17 +82,37 @@ def show_course() -> None:
         format_func=lambda each: f"{names.index(each) + 1} · {LESSONS[each].tab}",
         **showing("lesson", name, _open),
     )  # fmt: skip
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(LESSONS[name].title, anchor=False)
-        copy_link_button("copy_lesson")
+    heading = st.container(horizontal=True, vertical_alignment="center")
     linked = Linked(f"learn_{name}", "lesson")
+    with heading:
+        st.subheader(LESSONS[name].title, anchor=False)
+        st.button("Default settings", icon=":material/restart_alt:", on_click=linked.clear)
+        copy_link_button("copy_lesson")
     with st.container(key="lesson"):
-        LESSONS[name].show()
+        trials = LESSONS[name].show()
+    _ending(trials, names[names.index(name) + 1 :])
     st.caption(
         "“The paper” is S. Güttel and I. Simunec, *A sketch-and-select Arnoldi process*, "
         "SIAM J. Sci. Comput. 46(4), 2024. A ★ marks what is not in the paper."
     )
     linked.write()
+    _scroll_up(data=name, key="lesson_top")
+
+
+def _ending(trials: list[Trial], later: list[str]) -> None:
+    with st.container(border=True, gap="xsmall"):
+        for title, question, query in trials:
+            st.markdown(f"**A run to try: {plain(title)}.** {plain(question)}")
+            st.page_link(
+                PAGES / "explore.py", label="Open this run in Explore",
+                icon=":material/play_arrow:",
+                query_params=query | {"title": title, "note": question},
+            )  # fmt: skip
+    if later:
+        st.button(
+            f"Next: {LESSONS[later[0]].title}", icon=":material/arrow_forward:", type="primary",
+            on_click=_open, args=(later[0],),
+        )  # fmt: skip
 
 
 def _open(name: str) -> None:

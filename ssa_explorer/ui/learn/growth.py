@@ -67,10 +67,10 @@ So small overlaps are no guarantee. What a good rule can do is put the decay off
 """
 
 
-def show_bounds() -> None:
+def show_bounds() -> list[parts.Trial]:
     to_try = (
-        "Raise k: the overlaps shrink and the theorem applies for longer. Once α passes the "
-        "smallest singular value, only the η bound is left."
+        "Raise k from 4 to 8: the early overlaps shrink, and the theorem applies at more steps. "
+        "Wherever α passes the smallest singular value, only the η bound is left."
     )
     with parts.beside(_BOUNDS, to_try):
         with parts.controls():
@@ -95,12 +95,18 @@ def show_bounds() -> None:
                 "The theorem's lower bound, and the overlap α of each new vector.",
             ),
         )
-        parts.explore_link(example)
+    return [
+        parts.Trial(
+            "Watch the singular values",
+            "Replay the lesson's run. Does one singular value sink alone, or do many follow it?",
+            example.link(),
+        )
+    ]
 
 
-def show_worst_case() -> None:
+def show_worst_case() -> list[parts.Trial]:
     to_try = (
-        "Move r. The worst vector slides along the theorem's curve, no random one falls below it, "
+        "Raise r. The worst vector slides along the theorem's curve, no random one falls below it, "
         "and the decay steepens."
     )
     with parts.beside(_WORST_CASE, to_try):
@@ -119,3 +125,11 @@ def show_worst_case() -> None:
             ),
             (figures.decay(worst), "The worst vector at every step, measured by an SVD."),
         )
+    return [
+        parts.Trial(
+            "Putting the decay off",
+            "On a logarithmic axis, geometric growth of cond(V) is a straight line. Which rule "
+            "puts it off for longest?",
+            Example("helmholtz", "pinv", 3, 150).link("truncated", "pinv", "greedy"),
+        )
+    ]

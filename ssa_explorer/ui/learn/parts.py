@@ -1,7 +1,8 @@
 """The layout and the controls that lessons share."""
 
+import math
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -9,17 +10,25 @@ from streamlit.delta_generator import DeltaGenerator
 
 import ssa_core as ssa
 from ssa_explorer.charts import style
-from ssa_explorer.learn.example import COND_LIMIT, RULES, Example
+from ssa_explorer.learn.example import COND_LIMIT, RULES
 from ssa_explorer.learn.sketching import OVERSAMPLINGS
 from ssa_explorer.matrices import gallery
 from ssa_explorer.runs import fields
-from ssa_explorer.ui import PAGES, linked
+from ssa_explorer.ui import linked
 from ssa_explorer.ui.controls import choice
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CONTROL_WIDTH = 162  # two fit side by side on a phone
 CUT_NOTE = f"A curve ends early where cond(V) passes {COND_LIMIT:.0e}.".replace("e+", "e")
+
+
+class Trial(NamedTuple):
+    """A run to try in Explore, where it opens under this title and question."""
+
+    title: str
+    question: str
+    query: dict[str, str]
 
 
 def cached(function: Function) -> Function:
@@ -51,10 +60,10 @@ def slide(
 
 
 def beside(explanation: str, to_try: str) -> DeltaGenerator:
-    """Write the text, and return the column beside it."""
+    """Write the text, and return the column beside it. `to_try` holds for the defaults."""
     text, work = st.columns([1, 2], gap="medium")
     text.container(key="explanation").markdown(explanation)
-    text.info(f"**Try it.** {to_try}")
+    text.info(f"**Try it**, starting from the default settings. {to_try}")
     return work
 
 
@@ -77,7 +86,7 @@ def family(default: str) -> str:
     return pick(
         "matrix", "Matrix", list(gallery.FAMILIES), default, width=235,
         format_func=lambda name: gallery.FAMILIES[name].title,
-        help="Gallery matrices with about 1,000 rows. The start vector is random.",
+        help="Gallery matrices with 1,000 to 2,000 rows. The start vector is random.",
     )  # fmt: skip
 
 
@@ -100,14 +109,9 @@ def oversampling() -> float:
     return slide("size", "Sketch size, s / d", OVERSAMPLINGS, 2)
 
 
-def explore_link(example: Example, *methods: str) -> None:
-    st.page_link(
-        PAGES / "explore.py", label="Open this run in Explore", icon=":material/arrow_forward:",
-        query_params=example.link(*methods),
-    )  # fmt: skip
-
-
 def number(value: float, digits: int = 3) -> str:
     """A number for a formula."""
+    if not math.isfinite(value):
+        return r"\infty"
     mantissa, _, exponent = f"{value:#.{digits}g}".partition("e")
     return mantissa.rstrip(".") + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")

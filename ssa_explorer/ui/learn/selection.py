@@ -9,7 +9,7 @@ from ssa_explorer.charts import style
 from ssa_explorer.charts.learn import selection as figures
 from ssa_explorer.charts.learn.parts import condition_curves
 from ssa_explorer.learn import example as examples
-from ssa_explorer.learn.example import METHODS, RULES, Example
+from ssa_explorer.learn.example import METHODS, RULES, Array, Example
 from ssa_explorer.learn.step import Step, take_step
 from ssa_explorer.ui.learn import parts
 
@@ -25,7 +25,8 @@ $$
 v_{j+1} \propto w - \sum_{i \in I} h_i v_i, \quad |I| = k.
 $$
 
-The Krylov space is the same for any $I$ and $h$. Only $\operatorname{cond}(V)$ is at stake.
+Without rounding, the Krylov space is the same for any $I$ and $h$. Only $\operatorname{cond}(V)$
+is at stake.
 
 **Truncated** Arnoldi takes the last $k$. **Sketch-and-select** Arnoldi first rehearses the full
 projection on the short sketches, where it is cheap. That gives two clues to which vectors matter,
@@ -35,7 +36,8 @@ $$
 c = (SV)^+ Sw, \quad g = (SV)^* Sw.
 $$
 
-They would agree if $SV$ were orthonormal. The rule **pinv** keeps the $k$ largest entries of $c$,
+Here $^+$ is the pseudoinverse and $^*$ the conjugate transpose. The two would agree if
+$SV$ were orthonormal. The rule **pinv** keeps the $k$ largest entries of $c$,
 and **corr** those of $g$.
 """
 
@@ -59,11 +61,11 @@ just $k$ updates.
 """
 
 
-def show_step() -> None:
+def show_step() -> list[parts.Trial]:
     to_try = (
-        "Walk from step 1. The rules pick alike at first, then part ways as an old vector's "
-        "coefficient grows: truncated Arnoldi cannot reach back for it. On the symmetric "
-        "Laplacian the last two are all it takes, and a sketch only adds noise."
+        "Walk from step 1. The rules pick alike for two steps. At the third, pinv reaches back "
+        "for an older vector, which truncated cannot. Then choose the symmetric Laplacian: there "
+        "the last two are all it takes, and no sketched rule does as well as truncated."
     )
     with parts.beside(_STEP, to_try):
         with parts.controls():
@@ -89,19 +91,26 @@ def show_step() -> None:
                 f"Each rule left to build its own basis. {parts.CUT_NOTE}",
             ),
         )
-        parts.explore_link(example, "truncated", example.method)
     with st.expander("What each rule does"):
         st.markdown(
             "\n".join(
                 f"- **{style.label(name)}**: {ssa.METHODS[name].description}" for name in METHODS
             )
         )
+    return [
+        parts.Trial(
+            "Thirty steps become a hundred",
+            "The lesson's problem, with more steps and a sketch to match. Which earlier vectors "
+            "does each rule pick? The pattern under the table shows them.",
+            replace(example, m=100).link("truncated", example.method, tab="pattern"),
+        )
+    ]
 
 
-def show_lookahead() -> None:
+def show_lookahead() -> list[parts.Trial]:
     to_try = (
-        "Move the step: lookahead may pay a little more now in order to pay less later. "
-        "It is a heuristic, and does not always win: try the Laplacian, or another seed."
+        "At step 50 lookahead pays more than greedy would, yet its basis ends far better. It is a "
+        "heuristic, and does not always win: on the symmetric Laplacian, truncated beats it."
     )
     with parts.beside(_LOOKAHEAD, to_try):
         with parts.controls():
@@ -110,12 +119,7 @@ def show_lookahead() -> None:
             seed = parts.count("seed", "Seed", (0, 999), 0, st.number_input, 130)
         example = Example(family, "lookahead", k, _LOOKAHEAD_STEPS, seed=seed)
         curves, step = _curves(example, _RIVALS), _take_step(example, j, _RIVALS)
-        size = min(len(curves["pinv"]), len(curves["lookahead"]))
-        st.markdown(
-            f"With {size} vectors, cond(V) is ${parts.number(curves['pinv'][size - 1])}$ for "
-            f"**pinv** and ${parts.number(curves['lookahead'][size - 1])}$ for **lookahead**."
-            + _clipped(step, j)
-        )
+        st.markdown(standing(curves) + _clipped(step, j))
         parts.charts(
             (
                 figures.inverse_terms(step),
@@ -126,7 +130,27 @@ def show_lookahead() -> None:
                 f"Each rule left to build its own basis. {parts.CUT_NOTE}",
             ),
         )
-        parts.explore_link(example, *_RIVALS)
+    return [
+        parts.Trial(
+            "Twice as far",
+            "The lesson's problem, with twice the steps and a sketch to match. Does the order of "
+            "the rules hold, and what does lookahead cost in time?",
+            replace(example, m=2 * _LOOKAHEAD_STEPS).link(*_RIVALS),
+        )
+    ]
+
+
+def standing(curves: dict[str, Array]) -> str:
+    vectors = _LOOKAHEAD_STEPS + 1
+    *others, last = (f"**{name}**" for name in examples.leaders(curves, vectors))
+    verdict = f"{', '.join(others)} and {last} tie for the lead" if others else f"{last} leads"
+    ends = (
+        f"{name} ${parts.number(cond[-1])}$"
+        if len(cond) == vectors
+        else f"{name} past $10^{{10}}$ since vector {len(cond) + 1}"
+        for name, cond in curves.items()
+    )
+    return f"Here {verdict}. With {vectors} vectors, cond(V) is: {'; '.join(ends)}."
 
 
 @parts.cached

@@ -1,5 +1,7 @@
 """The lessons on sketches and on sketched GMRES."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from ssa_explorer.charts.learn import sketching as figures
@@ -13,7 +15,7 @@ _STEPS = 40
 _SUBSPACES = {"krylov": "Krylov space", "axes": "Coordinate axes"}
 
 _SKETCH = r"""
-GMRES spends most of a long run on inner products and updates of vectors with $N$ entries.
+Full Arnoldi spends most of a long run on inner products and updates of vectors with $N$ entries.
 A **sketch** is a random $s \times N$ matrix $S$, with $s \ll N$, that makes a short copy $Sx$
 of such a vector.
 
@@ -37,8 +39,9 @@ The paper's $\varepsilon$-embedding has $\ell^2 = 1 - \varepsilon$ and $u^2 = 1 
 """
 
 _SGMRES = r"""
-GMRES minimises $\|b - AVy\|$, which is easy only because $V$ is orthonormal. **Sketched GMRES**
-takes any basis $V$ of the Krylov space and solves a problem with just $s$ rows:
+GMRES takes $x = Vy$ and minimises $\|b - AVy\|$, which is easy only because $V$ is orthonormal.
+**Sketched GMRES** (sGMRES) takes any basis $V$ of the Krylov space and solves a problem with
+just $s$ rows:
 
 $$
 \min_y \|S(b - AVy)\|.
@@ -61,10 +64,10 @@ $$
 """
 
 
-def show_sketch() -> None:
+def show_sketch() -> list[parts.Trial]:
     to_try = (
-        "Raise s: halving the spread takes four times the rows. Then give countsketch the "
-        "coordinate axes: two that land in the same row can cancel, and ℓ drops to zero."
+        "Raise s / d from 2 to 8: four times the rows halve the grey band. Then go back to 2 and "
+        "give countsketch the coordinate axes: two land in the same row and cancel, so ℓ is zero."
     )
     with parts.beside(_SKETCH, to_try):
         with parts.controls():
@@ -89,19 +92,29 @@ def show_sketch() -> None:
         parts.charts(
             (
                 figures.lengths(measured, index),
-                "One sketch. Random vectors of the subspace do much better than the worst.",
+                "One sketch: random vectors of the subspace, between the two extremes.",
             ),
             (
                 figures.distortion(measured, index),
                 f"The exact extremes for {sketching.DRAWS} sketches of each size.",
             ),
         )
+    return [
+        parts.Trial(
+            "Three sizes of sketch",
+            "The same problem is solved through sketches of 45, 82 and 400 rows, in place of "
+            "1,024. How close does each residual come to that of GMRES?",
+            Example("helmholtz", "pinv", 5, _STEPS, kind).link("pinv", compare="s:45,400"),
+        )
+    ]
 
 
-def show_sgmres() -> None:
+def show_sgmres() -> list[parts.Trial]:
     to_try = (
-        "Lower s / d to 1.1 and both bands flare as the basis fills the sketch. Change the "
-        "method: cond(V) changes, but the residual does not, since the Krylov space is the same."
+        "Lower s / d to 1.1 and both bands flare as the basis fills the sketch. Change the method: "
+        "cond(V) changes, but while it is moderate the residual does not, since the Krylov space "
+        "is the same. With the directed graph and corr, cond(V) grows so fast that the curves end "
+        "early."
     )
     with parts.beside(_SGMRES, to_try):
         with parts.controls():
@@ -113,6 +126,7 @@ def show_sgmres() -> None:
             rf"With $s = {example.s}$ the distortion reaches "
             rf"$\kappa = {parts.number(bands.kappa[-1])}$. The sGMRES residual stays within "
             f"${parts.number((bands.sgmres / bands.gmres).max())}$ times that of GMRES."
+            + effect_of_basis(bands)
         )
         cut = f" {parts.CUT_NOTE}" if len(bands.cond) <= _STEPS else ""
         parts.charts(
@@ -125,4 +139,21 @@ def show_sgmres() -> None:
                 f"The band around cond(SV) must hold cond(V). Here k = {example.k}.{cut}",
             ),
         )
-        parts.explore_link(example, "full", method)
+    return [
+        parts.Trial(
+            "Past the lesson's last step",
+            "The lesson's run, with more steps and a sketch to match. How large does cond(V) get "
+            "before the residual leaves that of GMRES, if it does?",
+            replace(example, m=200).link("full", method),
+        )
+    ]
+
+
+def effect_of_basis(bands: sketching.Bands) -> str:
+    effect = "less than 0.1%" if bands.basis_effect < 1e-3 else f"up to {bands.basis_effect:.1%}"
+    text = (
+        f" Over these {len(bands.sgmres)} steps, an orthonormal basis would change it by {effect}."
+    )
+    if len(bands.cond) <= _STEPS:
+        text += " Then this method's cond(V) passes $10^{10}$, and the curves end."
+    return text
