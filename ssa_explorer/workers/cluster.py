@@ -38,7 +38,7 @@ def connect(address: str, tell: Callable[[str], None]) -> Iterator["ClusterWorke
         import distributed
     except ImportError:
         raise ExplorerError(
-            'A scheduler needs Dask. Install it with: pip install "ssa-explorer[dask]"'
+            'A scheduler needs Dask. Install it with: pip install "dask[distributed]"'
         ) from None
     try:
         if not address.strip():  # Dask would start a cluster of its own

@@ -107,11 +107,11 @@ def test_a_scheduler_that_does_not_answer_is_named(
     assert f"No Dask scheduler answered at {address!r}" in capsys.readouterr().err
 
 
-def test_without_dask_the_message_names_the_extra(cache, offline_url, monkeypatch, capsys):
+def test_without_dask_the_message_says_what_to_install(cache, offline_url, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "distributed", None)
     address = offline_url.replace("http", "tcp")
     assert cli.main(["study", "basis-size", "grcar:9", "--scheduler", address]) == 1
-    assert "ssa-explorer[dask]" in capsys.readouterr().err
+    assert "dask[distributed]" in capsys.readouterr().err
 
 
 def test_a_dask_task_ends_a_hanging_rule(pool, monkeypatch):
