@@ -1,4 +1,4 @@
-"""The manual's examples run, its links lead somewhere, and its lists are whole."""
+"""The manual's examples run and its lists are whole. Sphinx checks its links: see docs/conf.py."""
 
 import re
 import subprocess
@@ -6,8 +6,6 @@ import sys
 
 import pytest
 
-import ssa_core
-import ssa_explorer
 from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
 from tests.browser import ROOT
@@ -24,32 +22,29 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_the_examples_run(page):
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     namespace = {}
     for example in examples(page):
         exec(compile(example, page.name, "exec"), namespace)
     assert len(namespace) > 1
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_between_pages_lead_somewhere(page):
-    assert page.name == "README.md" or f"(docs/{page.name})" in text_of("README.md")
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", text_of(page)):
-        assert (page.parent / target).is_file()
-        if anchor:
-            heading = "# " + anchor.replace("-", " ")
-            assert heading in text_of(page.parent / target).lower()
-
-
-def test_every_public_name_link_setting_and_variable_is_documented():
-    source = "".join(map(text_of, (ROOT / "ssa_explorer").rglob("*.py")))
+def test_every_link_setting_and_variable_is_documented():
+    source = "".join(map(text_of, ROOT.glob("ssa_*/**/*.py")))
     wanted = {
-        "docs/python.md": [*ssa_core.__all__, *ssa_explorer.__all__],
         "docs/explorer.md": link.scene_to_query(Scene()),
         "docs/hosting.md": re.findall(r'"(SSA_[A-Z_]+)"', source),
     }
     for page, names in wanted.items():
         assert [name for name in names if f"`{name}`" not in text_of(page)] == []
+
+
+def test_nothing_advises_installing_by_name():
+    """The project is not on PyPI, where anyone could take its name."""
+    by_name = re.compile(r"pip install\W+(-\w\W+)?ssa.(explorer|core)|ssa-explorer\[")
+    files = [*PAGES, *ROOT.glob("ssa_*/**/*.py")]
+    assert [file for file in files if by_name.search(text_of(file))] == []
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,81 @@
+"""Sphinx's settings. `sphinx-build -EWq docs site` builds the site, and fails on a broken link.
+
+The pages are plain Markdown, so that they also read well on a code host. What only the site needs
+is added here: the front page, the menu and the reference.
+"""
+
+import re
+import sys
+from pathlib import Path
+
+from docutils import nodes
+from docutils.utils.math.latex2mathml import tex2mathml
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT))
+
+project = html_title = "Sketch-and-select Arnoldi"
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
+myst_enable_extensions = ["dollarmath"]
+myst_fence_as_directive = ["math"]
+myst_heading_anchors = 3
+smartquotes = False
+default_role = "py:obj"
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+toc_object_entries_show_parents = "hide"
+html_theme = "furo"
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+html_math_renderer = "mathml"
+html_copy_source = html_show_copyright = False
+
+REFERENCE = """
+## `{0}`
+
+```{{eval-rst}}
+.. automodule:: {0}
+   :members:
+   :undoc-members:
+   :exclude-members: bounds
+```
+"""
+
+
+def front_page():
+    """The README. Its table of pages becomes the menu, so a page that it lacks is an error."""
+    text = (ROOT / "README.md").read_text(encoding="utf-8").replace("](docs/", "](")
+    groups = re.split(r"^\| \*\*(.+?)\*\* \|.*$", text, flags=re.MULTILINE)
+    for caption, rows in zip(groups[1::2], groups[2::2], strict=True):
+        pages = "\n".join(re.findall(r"^\| \[.+?\]\((.+?)\.md\)", rows, flags=re.MULTILINE))
+        text += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{pages}\n```\n"
+    return text
+
+
+def complete_page(app, name, source):
+    if name == "index":
+        source[0] = front_page()
+    elif name == "reference":
+        source[0] += "".join(map(REFERENCE.format, ["ssa_core", "ssa_core.bounds", "ssa_explorer"]))
+
+
+def mark_up_docstring(app, what, name, thing, options, lines):
+    """Docstrings are plain text, in which `name: meaning` describes an argument or a field."""
+    text = re.sub(r"([|*])", r"\\\1", "\n".join(lines))
+    text = re.sub(r"^(\w+(?:, \w+)*): ", r"\n:\1: ", text, flags=re.MULTILINE)
+    lines[:] = [*text.splitlines(), ""]
+
+
+def write_formula(writer, node):
+    """As MathML, which browsers typeset with no script and no network."""
+    is_block = isinstance(node, nodes.math_block)
+    mathml = tex2mathml(node.astext().strip(), as_block=is_block)
+    writer.body.append(f'<div class="formula">{mathml}</div>' if is_block else mathml)
+    raise nodes.SkipNode
+
+
+def setup(app):
+    app.connect("source-read", complete_page)
+    app.connect("autodoc-process-docstring", mark_up_docstring)
+    app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
