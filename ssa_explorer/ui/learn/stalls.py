@@ -73,7 +73,7 @@ def show() -> list[parts.Trial]:
         parts.Trial(
             "Start afresh",
             "The lesson's run, with restarts: a method drops its basis before it is ruined, and "
-            "goes on from its x so far. Does it now end lower than it did in the lesson?",
+            "goes on from its x so far. Against the lesson, who gains, and who loses?",
             example.link("full", "truncated", method, restart=example.m),
         )
     ]
