@@ -18,7 +18,7 @@ from tests.browser import CHROMIUM_FLAGS, ROOT, find_chromium, serving
 
 SIGNS_OF_LIFE = {
     "": ".ssa-status:has-text('Done')",
-    "matrices": "[data-testid=stDataFrame]",
+    "matrices": ".ssa-picker input",
     "studies": "[data-testid=stMain] button",
     "learn": ".katex",
 }

@@ -104,8 +104,9 @@ def legend_of(series: Sequence[Series]) -> list[LegendEntry]:
         method = replace(one, group=one.method, line=line, which="")
         entries[one.method] = replace(method.entry, key=keys)
         part = _part(one.value)
-        values[part] = LegendEntry(part, one.value, one.line | {"color": style.GUIDE})
-    return [*entries.values(), *values.values()]
+        values[part] = LegendEntry(part, one.value, one.line | {"color": "currentColor"})
+    found = [*entries.values(), *values.values()]
+    return sorted(found, key=lambda entry: entry.opacity < 1)  # pinned curves last
 
 
 def _numbers_in(text: str) -> list[int]:

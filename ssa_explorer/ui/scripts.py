@@ -38,5 +38,5 @@ def _own(text: str, suffix: str) -> tuple[str, Route]:
 
 PLOTLY = f"plotly-{importlib.metadata.version('plotly')}.min.js"
 VIEWER, _VIEWER_ROUTE = _own(assets.script("live"), "js")
-STYLES, _STYLES_ROUTE = _own(assets.styles("live"), "css")
+STYLES, _STYLES_ROUTE = _own(assets.styles("live", "frame"), "css")
 ROUTES = [_route(PLOTLY, assets.compressed_plotly), _VIEWER_ROUTE, _STYLES_ROUTE]

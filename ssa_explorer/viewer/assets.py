@@ -26,8 +26,8 @@ def script(entry: str) -> str:
     return "\n".join(modules.values())
 
 
-def styles(more: str) -> str:
-    files = (_FOLDER / "css" / f"{name}.css" for name in (*_VIEWER_STYLES, more))
+def styles(*more: str) -> str:
+    files = (_FOLDER / "css" / f"{name}.css" for name in (*_VIEWER_STYLES, *more))
     return "\n".join(file.read_text(encoding="utf-8") for file in files)
 
 

@@ -256,10 +256,20 @@ def test_an_upload_and_its_link_on_another_server(server, visit, tmp_path, cache
     page.locator("input[type=file]").first.set_input_files(file)
     question = page.get_by_role("combobox", name="Which variable")
     expect(question).to_be_in_viewport(ratio=1)
+    expect(page.locator(".ssa-status")).to_be_hidden()
+    page.get_by_role("dialog").get_by_role("button", name="Close").click()
+    expect(page.locator(".ssa-status")).to_be_visible()
+    expect(page.get_by_test_id("stSidebar")).not_to_contain_text("mine")
+    page.locator("input[type=file]").first.set_input_files(file)
     answer(question, "K")
     expect(page.get_by_role("heading", level=1)).to_have_text(re.compile(re.escape(file.stem)))
     shown = wait_until_drawn(page, 60)
     expect(page.get_by_text("Vector file")).to_be_visible()
+    upload, listed = address(page)["matrix"], f"{file.name}: K (upload)"
+    for option, name in (("Grcar", "gallery/grcar"), (listed, upload)):
+        answer(page.get_by_role("combobox", name="Matrix", exact=True), option)
+        expect(page).to_have_url(re.compile(f"matrix={name}"))
+        wait_until_drawn(page, 60)
     with serving(cache) as other:
         page = visit(page.url.replace(server.url, other.url))
         expect(page.get_by_role("alert")).to_be_visible()

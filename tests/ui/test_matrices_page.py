@@ -51,7 +51,7 @@ def test_from_a_stalled_site_to_a_matrix_in_explore(online, visit):
     expect(page.get_by_text("has its own b")).to_be_visible()
     expect(page.locator(".js-plotly-plot .hm image")).to_be_visible()
 
-    page.get_by_test_id("stDataFrame").click(position={"x": 90, "y": 115})
+    page.get_by_role("row", name="Tiny/Wave").get_by_role("cell").first.click()
     expect(heading(page, "Tiny/Wave")).to_be_visible()
     page.get_by_role("searchbox").fill("https://sparse.tamu.edu/other/TALL")
     expect(page.get_by_text("is rectangular")).to_be_visible()

@@ -6,7 +6,7 @@ import sys
 
 from playwright.sync_api import expect
 
-from tests.browser import serving, wait_until
+from tests.browser import serving
 from tests.matrices.mirror import INDEX, mirror, tiny_collection
 from tests.ui.explore import SMALL, address, enter, wait_for_curves, wait_until_drawn
 
@@ -75,16 +75,13 @@ def test_a_link_keeps_the_search_the_filters_and_the_chosen_matrix(server, visit
     expect(page.get_by_text("3 matrices from")).to_be_visible()
     expect(page.get_by_text("The catalogue could not be fetched")).to_be_visible()
     first = page.get_by_role("heading", name="Norris/").inner_text()
-
-    def is_chosen():  # nothing tells when the table's canvas is ready
-        page.get_by_test_id("stDataFrame").click(position={"x": 90, "y": 85}, delay=100)
-        return "matrix" in address(page)
-
-    wait_until(is_chosen)
+    page.get_by_role("radio", name="Norris/").nth(1).click()
+    expect(page).to_have_url(re.compile("matrix="))
     chosen = address(page)["matrix"]
     assert chosen != first
     other = visit(page.url)
     expect(other.get_by_role("heading", name=chosen)).to_be_visible()
+    expect(other.get_by_role("radio", name=chosen)).to_be_checked()
     expect(other.get_by_role("searchbox")).to_have_value("Norris")
     expect(other.get_by_text(re.compile("Filters: n>.?=1k"))).to_be_visible()
     other.get_by_role("tab", name="Gallery").click()

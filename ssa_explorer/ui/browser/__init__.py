@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from ssa_explorer import settings
+from ssa_explorer.charts.sheet import Table
 from ssa_explorer.ui import scripts, session
 
 
@@ -23,6 +24,8 @@ def _calling(export: str) -> str:
 _viewer = _component("viewer", _calling("showViewer"))
 _connect = _component("connect", _calling("connect"))
 _send = _component("send", _calling("showSendButtons"))
+_picker = _component("picker", _calling("showPicker"))
+_remember = _component("remember", _calling("remember"))
 _reveal = _component("reveal", Path(__file__).with_name("reveal.js").read_text(encoding="utf-8"))
 
 
@@ -36,13 +39,34 @@ def viewer(page: str, link: str, on_action: Callable[[Any], object]) -> None:
 
     `on_action` gets the label of a button that was pressed, or the `customdata` of a point.
     """
-    key = f"viewer_{page}"
+    key, forgotten = f"viewer_{page}", st.session_state.get("forgotten_looks", 0)
     _viewer(
-        data={"page": page, "link": link, "plotly": scripts.PLOTLY},
+        data={"page": page, "link": link, "plotly": scripts.PLOTLY, "forgotten": forgotten},
         key=key,
         on_action_change=lambda: on_action(st.session_state[key]["action"]),
         on_news_change=lambda: None,
     )
+
+
+def forget_look() -> None:
+    """The viewer drops its step, hidden curves, zoom and words."""
+    st.session_state.forgotten_looks = st.session_state.get("forgotten_looks", 0) + 1
+
+
+def picker(key: str, table: Table, chosen: str, on_choice: Callable[[str], object]) -> None:
+    """A table whose rows are chosen by their first cell."""
+    rows = [{"cells": row.cells} for row in table.rows]
+    plain = {"title": table.title, "columns": [*map(vars, table.columns)], "rows": rows}
+    _picker(
+        data={"table": plain, "chosen": chosen},
+        key=key,
+        on_choice_change=lambda: on_choice(str(st.session_state[key]["choice"])),
+    )
+
+
+def remember(name: str, value: str) -> None:
+    """For later visits, which find it in `st.context.cookies`."""
+    _remember(data=f"{name}={value}", key="remember")
 
 
 def send_buttons(key: str, can_save: bool = True) -> None:

@@ -10,7 +10,7 @@ from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import Run
 from ssa_explorer.ui import downloads
 from ssa_explorer.ui.browser import send_buttons
-from ssa_explorer.ui.explore import address, live
+from ssa_explorer.ui.explore import address, live, welcome
 from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
 from ssa_explorer.ui.text import plain, show_error
 from ssa_explorer.viewer import headings
@@ -19,6 +19,7 @@ from ssa_explorer.viewer import headings
 def title_bar(scene: Scene, views: Comparison) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.html(headings.of_run(views).to_html())
+        welcome.button(scene)
         st.button(
             "Unpin" if scene.pinned else "Pin",
             icon=":material/keep_off:" if scene.pinned else ":material/keep:",

@@ -5,10 +5,11 @@ import contextlib
 import streamlit as st
 
 from ssa_explorer import matrices
+from ssa_explorer.charts.sheet import Column, Row, Table
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import Entry, index, names
 from ssa_explorer.runs import fields
-from ssa_explorer.ui import linked
+from ssa_explorer.ui import browser, linked
 from ssa_explorer.ui.controls import choice
 from ssa_explorer.ui.matrices import errands
 from ssa_explorer.ui.matrices.card import percent, show_card
@@ -133,43 +134,26 @@ def _matching(text: str, terms: list[str], usable_only: bool) -> list[Entry]:
 
 def _table(entries: list[Entry]) -> Entry:
     here = set(matrices.names_here())
-    # A selection is a row's number, so each list of rows needs a widget of its own.
-    listed = [entry.name for entry in entries]
-    key = f"matrices-table-{hash(tuple(listed))}"
-
-    def choose() -> None:
-        """A click on any cell chooses its row."""
-        if cells := st.session_state[key]["selection"]["cells"]:
-            st.session_state[key] = {"selection": {"rows": [cells[0][0]], "cells": []}}
-        rows = cells[0][:1] if cells else st.session_state[key]["selection"]["rows"]
-        linked.current().set("matrix", listed[rows[0]] if rows else "")
-
-    chosen = linked.current().value("matrix", "", lambda text: text[:100])
-    row = listed.index(chosen) if chosen in listed else 0
-
-    number = st.column_config.NumberColumn
-    st.dataframe(
-        {
-            "Name": listed,
-            "N": [entry.n for entry in entries],
-            "Entries": [entry.nnz for entry in entries],
-            "Field": [entry.field for entry in entries],
-            "Symmetry": [percent(entry.numerical_symmetry) for entry in entries],
-            "Here": ["✓" * (name in here) for name in listed],
-            "Kind": [entry.kind for entry in entries],
-        },
-        column_config={
-            "N": number(format="localized"),
-            "Entries": number(format="localized"),
-            "Symmetry": number(format="%d%%", help="The share of entries equal to their mirror"),
-        },
-        hide_index=True,
-        height=470 if len(entries) > 12 else "content",
-        key=key,
-        on_select=choose,
-        selection_default={"selection": {"rows": [row]}},
-        selection_mode=["single-row-required", "single-cell"],
+    wanted = linked.current().value("matrix", "", lambda text: text[:100])
+    chosen = next((entry for entry in entries if entry.name == wanted), entries[0])
+    columns = [
+        Column("Name"), Column("N", "count"), Column("Entries", "count"), Column("Field"),
+        Column("Symmetry", hint="The share of entries equal to their mirror"),
+        Column("Here"), Column("Kind"),
+    ]  # fmt: skip
+    rows = [
+        Row([
+            entry.name, entry.n, entry.nnz, entry.field, f"{percent(entry.numerical_symmetry)}%",
+            "✓" if entry.name in here else None, entry.kind,
+        ])
+        for entry in entries
+    ]  # fmt: skip
+    browser.picker(
+        "matrices-table",
+        Table("Matrices", columns, rows),
+        chosen.name,
+        lambda name: linked.current().set("matrix", name),
     )
     count = f"{len(entries):,} {'matrix' if len(entries) == 1 else 'matrices'}"
     st.caption(f"{count} from the SuiteSparse Matrix Collection (Davis and Hu, 2011).")
-    return entries[row]
+    return chosen

@@ -1,5 +1,6 @@
 """File controls that import what they are given."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,7 @@ import streamlit as st
 from ssa_explorer import settings
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import AmbiguousFile, Reading, Wanted, import_file
+from ssa_explorer.ui import session
 from ssa_explorer.ui.browser import reveal
 from ssa_explorer.ui.text import plain, show_error
 
@@ -21,7 +23,9 @@ def matrix_uploader(key: str, *, expected: str | None = None) -> str | None:
         "NumPy .npy, PETSc binary, Harwell–Boeing or Rutherford–Boeing, "
         "or text or CSV with triplets, edges or a dense table."
     )
-    return _uploader(key, "matrix", formats, Wanted(), expected)
+    if name := _uploader(key, "matrix", formats, Wanted(), expected):
+        session.uploads(name)
+    return name
 
 
 def vector_uploader(key: str, n: int | None = None, *, expected: str | None = None) -> str | None:
@@ -38,9 +42,10 @@ def _uploader(
         st.info("Uploads are turned off on this server.", icon=":material/block:")
         return None
     megabytes = min(-(-limit // 10**6), st.get_option("server.maxUploadSize"))
+    dropped = st.session_state.setdefault("dropped_files", Counter())
     file = st.file_uploader(
         f"{noun.capitalize()} file",
-        key=key,
+        key=f"{key}-{dropped[key]}",  # only a new control is empty again
         help=f"{formats} {_SHARING}",
         max_upload_size=megabytes,
     )
@@ -67,10 +72,13 @@ def _uploader(
 
     outcome = outcome_for(wanted)
     if isinstance(outcome, AmbiguousFile):
-        variable = _ask(outcome, noun, f"{key}-variable-{file.file_id}")
-        if variable is None:
-            reveal(f"{key}-question-{file.file_id}")  # in the sidebar it is below the fold
+        asked = f"{key}-variable-{file.file_id}"
+        if asked not in outcomes:
+            # A dialog, because the control may be at the foot of the sidebar.
+            title, drop = plain(file.name), lambda: dropped.update([key])
+            st.dialog(title, on_dismiss=drop)(_ask_first)(outcome, noun, asked, outcomes)
             return None
+        variable = _ask(outcome, noun, f"{asked}-again", outcomes[asked])
         outcome = outcome_for(wanted := replace(wanted, variable=variable))
     if isinstance(outcome, Reading) and len(outcome.vectors) > 1:
         b_variable = st.selectbox(
@@ -92,14 +100,23 @@ def _uploader(
     return outcome.value
 
 
-def _ask(question: AmbiguousFile, noun: str, key: str) -> str | None:
+def _ask_first(question: AmbiguousFile, noun: str, key: str, answers: dict[Any, Any]) -> None:
+    with st.container(key="upload-question"):
+        if (answer := _ask(question, noun, key)) is not None:
+            answers[key] = answer
+            st.rerun()
+        st.caption("The file is not in use until you choose.")
+
+
+def _ask(question: AmbiguousFile, noun: str, key: str, answer: str | None = None) -> str | None:
+    index = None if answer is None else question.choices.index(answer)
     if not (meanings := question.meanings):
         label, fit = f"Which variable is the {noun}?", f"{len(question.choices)} variables fit"
-        return st.selectbox(label, question.choices, index=None, placeholder=fit, key=key)
+        return st.selectbox(label, question.choices, index=index, placeholder=fit, key=key)
     return st.radio(
         "This file can be read in several ways. Which is right?",
         question.choices,
-        index=None,
+        index=index,
         format_func=lambda choice: plain(meanings[choice][0].upper() + meanings[choice][1:]),
         key=key,
     )

@@ -4,6 +4,7 @@ import { add } from "./dom.js";
 import { Feed } from "./feed.js";
 import { closeMenuOnChoice, replaceConnectionDialog } from "./frame.js";
 import { Look, queryWith, writeAddress } from "./look.js";
+import { drawPicker } from "./picker.js";
 import { addSendButtons, editWords } from "./send.js";
 import { Viewer } from "./viewer.js";
 
@@ -70,9 +71,12 @@ class LivePage {
 
   readAddress() {
     clearTimeout(this.writing);
-    if (!this.isOurs(location)) return;
+    if (this.isOurs(location)) this.lookAnew(location.search);
+  }
+
+  lookAnew(query) {
     this.viewer.player.pause();
-    Object.assign(this.viewer, { look: new Look(location.search) }).invalidate();
+    Object.assign(this.viewer, { look: new Look(query) }).invalidate();
   }
 
   // Browsers refuse more than a few changes of the address a second.
@@ -112,10 +116,20 @@ export function showViewer({ parentElement, data, setTriggerValue }) {
     mounted?.remove();
     mounted = new LivePage(parentElement, data);
   }
+  if (mounted.data.forgotten !== data.forgotten) mounted.lookAnew("");
   const page = Object.assign(mounted, { data, report: setTriggerValue });
   page.write();
   page.onChange();
   return () => page === mounted && page.remove();
+}
+
+export function showPicker({ parentElement, data, setTriggerValue }) {
+  drawPicker(parentElement, data, (name) => setTriggerValue("choice", name));
+}
+
+export function remember({ data }) {
+  // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store needs HTTPS.
+  document.cookie = `${data}; path=${base.pathname}; max-age=31536000; SameSite=Lax`;
 }
 
 export function showSendButtons({ parentElement, data }) {

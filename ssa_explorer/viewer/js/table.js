@@ -17,11 +17,13 @@ const FORMATS = {
 
 export function drawTables(element, tables, { host }) {
   rebuild(element, tables, () => {
-    element.ssaRows = tables.flatMap((table) => addTable(element, table, host.isLive));
+    element.ssaRows = tables
+      .flatMap((table) => addTable(element, table, host.isLive))
+      .filter(({ columns }) => columns.some((column) => column.curve));
   });
 }
 
-function addTable(element, { title, columns: all, rows }, isLive) {
+export function addTable(element, { title, columns: all, rows }, isLive) {
   const columns = all.filter((column) => isLive || column.format !== "link");
   const replays = columns.some((column) => column.curve);
   const box = add(element, "div", `ssa-table ${replays ? "ssa-replays" : ""}`);
@@ -33,7 +35,7 @@ function addTable(element, { title, columns: all, rows }, isLive) {
     const sorts = !replays && column.format !== "link";
     setFormula(sorts ? addButton(cell, "", () => sortBy(cell, place, built)) : cell, column.title);
   }
-  return replays ? built : [];
+  return built;
 }
 
 function addRow(body, row, columns) {

@@ -1,0 +1,112 @@
+"""Phones, keyboards and screen readers: axe-core on every page, and what it cannot see."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from ssa_explorer.ui.learn.course import LESSONS
+from tests.browser import LAPTOP, PHONE
+from tests.ui.explore import SMALL, wait_until_drawn
+
+DONE = ".ssa-status:has-text('Done')"
+STUDY = "/studies?v=1&matrices=graph:300,helmholtz:15&methods=truncated,lookahead&k=2&m=70"
+# Each with what shows that it is complete.
+PAGES = {
+    "/": DONE,
+    "/matrices": "text=The catalogue could not be fetched",
+    "/matrices?tab=Gallery&family=grcar": ".js-plotly-plot .hm image",
+    "/matrices?tab=Your+file": "text=The matrix must be square",
+    "/studies": "text=New study",
+    STUDY: DONE,
+    "/learn": ".katex",
+}
+
+
+def serious_findings(page):
+    page.wait_for_function("document.getAnimations().every(one => one.playState != 'running')")
+    found = Axe().run(page).response
+    assert len(found["passes"]) > 10
+    return [
+        (violation["id"], node["html"][:200], node["failureSummary"])
+        for violation in found["violations"]
+        for node in violation["nodes"]
+        if node["impact"] in ("serious", "critical")
+    ]
+
+
+def settle(page, sign):
+    expect(page.locator(sign).first).to_be_visible()
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
+
+
+@pytest.mark.parametrize(("viewport", "theme"), [(LAPTOP, "light"), (PHONE, "dark")])
+def test_axe_finds_nothing_serious_on_any_page(server, visit, viewport, theme):
+    page, found = visit("about:blank", viewport, color_scheme=theme), {}
+    for path, sign in PAGES.items():
+        page.goto(server.url + path)
+        settle(page, sign)
+        found[path] = serious_findings(page)
+    for place, (name, lesson) in enumerate(LESSONS.items()):
+        if place and theme == "light":
+            page.get_by_role("radiogroup", name="Lesson").get_by_role("radio").nth(place).click()
+            expect(page.get_by_role("heading", name=lesson.title)).to_be_visible()
+            settle(page, ".katex")
+            found[name] = serious_findings(page)
+    assert not {path: findings for path, findings in found.items() if findings}
+
+
+def test_axe_finds_nothing_serious_in_the_dialog_a_saved_page_or_presenting(
+    server, visit, tmp_path
+):
+    page = visit(server.url + SMALL + "&compare=k:2&hide=truncated", color_scheme="dark")
+    settle(page, DONE)
+    assert not serious_findings(page)
+    page.get_by_role("button", name="Save as a page").click()
+    assert not serious_findings(page)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save", exact=True).click()
+    download.value.save_as(file := tmp_path / "run.html")
+    saved = visit(file.as_uri())
+    expect(saved.locator(".ytick text").first).to_be_visible()
+    assert not serious_findings(saved)
+    saved.get_by_role("button", name="Present").click()
+    expect(saved.locator(".ssa-words")).to_contain_text("Helmholtz", use_inner_text=True)
+    assert not serious_findings(saved)
+    saved.locator(".ssa-player input").evaluate("e => e.parentElement.replaceWith(e)")
+    saved.locator(".ssa-player input").evaluate("e => e.removeAttribute('aria-label')")
+    assert [rule for rule, *_ in serious_findings(saved)] == ["label"], "the check can fail"
+
+
+def test_on_a_phone_the_menu_makes_way_for_the_chosen_page(server, visit):
+    page = visit(server.url + SMALL, PHONE, has_touch=True)
+    wait_until_drawn(page, 60)
+    for name, sign in (("Studies", "text=New study"), ("Explore", DONE), ("Explore", DONE)):
+        page.get_by_test_id("stExpandSidebarButton").tap()
+        page.get_by_role("link", name=name).tap()
+        settle(page, sign)
+        expect(page.get_by_test_id("stSidebarContent")).not_to_be_in_viewport()
+
+
+def test_a_matrix_is_chosen_by_keyboard_and_the_focus_shows(server, visit):
+    page = visit(f"{server.url}/matrices?show=sgmres")
+    settle(page, PAGES["/matrices"])
+    page.get_by_role("link", name="Explore").focus()
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("link", name="Matrices")).to_be_focused()
+    expect(page.locator(":focus")).to_have_css("outline", re.compile(r"rgb\(.*solid 2px"))
+
+    table = page.get_by_role("region", name="Matrices")
+    table.get_by_role("button", name="N", exact=True).press("Enter")
+    sizes = [int(n.replace(",", "")) for n in table.locator("th + td").all_inner_texts()]
+    assert len(sizes) == 10 and sizes == sorted(sizes)
+    names = table.get_by_role("rowheader").all_inner_texts()
+    first = names.index(table.locator(":checked").get_attribute("value"))
+    table.get_by_role("button", name="Kind").focus()
+    for key in ("Tab", "ArrowDown", "ArrowDown"):
+        page.keyboard.press(key)
+    expect(page.get_by_role("heading", name=names[(first + 2) % 10])).to_be_visible()
+    page.keyboard.press("Tab")
+    expect(table.locator(":focus")).to_have_count(0)  # one stop, however long the list

@@ -1,0 +1,75 @@
+"""The front page's way in: each answer against its run, and the page in a browser."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import ssa_core as ssa
+from ssa_explorer import load_matrix
+from ssa_explorer.ui.explore.questions import QUESTIONS
+from tests.ui.explore import SMALL, address, enter, plot, wait_for_curves, wait_until_drawn
+
+INTRODUCTION = "To solve a large system"
+
+
+def traces(name, method):
+    """Of the question's run, and then of those beside it."""
+    scene = QUESTIONS[name].scene
+    A = load_matrix(scene.run.matrix).A
+    b = ssa.random_vector(A.shape[0], scene.run.seed)
+    assert method in (*scene.run.methods, "full")
+    return [ssa.trace(A, b, run.m, **run.arguments(method)) for run in (scene.run, *scene.beside)]
+
+
+def test_the_choice_of_vectors_matters():
+    (truncated,), (pinv,) = traces("choice", "truncated"), traces("choice", "pinv")
+    assert truncated.cond[-1] > 10 * 1e14 and pinv.cond.max() < 1e9 / 10
+
+
+def test_a_larger_k_keeps_the_basis_for_longer():
+    five, two, ten = traces("k", "truncated")
+    assert ssa.basis_size(two.cond, 1e12) + 10 < ssa.basis_size(five.cond, 1e12) < 110
+    assert ten.steps == 120 and ten.cond.max() < 1e12 / 10
+
+
+def test_choosing_loses_on_a_symmetric_matrix():
+    A = load_matrix(QUESTIONS["symmetric"].scene.run.matrix).A
+    (truncated,), (pinv,) = traces("symmetric", "truncated"), traces("symmetric", "pinv")
+    assert (A != A.T).nnz == 0 and truncated.cond.max() < 1.1 and pinv.cond[-1] > 10 * 1000
+
+
+def test_a_sketch_needs_room():
+    (long, short), (gmres, _) = traces("s", "truncated"), traces("s", "full")
+    assert long.residual[-1] < 1.2 * gmres.residual[-1]
+    assert short.residual[-1] > 4 * long.residual[-1]
+
+
+@pytest.mark.parametrize(("width", "height"), [(1280, 720), (1440, 800)])
+def test_the_charts_stay_on_the_first_screen(server, visit, width, height):
+    page = visit(server.url, {"width": width, "height": height})
+    expect(page.get_by_text(INTRODUCTION)).to_be_visible()
+    expect(page.locator(".ssa-status")).to_contain_text("Done")
+    for chart in ("cond", "spectrum", "residual"):
+        box = plot(page, chart).bounding_box()
+        assert box["y"] + box["height"] <= page.locator(".ssa-player").bounding_box()["y"] + 1
+
+
+def test_a_question_opens_its_run_and_the_way_in_stays_put_away(server, visit):
+    page = visit(server.url + SMALL + "&hide=truncated&at=3")
+    wait_until_drawn(page, 60)
+    expect(page.get_by_text(INTRODUCTION)).to_be_hidden()
+    page.get_by_role("button", name="About").click()
+    page.get_by_role("button", name="What does a larger k buy?").click()
+    expect(page.get_by_text("More steps with a sound basis")).to_be_visible()
+    wait_for_curves(page, "cond", lambda found: [*map(len, found.values())] == [120] * 3)
+    assert address(page)["compare"] == "k:2,10" and "hide" not in address(page)
+    link = page.url
+    enter(page, "m", 20)
+    expect(page.get_by_text(INTRODUCTION)).to_be_visible()
+    page.get_by_role("button", name="Hide this").click()
+    page.wait_for_function("document.cookie.includes('ssa_welcome')")
+    page.goto(link)
+    expect(page.locator(".ssa-status")).to_contain_text(re.compile("Done"))
+    expect(page.get_by_role("button", name="Hide this")).to_be_hidden()
+    expect(visit(link).get_by_text("More steps with a sound basis")).to_be_visible()
