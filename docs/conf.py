@@ -4,8 +4,12 @@ The pages are plain Markdown, so that they also read well on a code host. What o
 is added here: the front page, the menu and the reference.
 """
 
+import importlib
+import inspect
 import re
 import sys
+from collections.abc import Mapping
+from enum import Enum
 from pathlib import Path
 
 from docutils import nodes
@@ -31,17 +35,6 @@ html_css_files = ["site.css"]
 html_math_renderer = "mathml"
 html_copy_source = html_show_copyright = False
 
-REFERENCE = """
-## `{0}`
-
-```{{eval-rst}}
-.. automodule:: {0}
-   :members:
-   :undoc-members:
-   :exclude-members: bounds
-```
-"""
-
 
 def front_page():
     """The README. Its table of pages becomes the menu, so a page that it lacks is an error."""
@@ -53,17 +46,40 @@ def front_page():
     return text
 
 
+def reference(module_name):
+    """A section with an entry for each public name, the functions first."""
+    module = importlib.import_module(module_name)
+    things = {name: getattr(module, name) for name in module.__all__}
+    lines = [f".. automodule:: {module_name}"]
+    for name, thing in sorted(things.items(), key=lambda item: not inspect.isfunction(item[1])):
+        if isinstance(thing, Mapping):
+            lines += [
+                f".. py:data:: {name}",
+                "",
+                "   Read-only. Each entry has a `description`:",
+                "",
+            ]
+            lines += [f"   ``{key}``\n      {entry.description}" for key, entry in thing.items()]
+        elif inspect.isclass(thing):
+            lines += [f".. autoclass:: {name}", "   :members:"]
+            lines += ["   :undoc-members:"] * issubclass(thing, Enum)
+        elif not inspect.ismodule(thing):
+            lines += [f".. autofunction:: {name}"]
+        lines += [""]
+    return "\n".join(["", f"## `{module_name}`", "", "```{eval-rst}", *lines, "```", ""])
+
+
 def complete_page(app, name, source):
     if name == "index":
         source[0] = front_page()
     elif name == "reference":
-        source[0] += "".join(map(REFERENCE.format, ["ssa_core", "ssa_core.bounds", "ssa_explorer"]))
+        source[0] += "".join(map(reference, ["ssa_core", "ssa_core.bounds", "ssa_explorer"]))
 
 
 def mark_up_docstring(app, what, name, thing, options, lines):
     """Docstrings are plain text, in which `name: meaning` describes an argument or a field."""
     text = re.sub(r"([|*])", r"\\\1", "\n".join(lines))
-    text = re.sub(r"^(\w+(?:, \w+)*): ", r"\n:\1: ", text, flags=re.MULTILINE)
+    text = re.sub(r"^(\w+(?:, \w+)*): ", r"\n``\1``\n    ", text, flags=re.MULTILINE)
     lines[:] = [*text.splitlines(), ""]
 
 
@@ -71,6 +87,7 @@ def write_formula(writer, node):
     """As MathML, which browsers typeset with no script and no network."""
     is_block = isinstance(node, nodes.math_block)
     mathml = tex2mathml(node.astext().strip(), as_block=is_block)
+    mathml = mathml.replace("<mo>‖", '<mo stretchy="false">‖')  # or norms grow to a sum's height
     writer.body.append(f'<div class="formula">{mathml}</div>' if is_block else mathml)
     raise nodes.SkipNode
 

@@ -1,11 +1,16 @@
 """The manual's examples run and its lists are whole. Sphinx checks its links: see docs/conf.py."""
 
+import argparse
 import re
+import shlex
 import subprocess
 import sys
 
 import pytest
 
+import ssa_core
+import ssa_explorer
+from ssa_explorer import cli
 from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
 from tests.browser import ROOT
@@ -30,9 +35,29 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     assert len(namespace) > 1
 
 
-def test_every_link_setting_and_variable_is_documented():
+def test_the_commands_have_their_flags(monkeypatch):
+    parse = argparse.ArgumentParser.parse_args
+
+    def parse_only(parser, arguments):
+        parse(parser, arguments)  # exits on an unknown flag
+        return argparse.Namespace(action=lambda options: 0)
+
+    monkeypatch.setattr(argparse.ArgumentParser, "parse_args", parse_only)
+    monkeypatch.chdir(ROOT / "examples")  # --rules looks for its file,
+    monkeypatch.setenv("SSA_RULES", "")  # and sets this
+    text = "".join(map(text_of, PAGES)).replace("\\\n", "")
+    commands = re.findall(
+        r"^(?:\w+=\S+ )?(?:ssa-explorer|python start.py)(?! test)(.*)", text, re.M
+    )
+    assert len(commands) > 20
+    for command in commands:
+        cli.main(shlex.split(command, comments=True))
+
+
+def test_every_public_name_link_setting_and_variable_is_documented():
     source = "".join(map(text_of, ROOT.glob("ssa_*/**/*.py")))
     wanted = {
+        "docs/python.md": [*ssa_core.__all__, *ssa_explorer.__all__],
         "docs/explorer.md": link.scene_to_query(Scene()),
         "docs/hosting.md": re.findall(r'"(SSA_[A-Z_]+)"', source),
     }
