@@ -32,7 +32,8 @@ _MESSAGES = {
     ),
     Stop.SKETCH_LOST_VECTOR: (
         "The sketch mapped a nonzero vector of the Krylov space to almost zero. "
-        "Use a denser sketch such as srht, a larger s or another seed."
+        "Try another seed, a larger s or a denser sketch: srht is denser than countsketch, and "
+        "gaussian is the safest."
     ),
     Stop.STAGNATED: (
         "The true residual stopped falling. A preconditioner, longer cycles or a looser "

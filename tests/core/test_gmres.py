@@ -66,13 +66,13 @@ def test_a_singular_preconditioner_solves_the_part_that_it_can():
 
 
 def test_the_signature_is_scipys():
+    deprecated = ("tol", "restrt")  # in SciPy 1.13
+
     def described(function):
         parameters = inspect.signature(function).parameters.values()
-        return {p.name: (p.kind, p.default) for p in parameters if p.name != "tol"}
+        return {p.name: (p.kind, p.default) for p in parameters if p.name not in deprecated}
 
     expected = described(gmres)
-    if "restrt" in expected:
-        pytest.skip("This SciPy still has its deprecated arguments.")
     assert list(described(ssa.gmres).items()) == list(expected.items())
 
 

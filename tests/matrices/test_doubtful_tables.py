@@ -43,7 +43,7 @@ def test_a_missing_value_is_refused_with_its_line(place, header, index):
 
 @pytest.mark.parametrize("place", [0, 2, 3])
 def test_so_is_a_missing_row(place):
-    frame = pd.DataFrame(M)
+    frame = pd.DataFrame(M, copy=True)
     frame.iloc[place] = np.nan
     assert_refused(frame.to_csv(index=False), f"line {place + 2} is empty")
 

@@ -42,6 +42,7 @@ def _without_repeats(
     shape: tuple[int, int], rows: np.ndarray, columns: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     pattern = sp.csr_array((np.ones(len(rows), bool), (rows, columns)), shape=shape)
+    pattern.sum_duplicates()  # SciPy 1.13.0 leaves them
     return (rows, columns) if pattern.nnz == len(rows) else pattern.tocoo().coords
 
 
