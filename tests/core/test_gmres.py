@@ -73,7 +73,8 @@ def test_the_signature_is_scipys():
         return {p.name: (p.kind, p.default) for p in parameters if p.name not in deprecated}
 
     expected = described(gmres)
-    assert list(described(ssa.gmres).items()) == list(expected.items())
+    assert described(ssa.gmres) == expected
+    assert list(described(ssa.gmres))[:3] == list(expected)[:3]  # the rest are keywords only
 
 
 @pytest.mark.parametrize("n", [50, 1500])
