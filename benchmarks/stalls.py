@@ -1,4 +1,4 @@
-"""The tables of docs/stalls.md: how well three numbers foretell that sGMRES will stall.
+"""The tables of docs/stalls-results.md: how well a few numbers foretell that sGMRES will stall.
 
 python -m benchmarks.stalls FOLDER
 """
