@@ -70,10 +70,12 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
         sentences.append(f"{_listed(lost)} rose again, by two digits or more.")
         if leader == REFERENCE and leader not in lost:
             sentences += _stray(lost[0], traces[lost[0]], yardstick)
+    if blank := [name for name in results if name not in everyone]:
+        sentences.append(f"{_listed(blank)} ended with no finite {TASKS[run.task].quantity}.")
     if behind:
         changes = _remedy(run, behind[0], traces[behind[0]], verdicts[behind[0]])
     else:
-        changes = _next_question(run, everyone, best[leader] <= floor)
+        changes = _next_question(run, results, best[leader] <= floor)
     return Reading(" ".join(sentences), *changes)
 
 
@@ -203,7 +205,7 @@ def _next_question(
 def _more_steps(run: Run) -> Advice:
     if (m := min(2 * run.m, MAX_STEPS)) <= run.m:
         return "", {}
-    return f"Take {m:,} steps", {"m": m} | ({} if run.restart or run.s_follows_m else {"s": 0})
+    return f"Take {m:,} steps", {"m": m} | ({} if run.restart else {"s": 0})
 
 
 def _best(trace: Trace) -> str:

@@ -102,7 +102,7 @@ class Checker:
 
     def says_flat(self, steps):
         r"""No .* fell (?:by even one digit|below 0\.1) in (\d+) steps?(?:, which is common.*)?\."""
-        assert all(min(self.values(name)) > 0.1 for name in self.traces)
+        assert all(x > 0.1 for name in self.traces for x in self.values(name))
         assert int(steps) == max(trace.steps for trace in self.traces.values())
         self.told += self.traces
 
@@ -189,6 +189,10 @@ class Checker:
             share < self.spent,
         )
 
+    def says_blank(self, names):
+        r"""(.*) ended with no finite .*\."""
+        assert not any(math.isfinite(x) for name in self.names(names) for x in self.values(name))
+
     def says_stray(self, name, *numbers):
         r"""The most wanted Ritz value of (\S+) ends at (\S+), and full Arnoldi's at (\S+)\."""
         for one, number in zip((self.traces[name], self.traces["full"]), numbers, strict=True):
@@ -219,7 +223,14 @@ def test_every_sentence_is_true_over_a_grid_of_runs():
         # Methods that are left out stand for those that failed, GMRES among them.
         for names in (METHODS, METHODS[1:], METHODS[:1], METHODS[2:3]):
             seen |= checked(run, {name: traces[name] for name in names})
-    rare = {"says_stray", "says_relapsed", "says_caught_up", "says_preconditioner", "says_levelled"}
+    rare = {
+        "says_blank",
+        "says_stray",
+        "says_relapsed",
+        "says_caught_up",
+        "says_preconditioner",
+        "says_levelled",
+    }
     assert seen | rare == {name for name in vars(Checker) if name.startswith("says_")}
 
 
@@ -252,6 +263,12 @@ def drawn():
 def test_curves_of_known_shape(drawn, gmres, other, words):
     checked(*drawn(gmres, other))
     assert words in read(*drawn(gmres, other)).text
+
+
+def test_a_method_that_stopped_before_its_first_value_is_named():
+    run = Run("gallery/helmholtz:12", ("full", "pinv"), m=70, task="eigs", nev=12, max_cond=1.01)
+    assert "says_blank" in checked(run, traces := compute(run))
+    assert read(run, traces).changes == {"max_cond": math.inf}
 
 
 def test_nothing_is_said_of_nothing():
