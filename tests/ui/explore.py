@@ -73,6 +73,16 @@ def enter(page, label, text):
     field.press("Enter")
 
 
+def answer(question, option):
+    # Scrolling closes a list, and its event comes a frame late, so the click must not scroll.
+    question.scroll_into_view_if_needed()
+    question.evaluate(
+        "() => new Promise(r => requestAnimationFrame(() => requestAnimationFrame(r)))"
+    )
+    question.click()
+    question.page.get_by_role("option", name=option, exact=True).click()
+
+
 def drag_zoom(page, chart):
     box = plot(page, chart).locator(".nsewdrag").bounding_box()
     page.mouse.move(box["x"] + 0.1 * box["width"], box["y"] + 0.2 * box["height"])

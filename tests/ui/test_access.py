@@ -110,3 +110,22 @@ def test_a_matrix_is_chosen_by_keyboard_and_the_focus_shows(server, visit):
     expect(page.get_by_role("heading", name=names[(first + 2) % 10])).to_be_visible()
     page.keyboard.press("Tab")
     expect(table.locator(":focus")).to_have_count(0)  # one stop, however long the list
+
+
+def test_a_long_list_grows_as_it_is_scrolled_and_sorts_as_a_whole(server, visit):
+    page = visit(f"{server.url}/matrices?tab=Your+file")
+    page.evaluate("""async () => {
+        const columns = [{title: "Name", format: "text"}, {title: "N", format: "count"}];
+        const rows = [...Array(2900).keys()].map(i => ({cells: [`m${i}`, 2900 - i]}));
+        const parentElement = document.body.appendChild(document.createElement("div"));
+        parentElement.style.cssText = "position: fixed; inset: 0; z-index: 9999999";
+        const data = {table: {title: "Long", columns, rows}, chosen: "m0"};
+        (await ssaViewer()).showPicker({parentElement, data});
+    }""")
+    shown = page.locator(".ssa-picker tbody tr:not([hidden])")
+    expect(shown).to_have_count(100)
+    shown.last.scroll_into_view_if_needed()
+    expect(shown).to_have_count(200)
+    page.locator(".ssa-picker thead button").last.click()
+    expect(shown.locator("th").first).to_have_text("m2899")
+    expect(shown.locator("th").last).to_have_text("m0")

@@ -15,6 +15,7 @@ from tests.ui.explore import (
     SLOW,
     SMALL,
     address,
+    answer,
     curves,
     drag_zoom,
     drawn,
@@ -81,7 +82,7 @@ def test_back_undoes_one_action_and_settings_and_theme_cross_pages(server, visit
     wait_until_drawn(page, 60)
     page.go_back()
     expect(page.get_by_role("tab", name="Gallery")).to_be_visible()
-    expect(page).to_have_url(re.compile(r"/matrices\?tab=Gallery$"))
+    expect(page).to_have_url(re.compile(r"/matrices\?tab=Gallery&family=grcar$"))
     page.reload()
     expect(page.get_by_test_id("stApp")).to_have_css("color-scheme", "dark")
     # Streamlit misses a Back that comes before it knows its pages.
@@ -235,16 +236,6 @@ def test_a_flat_residual_suggests_a_preconditioner_and_restarts_are_marked(serve
     wait_for_curves(page, "residual", lambda found: min(found.get("pinv", [1])) < 1e-8)
 
 
-def answer(question, option):
-    # Scrolling closes a list, and its event comes a frame late, so the click must not scroll.
-    question.scroll_into_view_if_needed()
-    question.evaluate(
-        "() => new Promise(r => requestAnimationFrame(() => requestAnimationFrame(r)))"
-    )
-    question.click()
-    question.page.get_by_role("option", name=option, exact=True).click()
-
-
 def test_an_upload_and_its_link_on_another_server(server, visit, tmp_path, cache):
     file = tmp_path / "<b>**mine**.mat".translate(str.maketrans("<>*", "[]_"))
     scipy.io.savemat(
@@ -253,14 +244,15 @@ def test_an_upload_and_its_link_on_another_server(server, visit, tmp_path, cache
     )
     page = visit(server.url + SMALL)
     page.get_by_text("Your own files").click()
-    page.locator("input[type=file]").first.set_input_files(file)
+    control = page.get_by_role("region", name="Matrix file").locator("input[type=file]")
+    control.set_input_files(file)
     question = page.get_by_role("combobox", name="Which variable")
     expect(question).to_be_in_viewport(ratio=1)
     expect(page.locator(".ssa-status")).to_be_hidden()
     page.get_by_role("dialog").get_by_role("button", name="Close").click()
     expect(page.locator(".ssa-status")).to_be_visible()
     expect(page.get_by_test_id("stSidebar")).not_to_contain_text("mine")
-    page.locator("input[type=file]").first.set_input_files(file)
+    control.set_input_files(file)
     answer(question, "K")
     expect(page.get_by_role("heading", level=1)).to_have_text(re.compile(re.escape(file.stem)))
     shown = wait_until_drawn(page, 60)

@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser import serving
-from tests.ui.explore import SMALL, address, enter, plot, wait_for_curves, wait_until_drawn
+from tests.ui.explore import SMALL, address, answer, enter, plot, wait_for_curves, wait_until_drawn
 
 PROJECTOR = {"width": 1280, "height": 720}
 
@@ -42,9 +42,10 @@ def test_comparing_keeps_what_is_hidden_and_presenting_says_what_is_shown(server
 
     page = visit(server.url + SMALL + "&hide=truncated", PROJECTOR)
     wait_until_drawn(page, 60)
-    page.get_by_role("combobox", name="Compare").click()
-    page.get_by_role("option", name="k", exact=True).click()
-    expect(page.get_by_role("textbox", name="k = 5 against")).to_be_in_viewport(ratio=1)
+    pills, box = page.get_by_text("gaussian"), page.get_by_role("textbox", name="k = 5 against")
+    for name, values in (("sketch", pills), ("k", box)):
+        answer(page.get_by_role("combobox", name="Compare"), name)
+        expect(values).to_be_in_viewport(ratio=1)
     wait_for("pinv, k = 2", "pinv, k = 5", "pinv, k = 10")
     labels = ["truncated", "pinv", "full (GMRES)", "k = 2", "k = 5", "k = 10"]
     expect(page.locator(".ssa-legend").first.get_by_role("button")).to_have_text(labels)

@@ -25,6 +25,7 @@ def traces(name, method):
 def test_the_choice_of_vectors_matters():
     (truncated,), (pinv,) = traces("choice", "truncated"), traces("choice", "pinv")
     assert truncated.cond[-1] > 10 * 1e14 and pinv.cond.max() < 1e9 / 10
+    assert truncated.residual[-1] > 5 * pinv.residual[-1]
 
 
 def test_a_larger_k_keeps_the_basis_for_longer():

@@ -29,7 +29,6 @@ def show(scene: Scene) -> None:
             help="Draws further values of one setting beside this run. It reads best with one "
             "or two methods.",
         )  # fmt: skip
-    # The values stand beside the choice, since below it they could be out of the window.
     options = name in SETTINGS and SETTINGS[name].choices
     label = f"{name} = {getattr(scene.run, name, '')} against"
     with right:
@@ -43,12 +42,14 @@ def show(scene: Scene) -> None:
         if options:
             binding = showing("compared_choices", list(values), lambda x: _set(name, ",".join(x)))
             choice(st.pills, label, options, selection_mode="multi", **binding)
-            reveal("compared_choices")
         elif name != _NOTHING:
             _sweep_button(scene)
+        if name != _NOTHING and st.session_state.get("chosen_to_compare") == name:
+            reveal(f"compared_{name}_shown")
 
 
 def _choose(name: str) -> None:
+    st.session_state.chosen_to_compare = name
     usual = name != _NOTHING and fields.write(_usual_values(address.scene().run, name))
     _set(name, usual or "")
 

@@ -13,19 +13,22 @@ class Question:
     answer: str  # Markdown
 
 
-_WAVES, _BOTH = "gallery/helmholtz:30", ("truncated", "pinv")
+_BOTH = ("truncated", "pinv")
 
 QUESTIONS = {
     "choice": Question(
         "Does it matter which k vectors?",
-        Scene(Run(_WAVES, _BOTH, k=5, m=120)),
+        Scene(Run("gallery/helmholtz:50", _BOTH, k=5, m=180)),
         "Here it does. Both methods subtract five vectors a step: **truncated** takes the latest, "
         "and **pinv** chooses by the sketch. In the first chart, cond(V) of truncated passes "
-        "10¹⁴, so its vectors are all but dependent, while that of pinv stays below 10⁹.",
+        "10¹⁴, so its vectors are all but dependent, while that of pinv stays below 10⁹. In the "
+        "last, the residual of truncated falls behind.",
     ),
     "k": Question(
         "What does a larger k buy?",
-        Scene(Run(_WAVES, ("truncated",), k=5, m=120), compared=Compared("k", (2, 10))),
+        Scene(
+            Run("gallery/helmholtz:30", ("truncated",), k=5, m=120), compared=Compared("k", (2, 10))
+        ),
         "More steps with a sound basis, for more work at each. In the first chart, cond(V) passes "
         "10¹² soonest with k = 2, later with k = 5, and with k = 10 not within these 120 steps.",
     ),

@@ -3,9 +3,10 @@
 import { add, addButton, rebuild, setFormula, setText, withAttributes } from "./dom.js";
 import { addSwatch } from "./legend.js";
 
+const GROUPED = new Intl.NumberFormat("en-US");
 const FORMATS = {
   text: String,
-  count: (value) => value.toLocaleString("en-US"),
+  count: GROUPED.format,
   seconds: (value) => `${value.toFixed(value < 1 ? 3 : 1)} s`,
   power(value) {
     if (!Number.isFinite(value)) return value > 0 ? "∞" : "–";
