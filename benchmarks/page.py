@@ -32,7 +32,7 @@ def _changed_control(page: Page) -> Iterator[Row]:
         page.wait_for_timeout(1500)
         _enter(page, "Seed", seed)
         rounds.append(_wait(page, "all"))
-    for mark, what, target in (("first", "first points", 1), ("all", "the whole comparison", 3)):
+    for mark, what, target in (("first", "first points", 0.35), ("all", "the whole comparison", 3)):
         seconds = statistics.median(marks[mark] - marks["start"] for marks in rounds) / 1000
         yield Row(f"A changed control to {what}, s", seconds, target)
 

@@ -38,10 +38,6 @@ def _converged(A: Any, b: np.ndarray, x: np.ndarray) -> bool:
     return bool(np.linalg.norm(b - A @ x) <= RTOL * np.linalg.norm(b))
 
 
-def _checked(A: Any, b: np.ndarray, solver: Callable[[], np.ndarray]) -> None:
-    assert _converged(A, b, solver()), "a time means nothing without the solution"
-
-
 def _solvers(A: Any, b: np.ndarray, products: int) -> dict[str, Callable[[], np.ndarray]]:
     def by(solver: Any, each: int, rtol: float = RTOL, **options: Any) -> Callable[[], np.ndarray]:
         return lambda: solver(A, b, rtol=rtol, maxiter=products // each, **options)[0]
@@ -88,10 +84,12 @@ def measure(folder: Path | None) -> Iterator[Row]:
     for name in NAMES:
         short, A = matrix_named(name, folder)
         b = ssa.random_vector(A.shape[0])
-        solvers, rounds = _solvers(A, b, 10**5), 2 if name == LARGE else 4
-        tasks = (partial(_checked, A, b, one) for one in solvers.values())
-        seconds = dict(zip(solvers, best_seconds(*tasks, rounds=rounds), strict=True))
-        seconds |= _petsc(A, b, 10**5, 2, "gmres:20", "gmres:50", "lgmres:15", "lgmres:30")
+        # A time means nothing without the solution, so a peer that does not find it is left out.
+        solvers = _solvers(A, b, 2 * PRODUCTS)
+        solvers = {name: one for name, one in solvers.items() if _converged(A, b, one())}
+        rounds = 3 if name == LARGE else 5
+        seconds = dict(zip(solvers, best_seconds(*solvers.values(), rounds=rounds), strict=True))
+        seconds |= _petsc(A, b, 2 * PRODUCTS, 2, "gmres:20", "gmres:50", "lgmres:15", "lgmres:30")
         ours = seconds.pop("solve")
         against_bicgstab.append(seconds.pop("SciPy's bicgstab") / ours)
         best = min(filter(seconds.get, seconds), key=seconds.__getitem__)
