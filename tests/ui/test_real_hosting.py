@@ -78,4 +78,7 @@ def test_behind_nginx_under_a_sub_path(cache, visit, background, tmp_path):
         copied = page.evaluate("navigator.clipboard.readText()")
         assert copied.startswith(outside)
         assert wait_until_drawn(visit(copied), 60) == shown
-        expect(visit(f"{outside}/learn").locator(".katex").first).to_be_visible()
+        lesson = visit(f"{outside}/learn")
+        expect(lesson.locator(".katex").first).to_be_visible()
+        trial = lesson.get_by_role("link", name="Open this run in Explore")
+        expect(trial).to_have_attribute("href", re.compile(f"^{re.escape(outside)}/[?]v=1"))

@@ -54,6 +54,7 @@ _STYLE = """<style>
 .st-key-lesson .katex-display { overflow: auto hidden; margin: 0 0 0.6em; padding: 0.2em 0; }
 .st-key-lesson .katex { font-size: 1.1em; }
 .st-key-explanation p, .st-key-explanation li { font-size: 1.06rem; }
+.st-key-lesson_links { display: none; }
 </style>"""
 
 # Next is at the foot of the page, and a lesson is read from its top.
@@ -63,6 +64,23 @@ _scroll_up = st.components.v2.component(
       const main = document.querySelector('[data-testid="stMain"]');
       if (window.ssaLesson !== data) main?.scrollTo(0, 0);
       window.ssaLesson = data;
+    };""",
+)
+
+# Streamlit's link to the default page is a bare "?query", which a new tab would open in Learn.
+_mend_links = st.components.v2.component(
+    "ssa_lesson_links",
+    js="""export default () => {
+      const root = new URL(".", document.getElementById("ssa-viewer").href);
+      const mend = () => {
+        for (const link of document.querySelectorAll('.st-key-trials a[href^="?"]'))
+          link.href = root + link.getAttribute("href");
+      };
+      const observer = new MutationObserver(mend);
+      const changes = { subtree: true, childList: true, attributeFilter: ["href"] };
+      observer.observe(document.body, changes);
+      mend();
+      return () => observer.disconnect();
     };""",
 )
 
@@ -77,6 +95,7 @@ def show_course() -> None:
         st.query_params["lesson"] = name
 
     st.html(_STYLE)
+    _mend_links(key="lesson_links")
     choice(
         st.pills, "Lesson", names, required=True, label_visibility="collapsed",
         format_func=lambda each: f"{names.index(each) + 1} · {LESSONS[each].tab}",
@@ -100,7 +119,7 @@ def show_course() -> None:
 
 
 def _ending(trials: list[Trial], later: list[str]) -> None:
-    with st.container(border=True, gap="xsmall"):
+    with st.container(border=True, gap="xsmall", key="trials"):
         for title, question, query in trials:
             st.markdown(f"**A run to try: {plain(title)}.** {plain(question)}")
             st.page_link(
