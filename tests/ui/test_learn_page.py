@@ -8,6 +8,7 @@ from ssa_explorer.runs.link import scene_from_query
 from ssa_explorer.ui.learn.course import LESSONS
 from ssa_explorer.viewer import look
 from tests.browser import PHONE
+from tests.ui.explore import enter
 
 CHARTS = {"counterexamples": 1, "stalls": 3}
 TOO_WIDE = """() => [...document.querySelectorAll(
@@ -121,6 +122,7 @@ def test_next_leads_through_the_lessons_and_each_ends_in_a_run(server, visit):
         expect(links).to_have_count(2 if name == "functions" else 1)
         for link in links.all():
             query = dict(parse_qsl(urlsplit(link.get_attribute("href")).query))
+            assert link.evaluate("link => link.href").startswith(f"{server.url}/?")
             assert scene_from_query(look.without(query))[1] == []
             expect(page.get_by_text(f"A run to try: {query['title']}")).to_be_visible()
     expect(page.get_by_role("button", name="Next:")).to_have_count(0)
@@ -136,3 +138,11 @@ def test_a_lesson_returns_to_its_defaults_and_its_run_arrives_with_its_question(
     expect(page).to_have_url(re.compile("matrix=gallery.*graph"))
     expect(page.locator(".ssa-status").first).to_be_visible()
     shows(page, "Which earlier vectors does each rule pick?")
+
+    note = page.locator(".ssa-own-note")
+    enter(page, "m", 20)
+    expect(note).to_be_empty()
+    expect(page).not_to_have_url(re.compile("title=|note="))
+    page.go_back()
+    expect(page.get_by_role("spinbutton", name="m (steps)").first).to_have_value("100")
+    expect(note).to_contain_text("Which earlier vectors")

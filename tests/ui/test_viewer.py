@@ -216,6 +216,6 @@ def test_a_dropped_connection_and_a_restart_are_shown_and_the_run_goes_on(cache,
     with serving(cache, port=port):
         expect(lost).to_be_hidden()
         grows()
+        assert address(page)["title"] == "Mine"
         enter(page, "m", 5)
         wait_until_drawn(page, 5)
-        assert address(page)["title"] == "Mine"

@@ -48,6 +48,7 @@ class LivePage {
       if (this.isOurs(detail)) detail.search = queryWith(detail.search, this.viewer.look);
     });
     on("popstate", () => this.readAddress());
+    for (const type of ["pointerdown", "click", "keydown", "drop"]) on(type, () => (this.hasActed = true));
     // Only the page's other controls need the look, so a replay sends nothing.
     for (const type of ["pointerdown", "focusin"]) on(type, ({ target }) => this.leaveViewer(target));
     feed.listener = this;
@@ -69,7 +70,14 @@ class LivePage {
     if (!target.contains(this.viewer.root)) feed.tell(String(this.viewer.look));
   }
 
+  // A link's words describe the link's run. Back and Forward bring their own.
+  dropGivenWords() {
+    if (!this.hasActed || this.viewer.look.hasTypedWords) return;
+    Object.assign(this.viewer.look, { title: "", note: "" });
+  }
+
   readAddress() {
+    this.hasActed = false;
     clearTimeout(this.writing);
     if (this.isOurs(location)) this.lookAnew(location.search);
   }
@@ -117,6 +125,7 @@ export function showViewer({ parentElement, data, setTriggerValue }) {
     mounted = new LivePage(parentElement, data);
   }
   if (mounted.data.forgotten !== data.forgotten) mounted.lookAnew("");
+  if (mounted.data.link !== data.link) mounted.dropGivenWords();
   const page = Object.assign(mounted, { data, report: setTriggerValue });
   page.write();
   page.onChange();

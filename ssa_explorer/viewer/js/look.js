@@ -11,6 +11,7 @@ export class Look {
     this.hidden = new Set(given.get("hide")?.split(",").filter(Boolean));
     this.tab = given.get("tab") ?? "";
     for (const [name, most] of Object.entries(LONGEST)) this[name] = (given.get(name) ?? "").slice(0, most);
+    this.hasTypedWords = false;
     this.zooms = new Map();
     this.revision = undefined; // of the sheet that the zooms belong to, once one has come
     for (const [name, text] of given) {

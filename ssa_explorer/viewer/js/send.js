@@ -69,7 +69,7 @@ function addWordsDialog(parent, viewer, heading, about) {
     const field = add(add(dialog, "label", "", label), tag);
     Object.assign(field, { value: viewer.look[name], maxLength: LONGEST[name] });
     field.oninput = () => {
-      viewer.look[name] = field.value;
+      Object.assign(viewer.look, { [name]: field.value, hasTypedWords: true });
       viewer.lookChanged();
     };
   }
