@@ -9,7 +9,15 @@ import numpy as np
 from ssa_core import Stop, Trace
 from ssa_explorer.results import frames, report
 from ssa_explorer.results.comparison import Comparison
-from ssa_explorer.results.verdicts import DIGIT, Pace, Verdict, judge, levelled_off
+from ssa_explorer.results.verdicts import (
+    DIGIT,
+    Pace,
+    Verdict,
+    has_risen,
+    judge,
+    last_residual,
+    levelled_off,
+)
 from ssa_explorer.runs import fields, methods
 from ssa_explorer.runs.methods import REFERENCE
 from ssa_explorer.runs.run import MAX_STEPS, Run
@@ -58,16 +66,18 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
         sentences.append(f"There is no result of {TASKS[run.task].reference} to compare with.")
         called = leader
     sentences.append(_of_leader(run, called, leader == REFERENCE, yardstick, floor))
-    verdicts = {name: judge(trace, yardstick, floor) for name, trace in traces.items()}
-    sentences += _level(called, yardstick, traces, verdicts, best[leader] <= floor)
+    verdicts = {name: judge(trace, yardstick, floor, run.restart) for name, trace in traces.items()}
+    sentences += _level(called, yardstick, traces, verdicts, floor)
     behind = sorted((n for n in traces if verdicts[n].is_behind), key=lambda n: -best[n])
     for place, name in enumerate(behind[:_MOST_TOLD]):
         sentences += _behind(run, name, traces[name], verdicts[name], is_first=not place)
     if rest := behind[_MOST_TOLD:]:
         sentences.append(f"{_listed(rest)} also ended more than a digit behind.")
     everyone = traces | {leader: yardstick}
-    if lost := [name for name, trace in everyone.items() if _has_relapsed(trace, floor)]:
-        sentences.append(f"{_listed(lost)} rose again, by two digits or more.")
+    if lost := [name for name, trace in everyone.items() if has_risen(trace, floor)]:
+        if untold := [name for name in lost if name not in behind[:_MOST_TOLD]]:
+            whose = "their" if len(untold) > 1 else "its"
+            sentences.append(f"{_listed(untold)} ended two digits or more above {whose} best.")
         if leader == REFERENCE and leader not in lost:
             sentences += _stray(lost[0], traces[lost[0]], yardstick)
     if blank := [name for name in results if name not in everyone]:
@@ -94,12 +104,19 @@ def _flat(run: Run, traces: Mapping[str, Trace]) -> Reading:
 
 def _of_leader(run: Run, called: str, is_reference: bool, trace: Trace, floor: float) -> str:
     name, best = called[0].upper() + called[1:] if is_reference else called, _best(trace)
-    if len(reached := np.flatnonzero(trace.residual <= floor)):
-        goal = "met the tolerance" if floor == run.rtol else "came near rounding level"
-        return f"{name} {goal}, {_number(floor)}, at step {reached[0] + 1}."
+    if step := _arrival(trace, floor):
+        if floor == run.rtol:
+            return f"{name} met the tolerance, {_number(floor)}, at step {step}."
+        return f"{name} passed {_number(floor)}, which counts as converged, at step {step}."
     if step := levelled_off(trace, floor):
         return f"{name} reached {best}, and gained little after step {step}."
     return f"{name} reached {best} in {trace.steps:,} step{'s' * (trace.steps > 1)}."
+
+
+def _arrival(trace: Trace, floor: float) -> int:
+    """The first step at the floor, or 0."""
+    reached = np.flatnonzero(trace.residual <= floor)
+    return int(reached[0]) + 1 if len(reached) else 0
 
 
 def _level(
@@ -107,9 +124,10 @@ def _level(
     yardstick: Trace,
     traces: Mapping[str, Trace],
     verdicts: Mapping[str, Verdict],
-    is_done: bool,
+    floor: float,
 ) -> list[str]:
     """Of the methods that were not behind the yardstick at their last step."""
+    is_done = bool(_arrival(yardstick, floor))
     kept = [name for name in traces if verdicts[name].pace is Pace.KEPT_UP]
     cut = [name for name in kept if _is_cut_short(traces[name], yardstick)]
     sentences = []
@@ -119,24 +137,36 @@ def _level(
     if cut:
         stops = _listed(f"{name} (at step {traces[name].steps})" for name in cut)
         sentences.append(f"{stops} stopped early, and had kept up until then.")
-    if late := [name for name in traces if verdicts[name].pace is Pace.CAUGHT_UP]:
-        falls = _listed(f"{name} (at step {verdicts[name].step})" for name in late)
-        sentences.append(f"{falls} fell a digit behind, but caught up.")
+    lagged = [name for name in traces if verdicts[name].pace is Pace.LAGGED]
+    arrivals = {name: _arrival(traces[name], floor) for name in lagged if is_done}
+    if late := [name for name in arrivals if arrivals[name] > _arrival(yardstick, floor)]:
+        steps = _listed(f"{name} (at step {arrivals[name]})" for name in late)
+        sentences.append(f"{steps} got there later, after falling a digit behind.")
+    if near := [name for name in lagged if name not in late]:
+        falls = _listed(f"{name} (at step {verdicts[name].step})" for name in near)
+        sentences.append(f"{falls} fell a digit behind, but ended less far behind.")
     return sentences
 
 
 def _behind(run: Run, name: str, trace: Trace, verdict: Verdict, is_first: bool) -> list[str]:
     if verdict.pace is Pace.STALLED:
         what = f"{name} stalled at step {verdict.step}, and got no lower than {_best(trace)}."
+    elif verdict.pace is Pace.ROSE:
+        last = _number(last_residual(trace))
+        what = f"{name} reached {_best(trace)} at step {verdict.step}, and then rose to {last}."
+    elif verdict.pace is Pace.RESTARTED:
+        what = f"{name} dropped its basis in an early restart at step {verdict.step}, "
+        what += f"then fell behind, and reached only {_best(trace)}."
     else:
         what = f"{name} slowed from step {verdict.step}, and reached only {_best(trace)}."
     share = _share(trace, verdict)
-    if np.isnan(share):
+    if np.isnan(share) or len(trace.restarts):  # a fresh basis says nothing of the one before
         return [what]
     growth = "was still growing" if share > run.limits.growing else "was barely growing"
     growth = "had stopped growing" if share < run.limits.spent else growth
     meaning = ", the part of each vector that is new," * is_first
     why = f"its new share{meaning} was typically {_number(share)} from then on"
+    why += ", far above rounding level" * (share > run.limits.growing)
     is_singular = share > run.limits.growing and trace.cond.max() > run.limits.noise / DIGIT
     opening = "Its basis became singular, but its" if is_singular else "Its"
     return [what, f"{opening} space {growth}: {why}."]
@@ -159,11 +189,6 @@ def _share(trace: Trace, verdict: Verdict) -> float:
 
 def _is_cut_short(trace: Trace, yardstick: Trace) -> bool:
     return trace.steps < yardstick.steps and trace.stop is not Stop.CONVERGED
-
-
-def _has_relapsed(trace: Trace, floor: float) -> bool:
-    last = trace.residual[~np.isnan(trace.residual)][-1]
-    return bool(min(last, 1) >= DIGIT**2 * max(report.best_residual(trace), floor))
 
 
 Advice = tuple[str, dict[str, Any]]

@@ -72,7 +72,10 @@ def notes(comparison: Comparison, has_buttons: bool = True) -> list[Note]:
         return found
     text = _with_powers(told.text if has_buttons else told.with_advice)
     if compared := comparison.scene.compared:
-        text = f"For {compared.name} = {getattr(comparison.main.run, compared.name)}: {text}"
+        value = getattr(comparison.main.run, compared.name)
+        text = f"For {compared.name} = {value} only, not the other runs: {text}"
+    elif pinned and pinned != comparison.main.run and pinned.task == comparison.main.run.task:
+        text = f"For this run, not the pinned one: {text}"
     return [Note(text, action=told.advice), *found]
 
 

@@ -115,7 +115,7 @@ class Checker:
         assert "full" not in self.traces
 
     def says_done(self, word, goal, level, step):
-        r"""(.*) (met the tolerance|came near rounding level), #, at step (\d+)\."""
+        r"""(.*) (met the tolerance,|passed) #,(?: which counts as converged,)? at step (\d+)\."""
         self.leads(word)
         assert float(level) == (self.run.rtol if "tolerance" in goal else self.floor)
         assert self.traces[self.leader].residual[int(step) - 1] <= float(level)
@@ -125,7 +125,7 @@ class Checker:
         r"""(.*) reached #, and gained little after step (\d+)\."""
         self.leads(word)
         self.is_best(self.leader, best)
-        assert self.best(self.leader, int(step)) <= 2 * self.best(self.leader)
+        assert self.best(self.leader, int(step)) <= 1.25 * self.best(self.leader)
         assert int(step) <= 2 / 3 * self.traces[self.leader].steps
 
     def says_reached(self, word, best, steps):
@@ -146,8 +146,31 @@ class Checker:
         for name, step in zip(self.names(names), re.findall(r"step (\d+)", names), strict=True):
             assert max(self.gaps(name)) <= 10 and int(step) == self.traces[name].steps < self.run.m
 
-    def says_caught_up(self, names):
-        r"""(.*) fell a digit behind, but caught up\."""
+    def says_later(self, names):
+        r"""(.*) got there later, after falling a digit behind\."""
+        for name, step in zip(self.names(names), re.findall(r"step (\d+)", names), strict=True):
+            assert max(self.gaps(name)) > 10
+            assert self.best(name, int(step)) == self.floor < self.best(name, int(step) - 1)
+            assert self.best(self.leader, int(step) - 1) == self.floor
+
+    def says_rose(self, name, best, step, last):
+        r"""(\S+) reached # at step (\d+), and then rose to (\S+)\."""
+        self.says_behind(name)
+        self.is_best(name, best)
+        self.latest, values = (name, int(step)), self.values(name)
+        assert self.traces[name].residual[int(step) - 1] == min(values) <= values[-1] / 100
+        assert float(last) == pytest.approx(values[-1], rel=0.05, abs=0)
+
+    def says_restarted(self, name, step, best):
+        r"""(\S+) dropped .* early restart at step (\d+), then fell behind, and reached only #\."""
+        self.says_behind(name)
+        self.is_best(name, best)
+        ends = [0, *self.traces[name].restarts]
+        assert int(step) - ends[ends.index(int(step)) - 1] < self.run.restart
+        assert max(self.gaps(name)[: int(step)]) <= 10
+
+    def says_lagged(self, names):
+        r"""(.*) fell a digit behind, but ended less far behind\."""
         for name, step in zip(self.names(names), re.findall(r"step (\d+)", names), strict=True):
             gaps = self.gaps(name)
             assert gaps[int(step) - 1] > 10 >= max([*gaps[: int(step) - 1], gaps[-1]])
@@ -172,9 +195,10 @@ class Checker:
         r"""(.*) also ended more than a digit behind\."""
         assert all(self.gaps(name)[-1] > 10 for name in self.names(names))
 
-    def says_share(self, opening, growth, number):
-        r"""(Its|Its .*, but its) space \w+ (\w+) growing: .* typically # from then on\."""
+    def says_share(self, opening, growth, number, far):
+        r"""(Its|Its .*, but its) space \w+ (\w+) growing: .* # from then on(, far.*)?\."""
         name, step = self.latest
+        assert bool(far) == (growth == "still") and not len(self.traces[name].restarts)
         R = self.traces[name].R
         if "singular" in opening:
             assert (
@@ -201,7 +225,7 @@ class Checker:
             assert min(abs(said - value), abs(said - value.conjugate())) < 0.01 * abs(value)
 
     def says_relapsed(self, names):
-        r"""(.*) rose again, by two digits or more\."""
+        r"""(.*) ended two digits or more above (?:its|their) best\."""
         for name in map(self.named, re.split(", | and ", names)):
             assert self.values(name)[-1] >= 100 * min(self.values(name))
 
@@ -227,7 +251,10 @@ def test_every_sentence_is_true_over_a_grid_of_runs():
         "says_blank",
         "says_stray",
         "says_relapsed",
-        "says_caught_up",
+        "says_lagged",
+        "says_later",
+        "says_rose",
+        "says_restarted",
         "says_preconditioner",
         "says_levelled",
     }
@@ -253,10 +280,13 @@ def drawn():
         ([0, -3, -6, -9], [0, -3, -6, -9], "pinv kept up"),
         ([0, -3, -6, -9], [0, -3, -3, -3], "pinv stalled at step 19"),
         ([0, -3, -6, -9], [0, -3, -5, -7], "pinv slowed from step 27"),
-        ([0, -3, -6, -9], [0, -1, -6, -9], "but caught up"),
+        ([0, -3, -6, -9], [0, -1, -6, -9], "but ended less far behind"),
+        ([0, -14, -16, -16], [0, -7, -12, -15], "pinv (at step 47) got there later"),
+        ([0, -3, -6, -9], [0, -3, -6, -1], "at step 40, and then rose to 0.1."),
+        ([0, -1.2, -1.4, -1.6], [0, -1.2, -1.4, -1.6], "reached 0.025 in 60 steps"),
         ([0, -14, -16, -16], [0, -14, -13.5, -13.5], "pinv kept up"),
-        ([0, -3, -6, -6], [0, -3, -6, 2], "pinv rose again"),
-        ([0, -3, -3, -3], [0, -3, -3, -3], "gained little after step 19"),
+        ([0, -3, -6, -6], [0, -3, -6, 2], "pinv ended two digits or more above its best"),
+        ([0, -3, -3, -3], [0, -3, -3, -3], "gained little after step 20"),
         ([0, -0.1, -0.2, -0.3], [0, 1, 2, 3], "A preconditioner may help"),
     ],
 )
@@ -269,6 +299,11 @@ def test_a_method_that_stopped_before_its_first_value_is_named():
     run = Run("gallery/helmholtz:12", ("full", "pinv"), m=70, task="eigs", nev=12, max_cond=1.01)
     assert "says_blank" in checked(run, traces := compute(run))
     assert read(run, traces).changes == {"max_cond": math.inf}
+
+
+def test_an_early_restart_is_named_in_place_of_a_stall():
+    run = Run("gallery/convdiff2d:40", ("full", "truncated", "pinv"), k=2, m=341, restart=341)
+    assert checked(run, compute(run)) == {"says_reached", "says_restarted"}
 
 
 def test_nothing_is_said_of_nothing():
