@@ -19,7 +19,16 @@ def showing(name: str, value: Any, on_change: Callable[[Any], object]) -> dict[s
     if state.get(_key(name), value) != value:
         generations[name] += 1
     key = _key(name)
-    return {"key": key, "value": value, "on_change": lambda: on_change(st.session_state[key])}
+    known = value
+
+    def report() -> None:
+        # A busy browser may still send a control that is gone, and Streamlit calls that a change.
+        nonlocal known
+        if (given := st.session_state.get(key, known)) != known:
+            known = given
+            on_change(given)
+
+    return {"key": key, "value": value, "on_change": report}
 
 
 def choice(
