@@ -38,7 +38,7 @@ def chart(series: Sequence[Series], near: int = 0) -> Chart:
     for name, ends in zip(layout, _ranges(ended, near), strict=False):
         layout[name]["range"] = ends
     fit = {} if ended else {"x": Fit(), "y": Fit()}
-    subtitles = "at m = {step}; large: wanted", "at the latest step; large: wanted"
+    subtitles = "at m = {step}; big rings: wanted", "at the latest step; big rings: wanted"
     figure = {"data": data, "layout": layout}
     name, title = ("wanted", "The wanted end") if near else ("ritz", "Ritz values θ")
     return Chart(name, title, subtitles[0], figure, True, fit, subtitles[1])

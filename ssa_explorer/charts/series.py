@@ -131,9 +131,9 @@ def _of_view(view: View) -> list[Series]:
 def _pinned(one: Series, settings: str) -> Series:
     """A broad band under the same method's line, tinted so that it shows on a dark page too."""
     tint = bytes(part + (255 - part) // 4 for part in bytes.fromhex(one.line["color"][1:]))
-    line = {"color": f"#{tint.hex()}", "dash": "solid", "width": 6}
+    line = {"color": f"#{tint.hex()}", "dash": "solid", "width": 5}
     which = f", pinned {settings}".strip()
-    return replace(one, group=f"pin.{one.method}", which=which, line=line, opacity=0.65)
+    return replace(one, group=f"pin.{one.method}", which=which, line=line, opacity=0.45)
 
 
 def _valued(one: Series, value: str, line: dict[str, Any]) -> Series:

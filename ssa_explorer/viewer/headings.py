@@ -8,6 +8,7 @@ from ssa_explorer.matrices import gallery
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.runs.inputs import PRECONDITIONERS
 from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.tasks import EIGS, WANTED
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import KINDS, SWEEP, Study
 
@@ -40,7 +41,10 @@ def of_run(comparison: Comparison) -> Heading:
         details.append(PRECONDITIONERS[run.precond].label)
     if run.restart:
         details.append(f"restart {run.restart}")
-    details += [f"{name} = {value}" for name, value in run.task_settings.items()]
+    if run.task == EIGS:
+        details.append(f"{run.nev} eigenvalue{'s' * (run.nev > 1)}, {WANTED[run.which]}")
+    else:
+        details += [f"{name} = {value}" for name, value in run.task_settings.items()]
     if run.precision != Run.precision:
         details.append(f"{run.precision} precision")
     return Heading(gallery.FAMILIES[generated[0]].title if generated else name, details)

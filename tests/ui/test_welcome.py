@@ -56,6 +56,14 @@ def test_the_charts_stay_on_the_first_screen(server, visit, width, height):
         assert box["y"] + box["height"] <= page.locator(".ssa-player").bounding_box()["y"] + 1
 
 
+def test_a_phone_has_half_a_chart_on_its_first_screen(server, visit):
+    page = visit(server.url, {"width": 390, "height": 844})
+    expect(page.get_by_text(INTRODUCTION)).to_be_visible()
+    expect(page.locator(".ssa-status")).to_contain_text("Done")
+    box = plot(page, "cond").bounding_box()
+    assert box["y"] + box["height"] / 2 <= page.locator(".ssa-player").bounding_box()["y"]
+
+
 def test_a_question_opens_its_run_and_the_way_in_stays_put_away(server, visit):
     page = visit(server.url + SMALL + "&hide=truncated&at=3")
     wait_until_drawn(page, 60)
@@ -74,3 +82,28 @@ def test_a_question_opens_its_run_and_the_way_in_stays_put_away(server, visit):
     expect(page.locator(".ssa-status")).to_contain_text(re.compile("Done"))
     expect(page.get_by_role("button", name="Hide this")).to_be_hidden()
     expect(visit(link).get_by_text("More steps with a sound basis")).to_be_visible()
+
+
+def test_a_late_report_of_the_earlier_controls_does_not_undo_a_question(server, visit):
+    """A busy browser can ask for a rerun with controls that the server has since replaced."""
+    page, sent, lines = visit("about:blank"), [], []
+
+    def relay(line):
+        lines.append(line.connect_to_server())
+        line.on_message(lambda message: (sent.append(message), lines[-1].send(message)))
+
+    page.route_web_socket(re.compile("/stream"), relay)
+    page.goto(server.url + SMALL)
+    wait_until_drawn(page, 60)
+    expect(page.get_by_role("spinbutton", name="m (steps)")).to_have_value("60")
+    page.get_by_role("button", name="About").click()
+    expect(page.get_by_text(INTRODUCTION)).to_be_visible()
+    late = max(sent, key=len)  # About, with the values of all the controls
+    page.get_by_role("button", name="What does a larger k buy?").click()
+    expect(page.get_by_role("spinbutton", name="m (steps)").first).to_have_value("120")
+    expect(page.locator(".stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    lines[-1].send(late)
+    expect(page.get_by_role("button", name="Hide this")).to_be_hidden()
+    page.locator(".st-key-pin button:visible").click()
+    expect(page).to_have_url(re.compile("pin=1"))
+    assert (address(page)["m"], address(page).get("compare")) == ("120", "k:2,10")

@@ -5,18 +5,24 @@ from typing import Any
 import streamlit as st
 
 from ssa_explorer.runs.link import Scene
+from ssa_explorer.runs.tasks import EIGS, FUNM, SOLVE, TASKS
 from ssa_explorer.ui import browser
 from ssa_explorer.ui.explore import address, live
 from ssa_explorer.ui.explore.questions import QUESTIONS, Question
 
 _COOKIE = "ssa_welcome"
 _INTRODUCTION = (
-    "To solve a large system Ax = b, GMRES builds a basis V in **m** steps, and makes each new "
+    "To {goal}, {reference} builds a basis V in **m** steps, and makes each new "
     "vector independent by subtracting parts of all the earlier ones, which gets ever slower. "
     "Its rivals here subtract only **k**, the latest or those that look best in a *sketch* (a "
     "random summary of each vector in **s** numbers), and race to keep V independent (a low "
-    "cond(V)) and the residual as small as that of GMRES."
+    "cond(V)) and the {quantity} as small as that of {reference}."
 )
+_GOALS = {
+    SOLVE: "solve a large system Ax = b",
+    FUNM: "apply a function f of a large matrix A to a vector b",
+    EIGS: "find a few eigenvalues of a large matrix",
+}
 
 
 def button(scene: Scene) -> None:
@@ -40,12 +46,17 @@ def show(scene: Scene) -> None:
         return
     asked = _asked(scene)
     with st.container(key="welcome", gap="xsmall"):
-        st.markdown(asked.answer if asked else _INTRODUCTION)
-        with st.container(horizontal=True, gap="xsmall"):
+        st.markdown(asked.answer if asked else _introduction(scene.run.task))
+        with st.container(horizontal=True, gap="xsmall", key="questions"):
             for question in QUESTIONS.values():
                 kind: Any = "primary" if question is asked else "secondary"
                 st.button(question.text, type=kind, on_click=_ask, args=(question,))
             st.button("Hide this", type="tertiary", on_click=_open, args=(False,))
+
+
+def _introduction(name: str) -> str:
+    task = TASKS[name]
+    return _INTRODUCTION.format(goal=_GOALS[name], reference=task.reference, quantity=task.quantity)
 
 
 def _asked(scene: Scene) -> Question | None:

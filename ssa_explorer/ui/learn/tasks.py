@@ -44,8 +44,8 @@ _TRIALS = {
 
 def show() -> list[parts.Trial]:
     to_try = (
-        "On the right, truncated gets below 10⁻⁸ and then loses it all, while pinv keeps what it "
-        "has found. Lower k to 1, and pinv fails at both tasks."
+        "For the eigenvalues, truncated gets below 10⁻⁸ and then loses it all, while pinv keeps "
+        "what it has found. Lower k to 1, and pinv fails at both tasks."
     )
     with parts.beside(_TEXT, to_try):
         with parts.controls():

@@ -43,10 +43,13 @@ function logTicks([low, high], room) {
 }
 
 // Guides and zones beyond the axis are left out, and a zone ends with it, so that its label shows.
-function shapesWithin(shapes, { type, range }, { text, size }) {
+// A zone that is thinner than its label goes without.
+function shapesWithin(shapes, { type, range }, { text, size }, height) {
   const [low, high] = range.map((end) => (type === "log" ? 10 ** end : end));
   const clamp = (value) => Math.min(Math.max(value, low), high);
   const font = { color: text, size: 0.92 * size };
+  const place = (value) => (type === "log" ? Math.log10(clamp(value)) : clamp(value)) / (range[1] - range[0]);
+  const hasRoom = ({ y0, y1 }) => y0 === y1 || Math.abs(place(y1) - place(y0)) * height >= font.size;
   return shapes
     .filter(({ y0, y1 }) => Math.max(y0, y1) > low && Math.min(y0, y1) < high)
     .map((shape) => ({
@@ -54,7 +57,7 @@ function shapesWithin(shapes, { type, range }, { text, size }) {
       y0: clamp(shape.y0),
       y1: clamp(shape.y1),
       line: { ...shape.line, width: (shape.line.width * size) / 13 },
-      ...(shape.label ? { label: { ...shape.label, font } } : {}),
+      ...(shape.label ? { label: hasRoom(shape) ? { ...shape.label, font } : {} } : {}),
     }));
 }
 
@@ -94,7 +97,7 @@ export function layoutOf(chart, held, zoom, theme, [width, height]) {
     width,
     height,
     margin,
-    shapes: layout.shapes ? shapesWithin(layout.shapes, layout.yaxis, theme) : [],
+    shapes: layout.shapes ? shapesWithin(layout.shapes, layout.yaxis, theme, height - margin.t - margin.b) : [],
     showlegend: false,
     hovermode: "closest",
     hoverlabel: { font: { size } },
