@@ -42,7 +42,8 @@ def main() -> None:
     if arguments[:1] == ["test"]:
         install("[test]")
         os.chdir(ROOT)
-        arguments = ["pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]]
+        spread = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
+        arguments = ["pytest", *spread, *arguments[1:]]
     else:
         install("")
         arguments = ["ssa_explorer.cli", *arguments]

@@ -75,7 +75,9 @@ def test_offline_the_papers_list_and_the_gallery_work(server, visit):
     page.get_by_role("tab", name="Gallery").click()
     page.get_by_text(gallery.FAMILIES["helmholtz"].title).click()
     expect(page.get_by_text("31,680 entries", exact=True)).to_be_visible()
-    expect(page.locator(".js-plotly-plot .hm image")).to_be_visible()
+    pattern = page.locator(".js-plotly-plot .hm image")
+    expect(pattern).to_have_count(1)  # the last matrix's picture stays until the script has ended
+    expect(pattern).to_be_visible()
 
 
 def test_an_upload_asks_which_variable_and_its_name_stays_text(server, visit):

@@ -44,7 +44,7 @@ def test_a_collection_matrix_is_downloaded_and_raced(shared, cache, visit, backg
         chooser.click()
         chooser.fill("femlab/POISSON3da")
         page.get_by_role("option").first.click()
-        expect(page.get_by_text("N = 13,514")).to_be_visible()
+        expect(page.get_by_role("paragraph").filter(has_text="N = 13,514")).to_be_visible()
         wait_for_curves(page, "cond", lambda found: found.get("truncated", [0])[-1:] > [10])
         assert "matrix=FEMLAB/poisson3Da&" in page.url
 
