@@ -40,7 +40,7 @@ def main() -> None:
         module = importlib.import_module(f"benchmarks.{part}")
         with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
             os.environ["SSA_CACHE_DIR"] = str(Path(scratch, "cache"))
-            takes_folder = bool(inspect.signature(module.measure).parameters)
+            takes_folder = "folder" in inspect.signature(module.measure).parameters
             for row in module.measure(*[options.matrices] * takes_folder):
                 print(_line(row), flush=True)
 

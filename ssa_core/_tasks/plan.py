@@ -19,7 +19,7 @@ from ssa_core._tasks.iterate import KEPT_CORRECTIONS
 
 _SHORTEST_CYCLE, _LONGEST_CYCLE = 150, 300
 # The first write to a basis costs about half a product, so a large one starts short.
-_FIRST_BYTES = 128 * 10**6
+_FIRST_BYTES, _LEAST_CYCLE = 128 * 10**6, 100
 # A sketch of 2 m rows would not shorten vectors this small.
 SMALL = 2 * _LONGEST_CYCLE
 # Besides the basis: the kept corrections and their images, x, r, the sketch and temporaries.
@@ -141,4 +141,4 @@ def _balanced_length(A: Operator) -> int:
     if A.entries is None:
         return _LONGEST_CYCLE
     balanced = max(_SHORTEST_CYCLE, math.isqrt((A.entries + 10 * A.n) // 9))
-    return min(balanced, max(_FIRST_BYTES // (A.n * A.dtype.itemsize), _SHORTEST_CYCLE // 2))
+    return min(balanced, max(_FIRST_BYTES // (A.n * A.dtype.itemsize), _LEAST_CYCLE))

@@ -64,7 +64,7 @@ def solve(
     M: an approximate inverse of A, applied on the right: a matrix, a function, or factors such
         as `spilu(A)`. It need not be linear, or the same at each call.
     callback: called after each step with the estimated ‖b − A x‖ / ‖b‖.
-    restart: the most steps in a cycle (by default 75 to 300, from N and the entries of A).
+    restart: the most steps in a cycle (by default 100 to 300, from N and the entries of A).
         A cycle ends sooner if its basis fails.
     max_memory: the bytes that vectors of length N may take. It shortens the cycles.
     method, k, sketch, seed: how the first cycle builds its basis; see `arnoldi`. Later cycles
