@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from ssa_explorer.runs.pool import shared_pool
+from ssa_explorer.workers.pool import shared_pool
 from threadpoolctl import threadpool_limits
 
 import ssa_core as ssa
@@ -30,7 +30,7 @@ def measure() -> Iterator[Row]:
     products, arnoldi = _tasks(LARGE)
     bare, short, long, lookahead = best_seconds(
         products, partial(arnoldi, 100), partial(arnoldi, 400), partial(arnoldi, 400, "lookahead"),
-        rounds=5, touched=10**9,
+        rounds=3, touched=10**9,
     )  # fmt: skip
     (full,) = best_seconds(partial(arnoldi, 400, "full"), rounds=1, touched=10**9)
     yield Row("Large: one product, in ms", 10 * bare)
@@ -40,7 +40,7 @@ def measure() -> Iterator[Row]:
     yield Row("Large, `pinv`: a step at m = 400 ÷ one at m = 100", long / 4 / short, 1.3)
 
     with threadpool_limits(2):
-        (two,) = best_seconds(partial(arnoldi, 100), rounds=5, touched=10**9)
+        (two,) = best_seconds(partial(arnoldi, 100), rounds=3, touched=10**9)
     yield Row("Large, m = 100: `pinv` with two threads for library calls ÷ with one", two / short)
 
     nine = tuple(name for name, one in ssa.METHODS.items() if one.from_paper and one.uses_k)
@@ -57,7 +57,7 @@ def measure() -> Iterator[Row]:
 
     (few, small), (many, large) = _tasks(TENTH), _tasks(MILLION)
     seconds = best_seconds(
-        partial(small, 100), partial(large, 100), few, many, rounds=5, touched=10**9
+        partial(small, 100), partial(large, 100), few, many, rounds=3, touched=10**9
     )
     growth, bare_growth = (TENTH_SHARE * seconds[i + 1] / seconds[i] for i in (0, 2))
     yield Row("`pinv`, m = 100: time at N = 10⁶ ÷ time at N = 10⁵", growth, 13)
