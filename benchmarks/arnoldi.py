@@ -4,7 +4,6 @@ import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from ssa_explorer.workers.pool import shared_pool
 from threadpoolctl import threadpool_limits
 
 import ssa_core as ssa
@@ -12,6 +11,7 @@ from benchmarks.common import LARGE, MILLION, TENTH, TENTH_SHARE, Row, best_seco
 from ssa_explorer import load_matrix
 from ssa_explorer.commands.run import finish
 from ssa_explorer.runs.run import Run
+from ssa_explorer.workers.pool import shared_pool
 
 
 def _tasks(name: str) -> tuple[Callable[[], None], Callable[..., object]]:
