@@ -37,7 +37,7 @@ def tabs(series: Sequence[Series], run: Run, last: int, cost_action: str) -> lis
         [share_chart(series, run, last), beside],
         caption="The new share is the part of the newest vector that lies outside the span of the "
         "earlier ones. At 1 all of it is new; near rounding level the space has stopped growing. "
-        "It usually tells a stall better than cond(V) does, but it is a sign and no proof.",
+        "A tiny share often goes with a stall, but it is a sign and no proof.",
     )
     updates = Group(
         [_updates(series, selecting, last)],

@@ -10,6 +10,7 @@ from ssa_explorer.charts.learn import parts
 from ssa_explorer.learn.example import ILL_CONDITIONED
 from ssa_explorer.learn.krylov import PLAIN
 from ssa_explorer.learn.tasks import Errors
+from ssa_explorer.runs.methods import REFERENCE
 
 STEPS = "step j"
 RESIDUAL = "‖b − Ax‖ / ‖b‖"
@@ -22,12 +23,12 @@ def curves(
 ) -> go.Figure:  # fmt: skip
     """The orthonormal basis is called `full`, and is drawn wide, so that it shows under a tie."""
     traces = []
-    for name, own in sorted(values.items(), key=lambda item: item[0] != "full"):
+    for name, own in sorted(values.items(), key=lambda item: item[0] != REFERENCE):
         if name == PLAIN:
             label, line = name, {"color": parts.FIRST, "width": 2.4}
         else:
             label, line = style.label(name), style.line(name)
-        if name == "full":
+        if name == REFERENCE:
             label, line = full, line | {"width": 6, "dash": "solid", "color": parts.UNDERLAY}
         shown = np.where(np.isfinite(own), np.maximum(own, _FLOOR), np.nan)
         traces.append(parts.curve(steps[name] if steps else parts.counted(own), shown, label, line))

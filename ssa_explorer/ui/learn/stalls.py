@@ -8,6 +8,7 @@ from ssa_explorer.charts import style
 from ssa_explorer.charts.learn import runs as figures
 from ssa_explorer.learn import stalls
 from ssa_explorer.learn.example import Example
+from ssa_explorer.runs.methods import REFERENCE
 from ssa_explorer.ui.learn import parts
 
 _race = parts.cached(stalls.race)
@@ -46,7 +47,7 @@ def show() -> list[parts.Trial]:
             family, method, k = parts.family("convdiff2d"), parts.method(), parts.k(2)
         example, courses = _race(Example(family, method, k, stalls.STEPS, rows=stalls.ROWS))
         gmres = courses["full"].residual[-1]
-        lines = [summary(name, one, gmres) for name, one in courses.items() if name != "full"]
+        lines = [summary(name, one, gmres) for name, one in courses.items() if name != REFERENCE]
         st.markdown(
             f"After {example.m} steps the residual of GMRES is ${parts.number(gmres, 2)}$.\n"
             + "\n".join(lines)

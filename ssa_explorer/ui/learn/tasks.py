@@ -6,6 +6,7 @@ from ssa_explorer.charts import style
 from ssa_explorer.charts.learn import runs as figures
 from ssa_explorer.learn import tasks
 from ssa_explorer.learn.example import Example
+from ssa_explorer.runs.methods import REFERENCE
 from ssa_explorer.ui.learn import parts
 
 _errors = parts.cached(tasks.errors)
@@ -54,7 +55,9 @@ def show() -> list[parts.Trial]:
         found, trials = {}, []
         for task, (family, settings) in tasks.TASKS.items():
             found[task] = {
-                name: _errors(task, Example(family, name, 1 if name == "full" else k, tasks.STEPS))
+                name: _errors(
+                    task, Example(family, name, 1 if name == REFERENCE else k, tasks.STEPS)
+                )
                 for name in methods
             }
             query = Example(family, method, k, tasks.STEPS).link(*methods, task=task, **settings)
