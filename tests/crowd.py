@@ -83,7 +83,7 @@ def visit(
     return seen
 
 
-def visit_together(server, queries):
+def visit_together(server, queries, **options):
     """As in a class, nobody closes the page before the last run has ended."""
     served = set()
 
@@ -92,7 +92,7 @@ def visit_together(server, queries):
         return len(served) < len(queries)
 
     with ThreadPoolExecutor(len(queries)) as threads:
-        return list(threads.map(lambda query: visit(server, query, stay=stay), queries))
+        return list(threads.map(lambda query: visit(server, query, stay=stay, **options), queries))
 
 
 def computations(server):

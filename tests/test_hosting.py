@@ -1,5 +1,6 @@
 """A real server on loopback, under load and under faults."""
 
+import contextlib
 import os
 import signal
 import sys
@@ -41,10 +42,22 @@ def test_thirty_visitors(cache):
             visits = []
             large = threads.submit(visit, server, ENDLESS, until=lambda _: visits)
             wait_until(lambda: len(computations(server)) == 3)
-            visits += visit_together(server, [f"{SMALL}&seed={seed + 1}" for seed in range(30)])
+            # Small runs end faster than visitors arrive, so the workers pause until a queue shows.
+            paused, places = psutil.Process(server.process.pid).children(), set()
+            for worker in paused:
+                worker.suspend()
+
+            def is_done(status):
+                places.update([status] * ("place" in status))
+                for worker in paused if len(places) > 1 else ():
+                    with contextlib.suppress(psutil.NoSuchProcess):
+                        worker.resume()
+                return status.startswith("Done")
+
+            queries = [f"{SMALL}&seed={seed + 1}" for seed in range(30)]
+            visits += visit_together(server, queries, until=is_done)
         assert large.result().statuses[-1].startswith("Computing"), "it held up nobody"
         assert len(computations(server)) == 3 + 60
-        places = {status for one in visits for status in one.statuses if "place" in status}
         assert len(places) > 1
 
 

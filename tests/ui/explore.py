@@ -80,6 +80,7 @@ def answer(question, option):
         "() => new Promise(r => requestAnimationFrame(() => requestAnimationFrame(r)))"
     )
     question.click()
+    question.fill(option)  # a long list draws only the options that are in sight
     question.page.get_by_role("option", name=option, exact=True).click()
 
 

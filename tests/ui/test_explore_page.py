@@ -98,7 +98,14 @@ def test_a_late_message_with_the_old_address_undoes_nothing(server, visit):
     wait_until_drawn(page, 60)
     page.evaluate(KEEP_NEXT_MESSAGE)
     page.get_by_text("More options").click()
-    page.get_by_text("Keep the estimates").click()  # a message that changes no setting
+    toggle = page.get_by_text("Keep the estimates")
+    expect(toggle).to_be_visible()
+    # A click that scrolls a fold while it is still opening lands beside its target.
+    page.wait_for_function(
+        "[...document.querySelectorAll('details')].every(d => !d.getAnimations().length)"
+    )
+    toggle.scroll_into_view_if_needed()
+    toggle.click()  # a message that changes no setting
     expect(page.get_by_text("thin: estimates").first).to_be_visible()
     page.get_by_role("button", name="Pin", exact=True).click()
     expect(page).to_have_url(re.compile("pin=1"))
