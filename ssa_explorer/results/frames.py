@@ -9,6 +9,7 @@ from ssa_core import Trace
 
 _MOST_VALUES = 25_000  # every step up to m = 220
 _STRIDES = (1, 2, 5, 10, 20, 25, 50, 100, 200)
+_QUICK_SIZE = 400
 
 
 def _spectrum(trace: Trace, j: int) -> np.ndarray:
@@ -70,6 +71,11 @@ def sizes(trace: Trace) -> np.ndarray:
     """How many vectors the basis holds at each step."""
     cycles = np.diff([0, *trace.restarts, trace.steps])
     return np.concatenate([np.arange(1, length + 1) for length in cycles])
+
+
+def is_quick(trace: Trace) -> bool:
+    """Whether a frame takes only milliseconds, so that the last one can go out with the curves."""
+    return bool(trace.steps and sizes(trace).max() <= _QUICK_SIZE)
 
 
 def replayed_steps(trace: Trace) -> tuple[int, ...]:

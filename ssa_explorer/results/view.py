@@ -28,6 +28,7 @@ class Status:
     error: str = ""
     warning: str = ""
     was_stored: bool = False
+    last_frames: dict[str, list[float]] = field(default_factory=dict)  # if a worker sent them
 
     @property
     def is_active(self) -> bool:

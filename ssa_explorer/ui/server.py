@@ -1,6 +1,7 @@
 """The web server: the pages, and the workers' start and end."""
 
 import contextlib
+import gc
 import logging
 import threading
 import tomllib
@@ -61,6 +62,7 @@ def _flatten(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 async def _lifespan(on_start: OnStart | None) -> AsyncIterator[None]:
     kernels.never_compile()
     threadpool_limits(1)  # the cores belong to the workers
+    _spare_the_collector()
     _log_to_terminal()
     pool = shared_pool()
     pool.is_present = feed.is_present
@@ -72,6 +74,12 @@ async def _lifespan(on_start: OnStart | None) -> AsyncIterator[None]:
         yield
     finally:
         pool.close()
+
+
+def _spare_the_collector() -> None:
+    """It would walk through all the libraries' objects again for every few dozen visitors."""
+    gc.freeze()
+    gc.set_threshold(5000)
 
 
 def _log_to_terminal() -> None:

@@ -11,7 +11,6 @@ from ssa_explorer.results import frames, report
 from ssa_explorer.results.frames import Frames
 from ssa_explorer.runs.run import Run
 from ssa_explorer.viewer.parts import Part
-from ssa_explorer.workers.replay import QUICK_SIZE
 
 _ESTIMATE = "_estimate"
 _MOST_RUNS = 12_000
@@ -20,7 +19,7 @@ _MOST_RUNS = 12_000
 def numbers_part(one: Series) -> Part | None:
     name, trace, progress = f"numbers {one.numbers}", one.status.trace, one.status.progress
     if trace:
-        return Part(name, "exact", lambda _: _exact(trace, one.run))
+        return Part(name, "exact", lambda _: _exact(trace, one.run, one.status.last_frames))
     steps = one.status.steps
     if not steps:
         return None
@@ -50,13 +49,15 @@ def _estimates(progress: Mapping[str, Any], run: Run, steps: int, after: int) ->
     }
 
 
-def _exact(trace: Trace, run: Run) -> dict[str, Any]:
+def _exact(trace: Trace, run: Run, last_frames: Mapping[str, list[float]]) -> dict[str, Any]:
     if not trace.steps:
         return {"steps": 0, "curves": {}}
-    is_quick = frames.sizes(trace).max() <= QUICK_SIZE
     ready = frames.of_ritz_values(trace.ritz_values, run.nev)
-    for kind in frames.KINDS if is_quick else ():
-        ready[kind] = frames.compute(kind, trace, [trace.steps])
+    for kind in frames.KINDS if frames.is_quick(trace) else ():
+        if kind in last_frames:
+            ready[kind] = Frames.of([trace.steps], [np.array(last_frames[kind])])
+        else:
+            ready[kind] = frames.compute(kind, trace, [trace.steps])
     return {
         "steps": trace.steps,
         "curves": {name: getattr(trace, name) for name in report.CURVES} | totals(trace, run.bound),

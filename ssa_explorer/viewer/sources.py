@@ -45,6 +45,7 @@ class RunSource:
         self._comparison: Comparison | None = None
         self._outline: object = None
         self._with_estimates = False
+        self._ended_parts: list[Part] = []  # of an ended comparison, until a frame arrives
 
     @property
     def comparison(self) -> Comparison:
@@ -66,6 +67,7 @@ class RunSource:
             if not (last and last.is_cancelled and last.scene == scene):
                 last = self._comparison = Comparison.of(scene, self._watcher.look)
             self._outline, self._with_estimates = _outline(last), with_estimates
+            self._ended_parts = []
             return last
 
     def cancel(self) -> None:
@@ -78,12 +80,13 @@ class RunSource:
     def resume(self) -> None:
         with self._lock:
             self._comparison = self._comparison and replace(self._comparison, is_cancelled=False)
+            self._ended_parts = []
             self._watcher.retry()
 
     def leave(self) -> None:
         """A run that nobody watches gives way."""
         with self._lock:
-            self._comparison = None
+            self._comparison, self._ended_parts = None, []
             self._watcher.look([])
             self._frames.look({})
 
@@ -91,6 +94,8 @@ class RunSource:
         with self._lock:
             if not self._comparison:
                 return Update([], None)
+            if self._ended_parts and self._frames.is_waiting and not rules.current():
+                return Update(self._ended_parts, self._pause(self._comparison), True)
             comparison, replay = self._state()
             outline = _outline(comparison)
             is_busy = comparison.is_active or replay.is_busy
@@ -102,6 +107,7 @@ class RunSource:
                 news="" if outline == self._outline else str(hash(outline)),
             )
             parts = run_sheet.run_parts(comparison, replay, status, self._with_estimates)
+            self._ended_parts = [] if comparison.is_active else parts
         return Update(parts, self._pause(comparison) if is_busy else _rest(), is_busy)
 
     def save(self, look: dict[str, str]) -> saved.SavedPage | None:

@@ -56,7 +56,9 @@ def request_for(run: Run, method: Method, matrix: str = "") -> Message:
 def execute(request: Message, bench: Bench) -> tuple[Message, bytes]:
     """The reply, and for a method its encoded result."""
     if request["do"] == "method":
-        return {}, result_format.encode(_trace(request, bench))
+        trace = _trace(request, bench)
+        reply = _last_spectrum(trace) if request.get("is_drawn") and frames.is_quick(trace) else {}
+        return reply, result_format.encode(trace)
     if request["do"] == "frames":
         return _frames(request, bench)
     if request["do"] == "catalogue":
@@ -69,6 +71,11 @@ def execute(request: Message, bench: Bench) -> tuple[Message, bytes]:
         return {"pattern": reply, "has_b": problem.b is not None}, b""
     facts = matrices.known_facts(request["matrix"]) or matrices.facts_of(problem)
     return dataclasses.asdict(facts), b""
+
+
+def _last_spectrum(trace: ssa.Trace) -> Message:
+    """The server would otherwise compute it, and answer nobody meanwhile."""
+    return {"spectrum": frames.compute("spectrum", trace, [trace.steps]).values.tolist()}
 
 
 def _frames(request: Message, bench: Bench) -> tuple[Message, bytes]:

@@ -17,9 +17,6 @@ from ssa_explorer.workers.jobs import Job
 from ssa_explorer.workers.messages import Message
 from ssa_explorer.workers.pool import Pool
 
-# Up to this size one frame takes milliseconds, and the last one goes out with the curves.
-QUICK_SIZE = 400
-
 _recent: LRUCache[str, Frames] = LRUCache(30 * 10**6, lambda one: 2000 + one.values.nbytes)
 _lock = threading.Lock()
 
@@ -37,6 +34,11 @@ class FrameWatcher:
         self._pool, self._name = pool, f"{name} frames"
         self._jobs: dict[str, Job] = {}
         self._found: dict[str, Frames] = {}  # so that what is on screen outlives an eviction
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether frames were asked for, and none has come or failed since."""
+        return bool(self._jobs) and all(job.is_active for job in self._jobs.values())
 
     def look(self, traces: Mapping[str, Trace], submit: bool = True) -> Replay:
         """The frames of these results, by key. Those of any others are given up."""
@@ -64,7 +66,7 @@ class FrameWatcher:
 
 def _jobs_for(kind: str, key: str, trace: Trace) -> list[Job]:
     """For a large basis the last frame comes first, by itself."""
-    is_large = frames.sizes(trace).max() > QUICK_SIZE
+    is_large = not frames.is_quick(trace)
 
     def job(steps: tuple[int, ...]) -> Job:
         name = f"{kind} {key} {len(steps)}"
@@ -80,4 +82,4 @@ def _jobs_for(kind: str, key: str, trace: Trace) -> list[Job]:
         lane, memory = Lane.LONG if is_large else Lane.QUICK, cost.frames_memory(trace.R.nbytes)
         return Job(name, f"the {kind} for a replay", request, lane, memory, finish, is_extra=True)
 
-    return [job((trace.steps,))] * bool(is_large) + [job(frames.replayed_steps(trace))]
+    return [job((trace.steps,))] * is_large + [job(frames.replayed_steps(trace))]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ssa_core import Stop, Trace
+from ssa_core import Stop
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
@@ -108,6 +108,8 @@ class Watcher:
                 view.methods[method.name] = finished[key] = self._finished[key]
             elif (job := self._awaited.get(key)) and job.is_active and self.name in job.watchers:
                 queued.append((view, method.name, job))  # a class looks often: spare it the disk
+            elif job and job.result:
+                view.methods[method.name] = finished[key] = job.result
             elif trace := store.load(key):
                 status = Status(State.DONE, trace, was_stored=key not in self._awaited)
                 view.methods[method.name] = finished[key] = status
@@ -143,15 +145,18 @@ class Watcher:
                 f"GMRES has not met the tolerance in {trial.m:,} steps, and no more fit in memory."
             )
 
-        def finish(_: Message, data: bytes) -> tuple[Trace, str] | None:
-            is_cut = trial.m < run.m and result_format.decode(data).stop is Stop.MAX_STEPS
-            return None if is_cut else store.save(key, data)
+        def finish(reply: Message, data: bytes) -> Status | None:
+            if trial.m < run.m and result_format.decode(data).stop is Stop.MAX_STEPS:
+                return None
+            trace, warning = store.save(key, data)
+            return Status(State.DONE, trace, warning=warning, last_frames=reply)
 
         # Nothing tells how slow an own rule is, and it must not hold up the quick lane.
         lane = self._lane or (Lane.LONG if method.file else cost.lane(run, method.name, size))
         title = f"{method.name} on {run.matrix}, m = {trial.m}"
         memory = cost.memory(trial, method.name, size)
-        return Job(job_key, title, request_for(trial, method), lane, memory, finish)
+        request = request_for(trial, method) | {"is_drawn": lane is not Lane.STUDY}
+        return Job(job_key, title, request, lane, memory, finish)
 
     def _status(self, job: Job, is_method: bool) -> Status:
         state = job.state
@@ -159,7 +164,7 @@ class Watcher:
             if job.result is None:
                 self._outgrown.add(job.key)
                 return Status(State.RUNNING)
-            return Status(state, trace=job.result[0], warning=job.result[1])
+            return job.result
         place = self.pool.place(job) if state is State.WAITING else 0
         return Status(state, progress=job.progress, place=place, error=job.error)
 
