@@ -22,7 +22,7 @@ _TRIAL_STEPS = (100, 400)
 class Lane(enum.IntEnum):
     """Each lane has its own workers, so no job waits behind a slower kind. Values are niceness."""
 
-    QUICK = 3
+    QUICK = 1
     LONG = 10
     STUDY = 19
 

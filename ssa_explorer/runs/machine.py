@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 import os
+import sys
 from pathlib import Path, PurePosixPath
 
 import psutil
@@ -24,6 +25,17 @@ def memory_budget() -> int:
 def cores() -> int:
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(1, math.ceil(min(count or 1, container_cores())))
+
+
+def lower_priority(niceness: int) -> None:
+    """Of this process, by a Unix niceness from 1 to 19."""
+    with contextlib.suppress(psutil.Error, OSError):
+        if sys.platform != "win32":
+            os.nice(niceness)
+        elif niceness > 15:
+            psutil.Process().nice(psutil.IDLE_PRIORITY_CLASS)
+        else:
+            psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
 
 
 @functools.cache

@@ -8,11 +8,11 @@ import contextlib
 import subprocess
 import sys
 
-import psutil
 from filelock import FileLock
 
 from ssa_core._kernels import switch
 from ssa_explorer import settings
+from ssa_explorer.runs import machine
 
 
 class Kernels:
@@ -41,8 +41,7 @@ def _load() -> bool:
 
 
 if __name__ == "__main__":
-    with contextlib.suppress(psutil.Error, OSError):
-        psutil.Process().nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))  # the name is Windows'
+    machine.lower_priority(19)
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):  # without the lock, workers only repeat each other
             stack.enter_context(FileLock(settings.cache_dir() / "compiling.lock"))

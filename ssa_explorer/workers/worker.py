@@ -14,6 +14,7 @@ import psutil
 
 import ssa_core as ssa
 from ssa_explorer.errors import ExplorerError
+from ssa_explorer.runs import machine
 from ssa_explorer.workers import messages
 from ssa_explorer.workers.execute import Bench, execute
 from ssa_explorer.workers.kernels import Kernels
@@ -116,14 +117,7 @@ def main(niceness: int) -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    with contextlib.suppress(psutil.Error, OSError):
-        if sys.platform == "win32":
-            low = (
-                psutil.IDLE_PRIORITY_CLASS if niceness > 15 else psutil.BELOW_NORMAL_PRIORITY_CLASS
-            )
-            psutil.Process().nice(low)
-        else:
-            os.nice(niceness)
+    machine.lower_priority(niceness)
     worker = _Worker(replies)
     threading.Thread(target=worker.listen, args=(requests,), daemon=True).start()
     worker.serve()

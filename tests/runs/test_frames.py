@@ -5,7 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 import ssa_core as ssa
+from ssa_explorer.results import frames, reading
+from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import Run
+from ssa_explorer.viewer.sources import RunSource
 from ssa_explorer.workers.replay import FrameWatcher
 from ssa_explorer.workers.watch import Watcher
 from tests.browser import wait_until
@@ -29,6 +32,28 @@ def test_frames_give_way_to_a_run(pool):
     finish(pool, replace(SMALL, seed=1))
     assert len(watcher.look(traces).frames) < 3
     wait_until(lambda: len(watcher.look(traces).frames) == 3)
+
+
+def test_the_last_spectrum_comes_from_the_worker(pool, monkeypatch):
+    source = RunSource(Watcher(pool, "visitor"))
+    source.show(Scene(SMALL, gmres=False), False)
+    monkeypatch.setattr(frames, "compute", None)  # in this process only
+    wait_until(lambda: not source.comparison.is_active)
+    (numbers,) = (part for part in source.update().parts if part.name.startswith("numbers"))
+    expected = np.linalg.svd(source.comparison.main.traces["pinv"].R, compute_uv=False)
+    np.testing.assert_allclose(numbers.content(0)["frames"]["spectrum"]["y"], expected, rtol=1e-6)
+
+
+def test_an_ended_run_is_read_once_while_its_frames_wait(pool, monkeypatch):
+    finish(pool, SMALL)
+    source, readings, read = RunSource(Watcher(pool, "visitor")), [], reading.read
+    monkeypatch.setattr(reading, "read", lambda *given: readings.append(1) or read(*given))
+    source.show(Scene(SMALL, gmres=False), False)
+    pool.slots = 0
+    assert all(source.update().is_busy for _ in range(5)) and len(readings) == 1
+    pool.slots = 1
+    wait_until(lambda: not source.update().is_busy)
+    assert source.update().parts[-1].name.startswith("spectrum")
 
 
 def test_a_result_that_is_not_on_the_disk_has_frames_too(pool):
