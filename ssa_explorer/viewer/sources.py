@@ -113,6 +113,8 @@ class RunSource:
     def save(self, look: dict[str, str]) -> saved.SavedPage | None:
         with self._lock:
             comparison, replay = self._state()
+        if replay.is_busy:
+            self._frames.insist()
         if comparison.is_active or replay.is_busy:
             return None
         return saved.run_page(comparison, replay, look, self._with_estimates)

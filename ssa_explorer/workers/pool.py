@@ -92,6 +92,13 @@ class Pool:
                     job.state, job.error, job.progress = State.WAITING, "", {}
             self._schedule()
 
+    def insist(self, watcher: str) -> None:
+        """This watcher's extra jobs take their turn like any others."""
+        with self._changed:
+            for job in self._wants.get(watcher, {}).values():
+                job.is_extra = False
+            self._schedule()
+
     def place(self, job: Job) -> int:
         """1 for the watcher who is served next in this job's lane, 2 for the one after, ..."""
         with self._changed:

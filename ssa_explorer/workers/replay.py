@@ -40,6 +40,10 @@ class FrameWatcher:
         """Whether frames were asked for, and none has come or failed since."""
         return bool(self._jobs) and all(job.is_active for job in self._jobs.values())
 
+    def insist(self) -> None:
+        """For a visitor who waits for them, since a busy server may never have nothing else."""
+        self._pool.insist(self._name)
+
     def look(self, traces: Mapping[str, Trace], submit: bool = True) -> Replay:
         """The frames of these results, by key. Those of any others are given up."""
         replay, missing, found = Replay(), [], {}

@@ -56,6 +56,20 @@ def test_an_ended_run_is_read_once_while_its_frames_wait(pool, monkeypatch):
     assert source.update().parts[-1].name.startswith("spectrum")
 
 
+def test_saving_a_page_need_not_wait_for_an_empty_queue(pool):
+    finish(pool, SMALL)
+    source, later = RunSource(Watcher(pool, "visitor")), Watcher(pool, "later")
+    source.show(Scene(SMALL, gmres=False), False)
+    pool.slots = 0
+    source.update()
+    queued = [replace(SMALL, m=300, s=600, seed=seed) for seed in range(500)]
+    later.look(queued)
+    assert not source.save({})
+    pool.slots = 1
+    assert "<h1>Grcar" in wait_until(lambda: source.save({})).text
+    assert later.look(queued)[-1].is_active
+
+
 def test_a_result_that_is_not_on_the_disk_has_frames_too(pool):
     trace = ssa.trace(np.diag(np.arange(1.0, 30)), np.ones(29), 9, k=1)
     watcher = FrameWatcher(pool, "visitor")
