@@ -1,16 +1,19 @@
 """Visitors without a browser, so that a hundred fit on two cores.
 
-Each does what a page does once its scripts are cached: it fetches the HTML, has Streamlit run the
-script, opens the feed that the script names, and has the script run again if the feed has news.
+Each does what a page does: it fetches the HTML and any files that its browser would lack, has
+Streamlit run the script, opens the feed that the script names, and has the script run again if the
+feed has news.
 """
 
 import base64
 import contextlib
+import http.client
 import json
 import time
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from urllib.parse import urlsplit
 
 import numpy as np
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -58,6 +61,7 @@ def visit(
     until=lambda status: status.startswith("Done"),
     patience=240,
     stay=lambda _: False,
+    files=(),
 ):
     """Open Explore until the status line is as wanted, and then for as long as `stay(visit)`."""
     started, seen, news = time.monotonic(), Visit(), ""
@@ -66,6 +70,7 @@ def visit(
     page = urllib.request.Request(f"{server.url}/?{query}", headers={"Accept": "text/html"})
     with urllib.request.urlopen(page, timeout=patience) as response:
         response.read()
+    _fetch(server, files, patience)
     with connect(f"{address}/_stcore/stream", **options) as streamlit:
         _run_script(streamlit, query, seen)
         with connect(f"{address}/feed/{_token(streamlit, patience)}", **options) as feed:
@@ -99,6 +104,15 @@ def computations(server):
     """The methods that the server has started, from its log."""
     lines = server.log.read_text().splitlines()
     return [line.split("Starting ")[1] for line in lines if "Starting " in line and " on " in line]
+
+
+def _fetch(server, paths, patience):
+    connection = http.client.HTTPConnection(urlsplit(server.url).netloc, timeout=patience)
+    with contextlib.closing(connection):
+        for path in paths:
+            connection.request("GET", path, headers={"Accept-Encoding": "gzip"})
+            response = connection.getresponse()
+            assert response.read() and response.status == 200, path
 
 
 def _run_script(socket, query, seen):

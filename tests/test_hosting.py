@@ -2,12 +2,16 @@
 
 import contextlib
 import os
+import re
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import psutil
 import pytest
+import requests
+import streamlit
 
 from ssa_explorer import ExplorerError, settings
 from ssa_explorer.results import result_format
@@ -90,6 +94,24 @@ def test_two_servers_share_a_cache_and_listen_on_loopback_only(cache):
         for server in (first, second):
             sockets = psutil.Process(server.process.pid).net_connections()
             assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+
+
+def test_streamlits_files_arrive_whole_and_compressed(cache):
+    def get(path, **headers):
+        return requests.get(f"{server.url}/{path}", headers=headers, timeout=60)
+
+    with serving(cache) as server, ThreadPoolExecutor(8) as threads:
+        paths = re.findall(r'"\./(static/[^"]+)"', get("").text)
+        assert len(paths) > 10
+        for path, answer in zip(paths * 2, threads.map(get, paths * 2), strict=True):
+            original = (Path(streamlit.__file__).parent / "static" / path).read_bytes()
+            assert answer.content == original and answer.headers["content-encoding"] == "gzip"
+            assert "immutable" in answer.headers["cache-control"]
+        plain = get(path, **{"Accept-Encoding": "identity"})
+        assert plain.content == original and "content-encoding" not in plain.headers
+        assert plain.headers["content-type"] == answer.headers["content-type"]
+        assert get(path, Range="bytes=2-5").content == original[2:6]
+        assert "immutable" not in get("static/js/missing.js").headers.get("cache-control", "")
 
 
 @pytest.mark.parametrize("text", ["example.org", "javascript:x", "https://a.org/?v=1", "https://"])

@@ -14,7 +14,7 @@ from streamlit import net_util
 from threadpoolctl import threadpool_limits
 
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.ui import feed, page_head, scripts
+from ssa_explorer.ui import feed, page_head, scripts, static_files
 from ssa_explorer.ui.text import show_error
 from ssa_explorer.viewer import assets
 from ssa_explorer.workers import kernels
@@ -33,7 +33,7 @@ def app_options(on_start: OnStart | None = None) -> dict[str, Any]:
     vars(net_util)["get_external_ip"] = lambda: None
     return {
         "routes": [*scripts.ROUTES, *feed.ROUTES],
-        "middleware": [page_head.MIDDLEWARE],
+        "middleware": [page_head.MIDDLEWARE, static_files.MIDDLEWARE],
         "lifespan": lambda _: _lifespan(on_start),
         "on_script_error": _show_without_traceback,
     }

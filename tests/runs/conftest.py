@@ -1,5 +1,6 @@
 import pytest
 
+from ssa_explorer.workers import replay
 from ssa_explorer.workers.pool import Pool
 
 
@@ -7,6 +8,7 @@ from ssa_explorer.workers.pool import Pool
 def pool(cache, monkeypatch):
     """Real workers, one a lane, over an empty cache."""
     monkeypatch.setenv("SSA_WORKERS", "1")
+    replay._recent.clear()
     pool = Pool()
     yield pool
     pool.close()

@@ -29,15 +29,15 @@ def visit(browser):
     """Open a URL as a new visitor. The page may ask nothing of any other host."""
     contexts, foreign = [], []
 
-    def guard(route):
-        foreign.append(route.request.url)
-        route.abort()
+    def note(request):  # the browser's flags block it; a route would turn off its cache
+        if re.match(r"https?://(?!127\.0\.0\.1[:/])", request.url):
+            foreign.append(request.url)
 
     def open_page(url, viewport=LAPTOP, **options):
         context = browser.new_context(viewport=viewport, **options)
         contexts.append(context)
         context.set_default_timeout(PATIENCE_MS)
-        context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), guard)
+        context.on("request", note)
         page = context.new_page()
         page.goto(url)
         return page

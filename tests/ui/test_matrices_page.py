@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
 from ssa_explorer.matrices import gallery, load_vector
-from tests.browser import serving
+from tests.browser import serving, wait_until
 from tests.matrices.mirror import INDEX, mat_bytes, mirror, tiny_collection
 
 FILE = "mat/Tiny/flow.mat"
@@ -37,6 +37,7 @@ def test_from_a_stalled_site_to_a_matrix_in_explore(online, visit):
     page = visit(f"{server.url}/matrices")
     expect(page.get_by_text("Fetching the catalogue")).to_be_visible()
     expect(page.get_by_text("80 matrices from")).to_be_visible()
+    wait_until(lambda: INDEX in site.requests)  # or the next request would stall
     button(page, "Cancel").click()
     button(page, "Fetch it").click()
     expect(page.get_by_text("6 matrices from")).to_be_visible()

@@ -6,7 +6,7 @@ import sys
 
 from playwright.sync_api import expect
 
-from tests.browser import serving
+from tests.browser import serving, wait_until
 from tests.matrices.mirror import INDEX, mirror, tiny_collection
 from tests.ui.explore import SMALL, address, enter, wait_for_curves, wait_until_drawn
 
@@ -100,6 +100,7 @@ def test_a_studys_filter_does_not_wait_for_the_catalogue(cache, tmp_path, visit)
             expect(page.get_by_text("Fetching the catalogue")).to_be_visible()
             enter(page, "k", 2)
             expect(page).to_have_url(re.compile("&k=2&"))
+            wait_until(lambda: INDEX in site.requests)  # or the next request would stall
             page.get_by_test_id("stSidebar").get_by_role("button", name="Cancel").click()
             page.get_by_role("button", name="Fetch it").click()
             expect(page).to_have_url(re.compile("matrices=Tiny/"))
