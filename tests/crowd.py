@@ -36,14 +36,14 @@ class Visit:
             entry["label"]: self.parts.get(f"numbers {entry['key']}")
             for entry in self.parts["sheet"]["legend"]
         }
-        return {label: part["curves"][name] for label, part in held.items() if part}
+        return {label: part["curves"][name].tolist() for label, part in held.items() if part}
 
     def receive(self, text):
         self.messages.append(text)
         message = json.loads(text, object_hook=unpacked)
         for name, part in message["parts"].items():
             for curve, values in part["curves"].items() if part.get("after") else ():
-                values[:0] = self.parts[name]["curves"][curve]
+                part["curves"][curve] = np.append(self.parts[name]["curves"][curve], values)
         parts = self.parts | message["parts"]
         self.parts = {name: part for name, part in parts.items() if name in message["names"]}
         return message["parts"].get("status")
@@ -52,7 +52,7 @@ class Visit:
 def unpacked(value):
     if "packed" not in value:
         return value
-    return np.frombuffer(base64.b64decode(value["bytes"]), value["packed"]).tolist()
+    return np.frombuffer(base64.b64decode(value["bytes"]), value["packed"])
 
 
 def visit(
