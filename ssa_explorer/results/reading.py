@@ -1,7 +1,7 @@
 """A finished run in plain words, with one thing to try. docs/explorer.md defines the words."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,11 @@ from ssa_explorer.results.verdicts import (
     Pace,
     Verdict,
     has_risen,
+    has_slipped,
     judge,
     last_residual,
     levelled_off,
+    was_ever_behind,
 )
 from ssa_explorer.runs import fields, methods
 from ssa_explorer.runs.methods import REFERENCE
@@ -46,7 +48,10 @@ def of(comparison: Comparison) -> Reading:
     views = [comparison.main, *filter(None, [comparison.reference])]
     if any(view.is_active for view in views):
         return Reading()
-    return read(comparison.main.run, {n: one for view in views for n, one in view.traces.items()})
+    run = comparison.main.run
+    told = read(run, {name: one for view in views for name, one in view.traces.items()})
+    is_drawn = told.changes and run.changed(**told.changes) in comparison.scene.beside
+    return replace(told, advice="", changes={}) if is_drawn else told
 
 
 def read(run: Run, results: Mapping[str, Trace]) -> Reading:
@@ -58,7 +63,8 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
     if min(best.values()) > 1 / DIGIT:
         return _flat(run, traces)
     floor = max(run.residual_limits.rounding_level, run.rtol)
-    leader = REFERENCE if REFERENCE in traces else min(best, key=lambda n: max(best[n], floor))
+    ranks = {name: (max(best[name], floor), _arrival(traces[name], floor)) for name in traces}
+    leader = REFERENCE if REFERENCE in traces else min(ranks, key=ranks.__getitem__)
     yardstick = traces.pop(leader)
     called = "restarted " * bool(len(yardstick.restarts)) + TASKS[run.task].reference
     sentences = []
@@ -67,7 +73,16 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
         called = leader
     sentences.append(_of_leader(run, called, leader == REFERENCE, yardstick, floor))
     verdicts = {name: judge(trace, yardstick, floor, run.restart) for name, trace in traces.items()}
-    sentences += _level(called, yardstick, traces, verdicts, floor)
+    slipped = [
+        name
+        for name, trace in traces.items()
+        if run.task == SOLVE  # the other tasks' curves swing by nature
+        and not (verdicts[name].is_behind or has_risen(trace, floor))
+        and has_slipped(trace, yardstick, floor)
+    ]
+    steady = {name: trace for name, trace in traces.items() if name not in slipped}
+    sentences += _level(called, yardstick, steady, verdicts, floor)
+    sentences += _slipped({name: traces[name] for name in slipped})
     behind = sorted((n for n in traces if verdicts[n].is_behind), key=lambda n: -best[n])
     for place, name in enumerate(behind[:_MOST_TOLD]):
         sentences += _behind(run, name, traces[name], verdicts[name], is_first=not place)
@@ -82,8 +97,8 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
             sentences += _stray(lost[0], traces[lost[0]], yardstick)
     if blank := [name for name in results if name not in everyone]:
         sentences.append(f"{_listed(blank)} ended with no finite {TASKS[run.task].quantity}.")
-    if behind:
-        changes = _remedy(run, behind[0], traces[behind[0]], verdicts[behind[0]])
+    if worst := next(iter(behind + slipped), None):
+        changes = _remedy(run, worst, traces[worst], verdicts[worst])
     else:
         changes = _next_question(run, results, best[leader] <= floor)
     return Reading(" ".join(sentences), *changes)
@@ -106,7 +121,8 @@ def _of_leader(run: Run, called: str, is_reference: bool, trace: Trace, floor: f
     name, best = called[0].upper() + called[1:] if is_reference else called, _best(trace)
     if step := _arrival(trace, floor):
         if floor == run.rtol:
-            return f"{name} met the tolerance, {_number(floor)}, at step {step}."
+            met = "first met" if step < trace.steps else "met"  # it is checked only now and then
+            return f"{name} {met} the tolerance, {_number(floor)}, at step {step}."
         return f"{name} passed {_number(floor)}, which counts as converged, at step {step}."
     if step := levelled_off(trace, floor):
         return f"{name} reached {best}, and gained little after step {step}."
@@ -133,6 +149,8 @@ def _level(
     sentences = []
     if whole := [name for name in kept if name not in cut]:
         how = " down to that level" if is_done else ", never a digit behind"
+        if any(was_ever_behind(traces[name], yardstick, floor) for name in whole):
+            how += ", judged by the best so far"
         sentences.append(f"{_listed(whole)} kept up with {called}{how}.")
     if cut:
         stops = _listed(f"{name} (at step {traces[name].steps})" for name in cut)
@@ -146,6 +164,15 @@ def _level(
         falls = _listed(f"{name} (at step {verdicts[name].step})" for name in near)
         sentences.append(f"{falls} fell a digit behind, but ended less far behind.")
     return sentences
+
+
+def _slipped(traces: Mapping[str, Trace]) -> list[str]:
+    if len(traces) > 1:
+        return [f"{_listed(traces)} rose again, each to more than twice its best."]
+    return [
+        f"{name} got down to {_best(trace)}, but ended at {_number(last_residual(trace))}."
+        for name, trace in traces.items()
+    ]
 
 
 def _behind(run: Run, name: str, trace: Trace, verdict: Verdict, is_first: bool) -> list[str]:

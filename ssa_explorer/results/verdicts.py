@@ -73,6 +73,18 @@ def has_risen(trace: Trace, floor: float) -> bool:
     return bool(min(last_residual(trace), 1) >= DIGIT**2 * best_so_far(trace, floor)[-1])
 
 
+def has_slipped(trace: Trace, yardstick: Trace, floor: float) -> bool:
+    """Whether it ends plainly above both its own best and the yardstick's, if not by much."""
+    own, other = (best_so_far(one, floor)[: trace.steps][-1] for one in (trace, yardstick))
+    return bool(last_residual(trace) > max(_CLOSE * own, _CLOSE**2 * other, DIGIT * floor))
+
+
+def was_ever_behind(trace: Trace, yardstick: Trace, floor: float) -> bool:
+    """By the curves themselves, and not by their smallest values so far."""
+    other = yardstick.residual[np.minimum(np.arange(trace.steps), yardstick.steps - 1)]
+    return bool((trace.residual > np.fmax(DIGIT * other, floor))[~np.isnan(other)].any())
+
+
 def levelled_off(trace: Trace, floor: float) -> int:
     """The step after which it hardly fell, if that leaves a third of its steps; otherwise 0."""
     own = best_so_far(trace, floor)

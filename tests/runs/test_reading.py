@@ -28,6 +28,7 @@ GRID = [
         ("convdiff3d:14", {"k": 1, "m": 140}),
         ("convdiff2d:30", {"k": 1, "m": 160}),
         ("convdiff2d:24", {"k": 20, "s": 101}),
+        ("convdiff2d:40", {"k": 5, "s": 101}),
         ("grcar:300", {"m": 1}),
         ("helmholtz:20", {"task": "funm"}),
         ("helmholtz:20", {"task": "funm", "m": 10}),
@@ -46,7 +47,8 @@ GRID = [
 
 def compute(run):
     problem = matrices.load_named(run.matrix)
-    b, M = inputs.start_vector(run.b, 0, problem), inputs.preconditioner(run.precond, problem.A)
+    b = inputs.start_vector(run.b, run.seed, problem)
+    M = inputs.preconditioner(run.precond, problem.A)
     return {
         name: ssa.trace(problem.A, b, run.m, M=M, **run.arguments(name)) for name in run.methods
     }
@@ -115,8 +117,11 @@ class Checker:
         assert "full" not in self.traces
 
     def says_done(self, word, goal, level, step):
-        r"""(.*) (met the tolerance,|passed) #,(?: which counts as converged,)? at step (\d+)\."""
+        r"""(.*?) ((?:first )?met the tolerance,|passed) #,(?: which .*,)? at step (\d+)\."""
         self.leads(word)
+        assert goal == "passed" or ("first" in goal) == (int(step) < self.traces[self.leader].steps)
+        if self.leader != "full":
+            assert all(self.best(name, int(step) - 1) > self.floor for name in self.traces)
         assert float(level) == (self.run.rtol if "tolerance" in goal else self.floor)
         assert self.traces[self.leader].residual[int(step) - 1] <= float(level)
         assert all(x > float(level) for x in self.values(self.leader, int(step) - 1))
@@ -134,12 +139,25 @@ class Checker:
         self.is_best(self.leader, best)
         assert int(steps) == self.traces[self.leader].steps
 
-    def says_kept_up(self, names, word, how):
-        r"""(.*) kept up with (.*)(, never a digit behind| down to that level)\."""
+    def says_slipped(self, name, best, last):
+        r"""(\S+) got down to #, but ended at #\."""
+        self.says_all_slipped(name)
+        self.is_best(name, best)
+        assert float(last) == pytest.approx(self.values(name)[-1], rel=0.05, abs=0)
+
+    def says_all_slipped(self, names):
+        r"""(.*) rose again, each to more than twice its best\."""
+        for name in self.names(names):
+            assert self.values(name)[-1] > 2 * min(self.values(name))
+
+    def says_kept_up(self, names, word, how, judged):
+        r"""(.*) kept up with (.*)(, never a digit behind| down to that level)(, judged by .*)?\."""
         assert self.named(word) == self.leader
         assert ("level" in how) == (self.best(self.leader) == self.floor)
         for name in self.names(names):
             assert max(self.gaps(name)) <= 10 and self.best(name) <= 10 * self.best(self.leader)
+            pairs = zip(self.traces[name].residual, self.traces[self.leader].residual, strict=False)
+            assert judged or not any(own > max(10 * other, self.floor) for own, other in pairs)
 
     def says_stopped(self, names):
         r"""(.*) stopped early, and had kept up until then\."""
@@ -319,3 +337,18 @@ def test_the_largest_basis_can_be_the_one_that_stalls_and_the_advice_cures_it():
     assert not re.search("truncated (stalled|slowed)", reading.text)
     cured = compute(replace(run, methods=("pinv",), s=0, **reading.changes))["pinv"]
     assert cured.residual.min() < traces["pinv"].residual.min() / 100
+
+
+def test_without_gmres_the_first_to_converge_leads():
+    run = Run("gallery/helmholtz:30", ("truncated", "pinv"), m=250, rtol=1e-12)
+    traces = compute(run)
+    assert traces["pinv"].steps < traces["truncated"].steps < run.m
+    text = read(run, traces).text
+    assert "says_done" in list(Checker(run, traces).check(text)) and "with truncated" not in text
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_a_residual_that_climbs_for_lack_of_rows_is_not_said_to_keep_up(seed):
+    run = Run("gallery/convdiff2d:40", ("full", "truncated"), m=100, s=101, seed=seed)
+    told = read(run, compute(run))
+    assert "kept up" not in told.text and told.changes == {"s": 202}
