@@ -93,10 +93,10 @@ class Pool:
             self._schedule()
 
     def insist(self, watcher: str) -> None:
-        """This watcher's extra jobs take their turn like any others."""
+        """This watcher's extra jobs go next, as the rest of the turn that it has just had."""
         with self._changed:
             for job in self._wants.get(watcher, {}).values():
-                job.is_extra = False
+                job.is_extra, job.turn = False, -1
             self._schedule()
 
     def place(self, job: Job) -> int:

@@ -56,12 +56,11 @@ def test_an_ended_run_is_read_once_while_its_frames_wait(pool, monkeypatch):
     assert source.update().parts[-1].name.startswith("spectrum")
 
 
-def test_saving_a_page_need_not_wait_for_an_empty_queue(pool):
+def test_saving_a_page_need_not_wait_for_the_queue(pool):
     finish(pool, SMALL)
     source, later = RunSource(Watcher(pool, "visitor")), Watcher(pool, "later")
     source.show(Scene(SMALL, gmres=False), False)
     pool.slots = 0
-    source.update()
     queued = [replace(SMALL, m=300, s=600, seed=seed) for seed in range(500)]
     later.look(queued)
     assert not source.save({})
