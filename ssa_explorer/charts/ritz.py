@@ -38,7 +38,7 @@ def chart(series: Sequence[Series], near: int = 0) -> Chart:
     for name, ends in zip(layout, _ranges(ended, near), strict=False):
         layout[name]["range"] = ends
     fit = {} if ended else {"x": Fit(), "y": Fit()}
-    subtitles = "at m = {step}; big rings: wanted", "at the latest step; big rings: wanted"
+    subtitles = "at m = {step}; big marks: wanted", "at the latest step; big marks: wanted"
     figure = {"data": data, "layout": layout}
     name, title = ("wanted", "The wanted end") if near else ("ritz", "Ritz values θ")
     return Chart(name, title, subtitles[0], figure, True, fit, subtitles[1])
@@ -72,6 +72,6 @@ def _ranges(ended: dict[str, Trace], near: int) -> list[list[float]]:
     for part in (np.real, np.imag):
         low = max(part(everything).min(), part(sound).min() - stretch * size)
         high = min(part(everything).max(), part(sound).max() + stretch * size)
-        margin = 0.08 * max(high - low, 0.2 * size)
+        margin = 0.12 * max(high - low, 0.2 * size)
         ranges.append([float(low - margin), float(high + margin)])
     return ranges

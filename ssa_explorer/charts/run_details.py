@@ -78,7 +78,7 @@ def _pattern(one: Series, last: int) -> Chart:
         "xaxis": counting_axis("step j", last),
         "yaxis": rows | {"range": rows["range"][::-1]},
     }
-    subtitle = f"{result.updates.sum():,} chosen in all" if result else "once it has ended"
+    subtitle = f"pattern of H: {result.updates.sum():,} chosen" if result else "once it has ended"
     figure = {"data": [marks], "layout": layout}
     return Chart(f"pattern-{one.group}", one.label, subtitle, figure, replays=True)
 

@@ -60,6 +60,14 @@ def test_comparing_keeps_what_is_hidden_and_presenting_says_what_is_shown(server
     button(page, "Present").click()
     shown = "Week 3\nComplex Helmholtz · N = 900 · 4,380 entries · k = 2, 3, 5, 10 · s = 120 · srht"
     assert page.locator(".ssa-words").inner_text() == shown
+    tops = [entry(page, name).bounding_box()["y"] for name in ("pinv", "k = 2", "k = 10")]
+    assert tops[0] < tops[1] == tops[2]
+    speed = page.get_by_role("combobox", name="Speed")
+    speed.click()
+    for key in ("ArrowUp", "Enter", "PageUp", "ArrowLeft"):
+        page.keyboard.press(key)
+    expect(page.get_by_role("slider", name="Step")).to_have_value("49")
+    expect(speed).to_have_value("0.5")
     page.get_by_role("button", name="Fill the screen with").first.click()
     expect(plot(page, "residual")).to_be_hidden()
     page.keyboard.press("Escape")

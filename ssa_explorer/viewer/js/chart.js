@@ -76,7 +76,8 @@ export class ChartView {
   show(step, isAtEnd) {
     this.step = step;
     const { subtitle, live_subtitle, click_hint } = this.chart;
-    const text = (this.held.some((one) => one.isEstimate) && live_subtitle) || subtitle;
+    const isEmpty = live_subtitle && !this.all.length && this.viewer.status.is_partial;
+    const text = isEmpty ? "no steps yet" : (this.held.some((one) => one.isEstimate) && live_subtitle) || subtitle;
     const hint = this.viewer.host.isLive && click_hint ? `; ${click_hint}` : "";
     setFormula(this.subtitle, text.replace("{step}", () => this.shownSteps()) + hint);
     if (!this.layout || !this.chart.replays) return;

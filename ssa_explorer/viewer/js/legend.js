@@ -23,6 +23,7 @@ export function addSwatch(parent, { line, opacity = 1, marker }) {
 
 function addEntry(element, entry, viewer) {
   const item = entry.group ? addToggle(element, entry, viewer) : add(element, "span");
+  item.classList.toggle("ssa-value", /^\w+:/.test(entry.group));
   addSwatch(item, entry);
   item.append(entry.label);
 }

@@ -65,16 +65,16 @@ export class Player {
     setIcon(this.play, "play", "Play");
   }
 
-  // Keys are ours unless the focus is on something that has its own use for them. A button has a
-  // use for Space only if Tab led to it: a click leaves the focus there without anyone's asking.
+  // Keys are ours unless the focus is on something that has its own use for them. A button or the
+  // speed has one only if Tab led to it: a click leaves the focus there without anyone's asking.
   onKey(event) {
     const { target, key } = event;
     const { root, stage } = this.viewer;
     if (key === "Tab") this.isPointing = false;
     if (this.element.hidden || event.altKey || event.ctrlKey || event.metaKey) return;
     const isOurs = root.contains(target) || target.contains(root);
-    const hasArrows = target.matches("select, [role=tab], [role=region]");
-    const hasSpace = hasArrows || target.matches("button, a, summary");
+    const hasArrows = target.matches("[role=tab], [role=region]") || (target.matches("select") && !this.isPointing);
+    const hasSpace = hasArrows || target.matches("button, a, summary, select");
     const wasClicked = this.isPointing && !target.closest("dialog, [role=dialog]");
     const steps = (stage.isOn ? STAGE_KEYS : STEP_KEYS)[key];
     if (steps && isOurs && !hasArrows) this.move(event.shiftKey ? 10 * steps : steps);
