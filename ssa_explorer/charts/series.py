@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ssa_explorer import matrices
 from ssa_explorer.charts import style
 from ssa_explorer.charts.sheet import LegendEntry
 from ssa_explorer.results.comparison import Comparison
@@ -65,7 +66,12 @@ def series_of(comparison: Comparison) -> list[Series]:
     found = _of_view(main)
     seen = {one.key for one in found}
     if comparison.reference:
-        found += [replace(one, is_reference=True) for one in _of_view(comparison.reference)]
+        compared, run = comparison.scene.compared, main.run
+        varies_b = bool(compared and compared.name == "seed" and run.b == "random")
+        found += [
+            replace(one, is_reference=True, which=f", seed = {run.seed}" * varies_b)
+            for one in _of_view(comparison.reference)
+        ]
 
     def new_in(view: View) -> list[Series]:
         new = [one for one in _of_view(view) if one.key and one.key not in seen]
@@ -165,4 +171,4 @@ def _settings(view: View, others: Sequence[View]) -> str:
     changed.pop("methods", None)
     if "matrix" in changed and view.facts:
         changed["matrix"] = view.facts.title
-    return ", ".join(f"{name} = {text}" for name, text in changed.items())
+    return ", ".join(f"{name} = {matrices.shown(text)}" for name, text in changed.items())

@@ -56,6 +56,7 @@ class LegendEntry:
     key: str = ""  # of its results, with spaces between: any may be an estimate
     opacity: float = 1
     marker: str = ""  # an SVG path around the origin
+    symbol: str = ""  # Plotly's name for that marker
 
 
 @dataclass(frozen=True)

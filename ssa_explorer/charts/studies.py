@@ -39,6 +39,7 @@ def legend(study: Study) -> list[LegendEntry]:
             style.line(method),
             style.hint(method),
             marker=_SYMBOLS.get(_symbol(study, method), ""),
+            symbol=_symbol(study, method),
         )
         for method in study.methods
     ]

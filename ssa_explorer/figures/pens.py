@@ -9,6 +9,11 @@ from ssa_explorer.charts.sheet import LegendEntry
 
 # The circle comes late, because rings mark restarts.
 _MARKERS = "s^Dvxp+<*>hod1234"
+_OF_SYMBOL = {
+    "circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v",
+    "triangle-left": "<", "triangle-right": ">", "x-thin": "x", "cross-thin": "+", "cross": "P",
+    "star": "*", "hexagon": "h", "bowtie": "X",
+}  # fmt: skip
 _DASHES = {
     "dash": (4, 1.8), "dot": (1, 1.5), "dashdot": (4, 1.5, 1, 1.5), "longdash": (8, 2),
     "longdashdot": (8, 1.5, 1, 1.5),
@@ -17,12 +22,17 @@ _POINTS_PER_PIXEL = 0.38
 
 
 def markers(legend: Sequence[LegendEntry]) -> dict[str, dict[str, Any]]:
-    """By group. Once the shapes are used up, they come again filled."""
-    return {
-        entry.group: {"marker": _MARKERS[place % len(_MARKERS)], "markersize": 4}
-        | ({"markerfacecolor": "none"} if place < len(_MARKERS) else {})
-        for place, entry in enumerate(legend)
-    }
+    """By group, and as on the page where that has markers. Used-up shapes come again filled."""
+    found = {}
+    for place, entry in enumerate(legend):
+        if entry.symbol:
+            shape, is_open = _OF_SYMBOL[entry.symbol.removesuffix("-open")], "-open" in entry.symbol
+            is_open &= all(earlier.symbol != entry.symbol for earlier in legend[:place])
+        else:
+            shape, is_open = _MARKERS[place % len(_MARKERS)], place < len(_MARKERS)
+        fill = {"markerfacecolor": "none"} if is_open else {}
+        found[entry.group] = {"marker": shape, "markersize": 4, **fill}
+    return found
 
 
 def line(screen: Mapping[str, Any], opacity: float = 1) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ssa_explorer import matrices
 from ssa_explorer.charts import run_charts
 from ssa_explorer.charts.series import Series, series_of
 from ssa_explorer.charts.sheet import Chart, LegendEntry
@@ -33,7 +34,7 @@ _MOST_NAMED = 6
 @dataclass(frozen=True)
 class Plate:
     charts: Sequence[Chart]
-    legend: Sequence[LegendEntry]
+    legend: Sequence[LegendEntry]  # of hidden curves too, so that the others keep their markers
     caption: str
     extras: Sequence[Chart] = ()  # drawn only when asked for by name
 
@@ -58,7 +59,8 @@ class Plate:
 def of_run(comparison: Comparison, look: Mapping[str, str], with_estimates: bool = False) -> Plate:
     """Curves are whole, and only a chart of one step follows the look's step."""
     run, facts = comparison.scene.run, comparison.main.facts
-    shown = [one for one in series_of(comparison) if not seen.hides(look, one.group)]
+    every = series_of(comparison)
+    shown = [one for one in every if not seen.hides(look, one.group)]
     series = [one for one in shown if one.status.trace and one.status.steps]
     last = max((one.status.steps for one in series), default=run.m)
     step = min(seen.step(look) or last, last)
@@ -70,16 +72,21 @@ def of_run(comparison: Comparison, look: Mapping[str, str], with_estimates: bool
     caption = f"{matrix}; {settings_of(comparison.scene, series)}"
     if lacking := [one.label for one in shown if not one.status.trace]:
         caption += f" Without a result: {'; '.join(lacking)}."
-    return Plate(charts, [one.entry for one in series], caption, extras)
+    caption += " Every curve was hidden." * bool(every and not shown)
+    return Plate(charts, [one.entry for one in every], caption, extras)
 
 
 def settings_of(scene: Scene, drawn: Sequence[Series]) -> str:
     lists: dict[str, Any] = {name: [getattr(scene.run, name)] for name in SWEPT}
+    pins = [one.which for one in drawn if one.run == scene.pinned != scene.run][:1]
     if scene.compared:
-        lists[scene.compared.name] = scene.compared.with_own(scene.run)
+        varied = scene.compared.name
+        values = sorted({getattr(one.run, varied) for one in drawn if one.value})
+        lists[varied] = values or scene.compared.with_own(scene.run)
+        if getattr(scene.pinned, varied, None) == (value := getattr(scene.run, varied)):
+            pins = [f"{text}, {varied} = {value}" for text in pins]
     if own := scene.run.task_settings:
         lists |= {name: [value] for name, value in ({"task": scene.run.task} | own).items()}
-    pins = [one.which for one in drawn if one.run == scene.pinned != scene.run]
     pin = f" Broad and faint: {pins[0].removeprefix(', ')}." if pins else ""
     return f"{_settings(scene.run, lists, DEFAULTS)}.{pin}"
 
@@ -87,20 +94,26 @@ def settings_of(scene: Scene, drawn: Sequence[Series]) -> str:
 def of_study(study: Study, cases: Sequence[Case], held: Point, look: Mapping[str, str]) -> Plate:
     sheet = study_sheet(study, cases, held)
     charts = [_as_seen(chart, look) for group in sheet.groups for chart in group.charts]
-    titles = {case.run.matrix: case.title for case in cases}
-    names = [titles.get(name, name) for name in study.matrices]
+    titles = {case.run.matrix: case.title for case in cases if not case.has_failed}
     sets = [name for name, members in link.MATRIX_SETS.items() if members == study.matrices]
-    if len(names) > _MOST_NAMED:
-        which = f"the set “{sets[0]}”" if sets else f"{', '.join(names[:3])}, …"
-        names = [f"{len(names)} matrices ({which})"]
+    names = _some([*titles.values()], f"of the set “{sets[0]}”" if sets else "")
     lists = {name: getattr(study, name) for name in SWEPT} | {"m": [study.m]}
     usual = DEFAULTS | ({} if study.measures_residual else {"bound": None})
-    caption = f"{', '.join(names)}; {_settings(study, lists, usual)}."
+    caption = f"{names or 'No matrix'}; {_settings(study, lists, usual)}."
+    failed = [case.title for case in cases if case.title not in titles.values()]
+    if failed := [*dict.fromkeys(failed)]:
+        caption += f" Failed, and left out: {_some(failed)}."
     caption += "".join(f" {group.caption}" for group in sheet.groups if group.caption)
     ended, total = sum(len(case.outcomes) for case in cases), len(study.methods) * len(cases)
     if ended < total:
         caption += f" Unfinished: {ended:,} of {total:,} results."
     return Plate(charts, sheet.legend, caption)
+
+
+def _some(titles: Sequence[str], which: str = "") -> str:
+    if len(titles) <= _MOST_NAMED:
+        return ", ".join(titles)
+    return f"{len(titles)} matrices ({which or ', '.join([*titles[:3], '…'])})"
 
 
 def run_panels(run: Run) -> Plate:
@@ -128,7 +141,7 @@ def _listed(values: Collection[Any]) -> str:
     first, *rest = values
     if len(rest) > 2 and isinstance(first, int) and rest == [*range(first + 1, rest[-1] + 1)]:
         return f"{first}–{rest[-1]}"
-    return ", ".join(map(fields.write, values))
+    return ", ".join(matrices.shown(fields.write(value)) for value in values)
 
 
 def _with_numbers(chart: Chart, series: Sequence[Series], step: int) -> Chart:

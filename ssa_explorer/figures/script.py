@@ -1,5 +1,8 @@
 """A short Python program that repeats the runs of a scene, and draws them."""
 
+import re
+
+from ssa_explorer import matrices
 from ssa_explorer.charts.series import series_of
 from ssa_explorer.figures import pens, plate
 from ssa_explorer.results.comparison import Comparison
@@ -9,12 +12,12 @@ from ssa_explorer.runs.inputs import PRECONDITIONERS, START_VECTORS
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import Run
 
-_UPLOAD_REMARK = "  # an upload: on another machine, put the file's path here"
 # Plain Matplotlib, because this is the part that people will want to change.
 _ENDING = """
 for name, trace in traces.items():
+    cycles = np.split(trace.cond, trace.restarts)
     print(
-        f"{name:20} basis size {ssa.basis_size(trace.cond, bound):4}",
+        f"{name:20} basis size {max(ssa.basis_size(cond, bound) for cond in cycles):4}",
         f"largest cond {trace.cond.max(initial=1):.2e}",
         f"best QUANTITY {np.nanmin(trace.residual, initial=1):.2e}",
     )
@@ -24,7 +27,7 @@ if __name__ == "__main__":
 
     plt.rcParams.update({"font.size": 8, "font.family": "STIXGeneral", "mathtext.fontset": "stix"})
     plt.rcParams.update({"pdf.fonttype": 42})
-    figure, axes = plt.subplots(1, 3, figsize=(6.7, 2.4), layout="constrained")
+    figure, axes = plt.subplots(1, PANELS, figsize=(6.7, 2.4), layout="constrained")
     for place, (name, trace) in enumerate(traces.items()):
         if not trace.steps:
             continue
@@ -35,7 +38,7 @@ if __name__ == "__main__":
         for panel, values in zip(axes, curves):
             known = np.flatnonzero(~np.isnan(values))
             panel.semilogy(known + 1, values[known], label=name, **pen)
-    labels = r"cond$(V_m)$", r"$\\sigma_i(V_m)$, last step", r"LABEL"
+RITZ    labels = r"cond$(V_m)$", r"$\\sigma_i(V_m)$, last step", r"LABEL"
     for panel, x, y in zip(axes, ("$m$", "$i$", "$m$"), labels):
         panel.set(xlabel=x, ylabel=y)
     legend = figure.legend(handles=axes[0].lines, loc="outside lower center", ncols=3)
@@ -49,6 +52,11 @@ _LABELS = {
     tasks.FUNM: "relative error of $f(tA)b$",
     tasks.EIGS: r"$\|Ax - \theta x\| / \|\theta x\|$",
 }
+_RITZ = """\
+        ritz = trace.ritz_values.get(trace.steps, np.empty(0))
+        axes[3].plot(ritz.real, ritz.imag, **pen | {"ls": "", "markevery": None, "markersize": 2})
+    axes[3].set(xlabel="real part", ylabel="imaginary part of the Ritz values")
+"""
 _WANTED = """
 for name, trace in traces.items():
     last = trace.ritz_values.get(trace.steps, [])
@@ -67,6 +75,7 @@ def python_script(scene: Scene) -> str:
     imports = ["import sys", "import types"] * bool(own_rules)
     needed = [line for recipe in recipes if recipe for line in recipe.imports.splitlines()]
     imports += dict.fromkeys(["import numpy as np", *needed])
+    caption = f"{matrices.shown(scene.run.matrix)}; {plate.settings_of(scene, series)}"
     lines = [
         '"""Repeats a run of the sketch-and-select Arnoldi explorer, and draws it."""',
         "",
@@ -76,7 +85,7 @@ def python_script(scene: Scene) -> str:
         f"from ssa_explorer import load_matrix{'' if all(recipes) else ', load_vector'}",
         "",
         *own_rules,
-        f"caption = {f'{scene.run.matrix}; {plate.settings_of(scene, series)}'!r}",
+        f"caption = {_literal(caption, runs)}",
         f"bound, traces = {scene.run.bound!r}, {{}}",
     ]
     inputs: list[str] = []
@@ -84,7 +93,7 @@ def python_script(scene: Scene) -> str:
         is_new, inputs = inputs != _inputs(run), _inputs(run)
         lines += ["", *inputs * is_new]
         lines += [
-            f"traces[{one.method + one.which!r}] = {_call(run, one.method)}"
+            f"traces[{_literal(one.method + one.which, runs)}] = {_call(run, one.method)}"
             for one in series
             if one.run == run
         ]
@@ -92,12 +101,14 @@ def python_script(scene: Scene) -> str:
     for one in series:
         pen = pens.line(one.line, one.opacity)
         pen = {"color": pen["color"], "lw": round(pen["linewidth"], 2), "ls": pen["linestyle"]}
-        lines.append(f"    {one.method + one.which!r}: {pen!r},")
+        lines.append(f"    {_literal(one.method + one.which, runs)}: {pen!r},")
     return "\n".join([*lines, "}", _ending(scene.run)])
 
 
 def _ending(run: Run) -> str:
-    text = _WANTED.replace("NEV", str(run.nev)) * (run.task == tasks.EIGS) + _ENDING
+    has_ritz = run.task == tasks.EIGS
+    text = _WANTED.replace("NEV", str(run.nev)) * has_ritz + _ENDING
+    text = text.replace("RITZ", _RITZ * has_ritz).replace("PANELS", str(3 + has_ritz))
     text = text.replace("QUANTITY", tasks.TASKS[run.task].quantity)
     return text.replace("LABEL", _LABELS[run.task])
 
@@ -111,14 +122,32 @@ def _planned(run: Run) -> View:
 
 def _inputs(run: Run) -> list[str]:
     vector = START_VECTORS.get(run.b)
-    b = vector.code if vector else f"load_vector({run.b!r}){_UPLOAD_REMARK}"
-    remark = _UPLOAD_REMARK if run.matrix.startswith("upload/") else ""
+    b = vector.code if vector else f"load_vector({run.b!r}){_upload_remark(run.b)}"
     return [
-        f"problem = load_matrix({run.matrix!r}){remark}",
+        f"problem = load_matrix({run.matrix!r}){_upload_remark(run.matrix)}",
         f"A, n, seed = problem.A, problem.A.shape[0], {run.seed!r}",
         f"b = {b}",
         *[f"M = {PRECONDITIONERS[run.precond].code}"] * (run.precond != Run.precond),
     ]
+
+
+def _upload_remark(name: str) -> str:
+    if not name.startswith("upload/"):
+        return ""
+    file, variable = matrices.origin(name) if _has_plain_title(name) else ("the file", "")
+    choice = f", and add variable={variable!r}" * bool(variable)
+    return f"  # an upload: on another machine, put the path of {file} here{choice}"
+
+
+def _has_plain_title(name: str) -> bool:
+    return bool(re.fullmatch(r"[\w .:/+-]+", matrices.shown(name)))
+
+
+def _literal(text: str, runs: list[Run]) -> str:
+    """An upload whose title looks like code goes by its name instead."""
+    for name in {name for run in runs for name in (run.matrix, run.b)}:
+        text = text if _has_plain_title(name) else text.replace(matrices.shown(name), name)
+    return repr(text)
 
 
 def _call(run: Run, method: str) -> str:

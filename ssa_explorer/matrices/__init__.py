@@ -24,7 +24,14 @@ from ssa_explorer.matrices.names import check_name
 from ssa_explorer.matrices.problem import MatrixFacts, Problem, facts_of
 from ssa_explorer.matrices.sources import load_matrix, load_vector, name_for, vector_name_for
 from ssa_explorer.matrices.transfer import export_matrix, install_matrix
-from ssa_explorer.matrices.uploads import MissingUpload, import_file, import_matrix, import_vector
+from ssa_explorer.matrices.uploads import (
+    MissingUpload,
+    import_file,
+    import_matrix,
+    import_vector,
+    origin,
+    shown,
+)
 
 __all__ = [
     "PAPER_MATRICES",
@@ -57,7 +64,9 @@ __all__ = [
     "load_vector",
     "name_for",
     "names_here",
+    "origin",
     "page_url",
     "search",
+    "shown",
     "vector_name_for",
 ]

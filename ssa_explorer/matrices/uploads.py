@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import re
 import warnings
 
 import numpy as np
@@ -78,6 +79,18 @@ def load(name: str) -> tuple[MatrixFacts, Arrays]:
             raise ExplorerError(f"{facts.title} has changed since it was read, so start again.")
         return facts, arrays
     raise MissingUpload(name)
+
+
+def shown(name: str) -> str:
+    """An upload's title, since its name tells a reader nothing. Any other name stays."""
+    facts = name.startswith(store.UPLOAD_PREFIX) and store.facts(name)
+    return facts.title if facts else name
+
+
+def origin(name: str) -> tuple[str, str]:
+    """The file that an upload came from, and any variable that was chosen in it."""
+    found = re.fullmatch(r"(.+\.\w+): (.+)", title := shown(name))
+    return (found[1], found[2]) if found and title != name else (title, "")
 
 
 def as_upload(value: Problem | np.ndarray, filename: str) -> tuple[MatrixFacts, Arrays]:

@@ -42,7 +42,7 @@ def run_menu(scene: Scene, source: RunSource) -> None:
                 lambda: exports.ritz_values_csv(source.comparison, seen.step(feed.look)),
             )
         _file("Python script", "repeat_run.py", lambda: python_script(scene))
-        st.caption(f"{_SO_FAR} Values of one step are those of the step on show.")
+        st.caption(f"{_SO_FAR} Values of one step are taken where the slider stands.")
 
 
 def study_menu(shared: SharedStudy, held: Point) -> None:

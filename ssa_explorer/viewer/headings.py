@@ -52,6 +52,8 @@ def of_run(comparison: Comparison) -> Heading:
 
 def of_study(study: Study, cases: Sequence[Case]) -> Heading:
     first = cases[0].title if cases else study.matrices[0]
-    facts = [first if len(study.matrices) == 1 else f"{len(study.matrices)} matrices"]
+    # A command's cases include the files that it could not read.
+    count = 1 if study.kind == SWEEP else max(len(study.matrices), len(cases))
+    facts = [first if count == 1 else f"{count} matrices"]
     facts += [] if study.kind == SWEEP else [f"k = {study.k[0]}"]
     return Heading(KINDS[study.kind].title, [*facts, f"m = {study.m}"])

@@ -5,23 +5,22 @@ import gzip
 import html
 import math
 import re
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from urllib.parse import urlencode
 
+from ssa_explorer import matrices
 from ssa_explorer.charts.sheet import Note, Report
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.results import report
 from ssa_explorer.results.comparison import Comparison
-from ssa_explorer.results.view import View
-from ssa_explorer.runs import link, methods
-from ssa_explorer.runs.run import DEFAULTS, OPTIONS, SETTINGS
+from ssa_explorer.runs import link
+from ssa_explorer.runs.run import SETTINGS
 from ssa_explorer.studies import link as study_link
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import KINDS, Study
 from ssa_explorer.studies.sweeps import Point
-from ssa_explorer.viewer import assets, headings, run_sheet, study_sheet
+from ssa_explorer.viewer import assets, headings, repeating, run_sheet, study_sheet
 from ssa_explorer.viewer.parts import Part, Sender
 from ssa_explorer.workers.replay import Replay
 
@@ -50,6 +49,7 @@ _PAGE = """<!doctype html>
 <dl>{settings}</dl>
 <h2>To repeat it</h2>
 <pre>{command}</pre>
+<p>{needs}</p>
 <p>Saved from ssa-explorer, an explorer of the sketch-and-select Arnoldi process of Güttel and
 Simunec. This file holds results, and no matrix.</p>
 </footer>
@@ -85,11 +85,11 @@ def run_page(
     status = Report(text, notes=notes, is_partial=comparison.is_cancelled)
     settings = link.texts(comparison.scene.run, SETTINGS)
     settings |= {name: str(value) for name, value in comparison.scene.run.task_settings.items()}
-    commands = "\n".join(map(_command, [comparison.main, *comparison.others]))
+    repeat = repeating.of_run(comparison)
     for stride in (1, 2, 4, 8, 32):
         thinned = Replay({name: one.thinned(stride) for name, one in replay.frames.items()})
         parts = run_sheet.run_parts(comparison, thinned, status, with_estimates)
-        if page := _page(parts, headings.of_run(comparison), settings, commands, look):
+        if page := _page(parts, headings.of_run(comparison), settings, repeat, look):
             return page
     raise TooLargeToSave("Compare fewer runs or methods, or lower m.")
 
@@ -106,32 +106,21 @@ def study_page(
     ]
     settings = study_link.to_query(study)
     del settings["v"]
-    heading, command = headings.of_study(study, cases), study_link.to_command(study)
-    if page := _page(parts, heading, settings, command, look):
+    heading, repeat = headings.of_study(study, cases), repeating.of_study(study)
+    if page := _page(parts, heading, settings, repeat, look):
         return page
     raise TooLargeToSave("Choose fewer matrices, methods or values.")
 
 
-def _command(view: View) -> str:
-    """An upload is named as its file was, since the reader's cache does not hold it."""
-    texts = link.texts(view.run, SETTINGS)
-    matrix = texts.pop("matrix")
-    is_file = matrix.startswith("upload/") and view.facts
-    words = ["ssa-explorer", "run", view.facts.title if view.facts and is_file else matrix]
-    for name, text in texts.items():
-        value, flag = getattr(view.run, name), "--" + name.replace("_", "-")
-        if name not in OPTIONS or value != DEFAULTS[name]:
-            said = [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-            words += [flag] if isinstance(value, bool) else said
-    files = {file.name for name in view.run.methods if (file := methods.get(name).file)}
-    return shlex.join(words + [word for file in files for word in ("--rules", file)])
+def _shown(value: str) -> str:
+    return ",".join(map(matrices.shown, value.split(",")))
 
 
 def _page(
     parts: Sequence[Part],
     heading: headings.Heading,
     settings: Mapping[str, str],
-    command: str,
+    repeat: repeating.Repetition,
     look: Mapping[str, str],
 ) -> SavedPage | None:
     """None if it would be too large."""
@@ -143,12 +132,13 @@ def _page(
         "about": " · ".join(heading.facts),
         "note": look.get("note", ""),
         "look": urlencode(look, errors="replace"),
-        "command": command,
+        "command": repeat.commands,
+        "needs": repeat.remark,
     }
     text = _PAGE.format(
         **{name: html.escape(value) for name, value in texts.items()},
         settings="".join(
-            f"<div><dt>{html.escape(name)}</dt><dd>{html.escape(value)}</dd></div>"
+            f"<div><dt>{html.escape(name)}</dt><dd>{html.escape(_shown(value))}</dd></div>"
             for name, value in settings.items()
         ),
         parts=base64.b64encode(gzip.compress(message.encode(), 6, mtime=0)).decode(),

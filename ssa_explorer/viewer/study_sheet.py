@@ -7,6 +7,7 @@ from typing import Any
 from ssa_explorer.charts import studies as charts
 from ssa_explorer.charts import style
 from ssa_explorer.charts.sheet import Column, Group, Note, Row, Sheet, Table
+from ssa_explorer.runs import methods
 from ssa_explorer.runs.link import to_link
 from ssa_explorer.studies import link, profiles, results, sweeps
 from ssa_explorer.studies.results import Case
@@ -15,6 +16,7 @@ from ssa_explorer.studies.sweeps import Point
 from ssa_explorer.viewer import headings
 
 _MOST_LISTED = 100
+_MEDIANS = "Points with bars are medians over the seeds, and bars run from the least to the most."
 
 
 def study_sheet(study: Study, cases: Sequence[Case], held: Point) -> Sheet:
@@ -43,9 +45,17 @@ def notes(cases: Sequence[Case], warning: str) -> list[Note]:
 
 def _sweep(study: Study, cases: Sequence[Case], held: Point) -> list[Group]:
     spreads = sweeps.spreads(cases)
-    lines = [*charts.sweep_lines(study, spreads, held), charts.by_seed(study, cases, spreads, held)]
-    caption = "Points are medians over the seeds, and bars run from the least to the most."
-    groups = [Group(lines, caption=caption)]
+    lines = charts.sweep_lines(study, spreads, held)
+    said = [_MEDIANS] * bool(lines)
+    if any(one.high == study.m for one in spreads.values()):
+        said.append(f"A size of {study.m} is all m steps: cond(V) never passed the bound.")
+    if len(study.s) > 1 or len(study.sketch) > 1:
+        said += [
+            f"The basis of {one.name} does not depend on the sketch, though its residual does."
+            for one in map(methods.get, study.methods)
+            if one.uses_sketch and not one.selects
+        ]
+    groups = [Group([*lines, charts.by_seed(study, cases, spreads, held)], caption=" ".join(said))]
     if len(study.k) > 1 and len(study.s) > 1:
         maps = [charts.heat_map(study, spreads, method, held.sketch) for method in study.methods]
         groups.append(Group(maps, "240px"))

@@ -15,7 +15,7 @@ from matplotlib.image import imread
 from ssa_explorer import cli, matrices
 from ssa_explorer.figures import drawing, plate
 from ssa_explorer.figures.script import python_script
-from ssa_explorer.results import exports, result_format
+from ssa_explorer.results import exports, reading, result_format
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import methods
@@ -45,6 +45,12 @@ def compare(scene=SCENE):
 
 def composed(one):
     return drawing.compose(one.charts, one.legend, one.caption, 6.7)
+
+
+def legend(one):
+    (box,) = composed(one).legends
+    pairs = zip(box.texts, box.legend_handles, strict=True)
+    return {text.get_text(): line.get_marker() for text, line in pairs}
 
 
 def curves(axes):
@@ -81,15 +87,42 @@ def test_what_is_hidden_stays_hidden_whatever_else_is_compared(values):
     comparison = compare(Scene(RUN, 0, False, replace(RUN, k=4), Compared("k", values)))
 
     def hidden_by(keys):
-        every, shown = (plate.of_run(comparison, {"hide": one}).legend for one in ("", keys))
-        return {entry.label for entry in every if entry not in shown}
+        every, shown = (legend(plate.of_run(comparison, {"hide": one})) for one in ("", keys))
+        assert shown.items() <= every.items(), "the others keep their markers"
+        return every.keys() - shown.keys()
 
     assert hidden_by("pinv.k:10") == {"pinv, k = 10"}
     assert hidden_by("k:10") == {"pinv, k = 10", "truncated, k = 10"}
     assert hidden_by("pin.pinv") == {"pinv, pinned k = 4"}
     rest = plate.of_run(comparison, {"hide": "pinv"})
-    assert {entry.label.partition(",")[0] for entry in rest.legend} == {"truncated"}
+    assert {label.partition(",")[0] for label in legend(rest)} == {"truncated"}
     assert rest.legend[-1].opacity < 1 and rest.caption.endswith("Broad and faint: pinned k = 4.")
+    assert "; k = 3, 10; " in plate.of_run(comparison, {"hide": "k:2"}).caption
+
+
+def test_a_caption_and_a_legend_say_what_a_comparison_leaves_open():
+    scene = Scene(RUN, pinned=replace(RUN, k=2), compared=Compared("seed", (1,)))
+    made = plate.of_run(compare(scene), {})
+    assert made.caption.endswith("pinned k = 2, seed = 0.")
+    assert "full (GMRES), seed = 0" in legend(made)
+    hidden = plate.of_run(compare(scene), {"hide": "full,truncated,pinv"})
+    assert hidden.caption.endswith("Every curve was hidden.")
+
+
+def test_a_run_that_is_drawn_already_is_not_suggested():
+    alone = reading.of(compare(Scene(RUN)))
+    beside = reading.of(compare(Scene(RUN, pinned=RUN.changed(**alone.changes))))
+    assert alone.advice and not beside.advice and beside.text == alone.text
+
+
+def test_the_script_draws_the_ritz_values(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    found = {"__name__": "__main__"}
+    with drawing.mpl.rc_context():
+        exec(python_script(Scene(replace(RUN, task="eigs"))), found)
+    drawn = [line.get_ydata().tolist() for line in found["axes"][3].lines]
+    assert drawn == [trace.ritz_values[20].imag.tolist() for trace in found["traces"].values()]
 
 
 @pytest.mark.parametrize(("width", "millimetres"), [("column", 85), ("page", 170)])

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import shutil
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -116,7 +117,8 @@ def test_the_script_repeats_the_run(change, capsys):
     exec(python_script(link.Scene(run, gmres=False)), namespace)
     for method, trace in computed(run).traces.items():
         np.testing.assert_array_equal(namespace["traces"][method].residual, trace.residual)
-    assert capsys.readouterr().out.count("basis size") == len(run.methods)
+    sizes = [report.summarise(one, run.bound).basis_size for one in namespace["traces"].values()]
+    assert re.findall(r"basis size +(\d+)", capsys.readouterr().out) == list(map(str, sizes))
 
 
 def test_the_script_of_uploaded_files_runs_and_holds_none_of_their_text(cache):

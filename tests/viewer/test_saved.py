@@ -2,10 +2,17 @@
 
 import base64
 import gzip
+import html
 import json
+import os
 import re
+import shlex
+import subprocess
+import sys
 
+import numpy as np
 import pytest
+import scipy.io
 
 import ssa_core as ssa
 from ssa_explorer import matrices
@@ -15,8 +22,10 @@ from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import Run
-from ssa_explorer.viewer import saved
+from ssa_explorer.studies.study import Study
+from ssa_explorer.viewer import repeating, saved
 from ssa_explorer.workers.replay import Replay
+from tests.matrices.mirror import mat_bytes
 
 
 def parts_of(text):
@@ -63,3 +72,39 @@ def test_a_study_is_saved_from_the_terminal(cache, tmp_path):
 def test_bad_flags_are_named_before_anything_is_computed(cache, capsys, flags, cause):
     assert main(["run", "grcar:60", *flags]) == 1
     assert cause in capsys.readouterr().err and not (cache / "results").exists()
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "run beam.mat --variable M --b 'my load.txt' --methods pinv --m 9",
+        "study basis-size ./-a.mtx grcar:30 --b 'my load.txt' --methods pinv --m 9",
+    ],
+)
+def test_the_command_of_a_page_repeats_it_from_the_same_files_elsewhere(tmp_path, words):
+    def run(line, cache, *more):
+        command = [sys.executable, "-m", "ssa_explorer.cli", *shlex.split(line), *more]
+        environment = os.environ | {"SSA_CACHE_DIR": str(tmp_path / cache)}
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, encoding="utf-8")
+
+    K, M = np.random.default_rng(0).random((2, 30, 30))
+    scipy.io.savemat(tmp_path / "beam.mat", {"K": K, "M": M})
+    scipy.io.mmwrite(tmp_path / "-a.mtx", K)
+    np.savetxt(tmp_path / "my load.txt", M[0])
+    sent = run(words, "sender", "--html", "page.html")
+    text = html.unescape((tmp_path / "page.html").read_text(encoding="utf-8"))
+    footer = re.search("<footer>.*</footer>", text, re.DOTALL)[0]
+    assert "upload/" not in footer and "own files: " in footer
+    repeated = run(re.search("<pre>ssa-explorer (.*)</pre>", footer)[1], "reader")
+    assert repeated.splitlines()[-1] == sent.splitlines()[-1], "the link names their content"
+
+
+def test_the_command_includes_the_reference_and_finds_a_studys_variables(cache):
+    scene = Scene(Run("gallery/grcar:30", ("pinv",), m=9))
+    comparison = Comparison.of(scene, lambda runs: list(map(View, runs)))
+    assert "--methods full,pinv " in repeating.of_run(comparison).commands
+
+    data = mat_bytes({"K": np.eye(3), "M": np.tri(3)})
+    name = matrices.import_matrix(data, "beam.mat", variable="M")
+    first, second = repeating.of_study(Study.of_kind("sgmres", matrices=(name,)))[0].splitlines()
+    assert first.startswith("ssa-explorer run beam.mat --variable M ") and name in second
