@@ -100,9 +100,9 @@ def of_study(study: Study, cases: Sequence[Case], held: Point, look: Mapping[str
     lists = {name: getattr(study, name) for name in SWEPT} | {"m": [study.m]}
     usual = DEFAULTS | ({} if study.measures_residual else {"bound": None})
     caption = f"{names or 'No matrix'}; {_settings(study, lists, usual)}."
-    failed = [case.title for case in cases if case.title not in titles.values()]
-    if failed := [*dict.fromkeys(failed)]:
-        caption += f" Failed, and left out: {_some(failed)}."
+    failed = dict.fromkeys(case.title for case in cases if case.has_failed)
+    if left_out := [title for title in failed if title not in titles.values()]:
+        caption += f" Failed, and left out: {_some(left_out)}."
     caption += "".join(f" {group.caption}" for group in sheet.groups if group.caption)
     ended, total = sum(len(case.outcomes) for case in cases), len(study.methods) * len(cases)
     if ended < total:

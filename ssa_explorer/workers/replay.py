@@ -37,8 +37,9 @@ class FrameWatcher:
 
     @property
     def is_waiting(self) -> bool:
-        """Whether frames were asked for, and none has come or failed since."""
-        return bool(self._jobs) and all(job.is_active for job in self._jobs.values())
+        """Whether frames were asked for, and none has come, failed or been given up since."""
+        jobs = self._jobs.values()
+        return bool(jobs) and all(job.is_active and self._name in job.watchers for job in jobs)
 
     def insist(self) -> None:
         """For a visitor who waits for them, since a busy server may never have nothing else."""

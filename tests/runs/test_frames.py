@@ -51,6 +51,7 @@ def test_an_ended_run_is_read_once_while_its_frames_wait(pool, monkeypatch):
     source.show(Scene(SMALL, gmres=False), False)
     pool.slots = 0
     assert all(source.update().is_busy for _ in range(5)) and len(readings) == 1
+    pool.cancel("visitor frames")  # as when the connection drops for a while
     pool.slots = 1
     wait_until(lambda: not source.update().is_busy)
     assert source.update().parts[-1].name.startswith("spectrum")
