@@ -52,7 +52,7 @@ def test_it_finds_the_wanted_values(which, n, is_complex):
 @pytest.mark.parametrize("nev", [1, 2, 3, 4, 5])
 def test_conjugate_pairs_stay_whole(nev):
     turns = [r * np.array([[1, -1], [1, 1]]) for r in np.geomspace(1e-3, 1, N // 2)]
-    A = sp.block_diag(turns).tocsr()
+    A = sp.block_diag(list(map(sp.coo_array, turns))).tocsr()
     result = ssa.eigs(A, nev)
     assert_true_pairs(A, result)
     assert len(result.values) == nev + nev % 2

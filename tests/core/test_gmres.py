@@ -3,6 +3,7 @@
 import copy
 import importlib
 import inspect
+import re
 import warnings
 
 import numpy as np
@@ -22,8 +23,8 @@ DIFFERENT = {
     "test_atol_legacy": "It demands slow convergence, and the kept corrections are faster.",
     "test_defective_precond_breakdown": "It demands an exact 0 where we have rounding.",
 }
-# One is for tfqmr. The others are SciPy 1.13's, for arguments that it has since removed.
-NOT_FOR_US = {"test_show", "test_restrt_dep", "test_positional_deprecation"}
+# For tfqmr, for the words of SciPy's own error, and two of 1.13's for arguments that are gone.
+NOT_FOR_US = {"test_show", "test_nD", "test_restrt_dep", "test_positional_deprecation"}
 
 
 def scipys_tests():
@@ -38,15 +39,24 @@ def scipys_tests():
         choices = {"": {"solver": ssa.gmres} if "solver" in wanted else {}}
         if "case" in wanted:
             choices = {case.name: {"case": case} for case in cases}
+        if name == "test_precond_inverse":  # it skips the other cases
+            choices = {n: one for n, one in choices.items() if re.fullmatch("poisson.d-gmres", n)}
         for mark in getattr(test, "pytestmark", []):
             if mark.name == "parametrize" and mark.args[0] != "solver":
                 argument, values = mark.args
-                base = choices.get("", {})
-                choices = {str(getattr(v, "name", v)): {**base, argument: v} for v in values}
+                choices = {"": {}} if argument == "case" else choices
+                choices = {
+                    f"{label} {getattr(value, 'name', value)}".strip(): {**base, argument: value}
+                    for label, base in choices.items()
+                    for value in values
+                }
         marks = []
         if name in DIFFERENT:
             marks = [pytest.mark.xfail(reason=DIFFERENT[name], raises=AssertionError)]
+        if name == "test_maxiter_worsening" and "xp" in wanted:
+            marks = [pytest.mark.xfail(reason="SciPy 1.18's test misuses min.", raises=TypeError)]
         for label, arguments in choices.items():
+            arguments |= {"xp": np} if "xp" in wanted else {}  # from SciPy 1.18, the array library
             yield pytest.param(test, arguments, id=f"{name} {label}".strip(), marks=marks)
 
 

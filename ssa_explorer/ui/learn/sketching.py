@@ -125,7 +125,7 @@ def show_sgmres() -> list[parts.Trial]:
         st.markdown(
             rf"With $s = {example.s}$ the distortion reaches "
             rf"$\kappa = {parts.number(bands.kappa[-1])}$. The sGMRES residual stays within "
-            f"${parts.number((bands.sgmres / bands.gmres).max())}$ times that of GMRES."
+            f"${parts.number(float((bands.sgmres / bands.gmres).max()))}$ times that of GMRES."
             + effect_of_basis(bands)
         )
         cut = f" {parts.CUT_NOTE}" if len(bands.cond) <= _STEPS else ""

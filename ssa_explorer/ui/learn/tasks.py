@@ -78,7 +78,8 @@ def show() -> list[parts.Trial]:
 
 def summary(name: str, function: tasks.Errors, pairs: tasks.Errors) -> str:
     error, last, best = (
-        parts.number(x, 1) for x in (function.values[-1], pairs.values[-1], pairs.values.min())
+        parts.number(float(x), 1)
+        for x in (function.values[-1], pairs.values[-1], pairs.values.min())
     )
     earlier = f", after ${best}$ at step {pairs.best_step}" if pairs.was_lost else ""
     return (
