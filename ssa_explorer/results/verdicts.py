@@ -45,7 +45,7 @@ def judge(trace: Trace, yardstick: Trace, floor: float, cycle: int = 0) -> Verdi
     is early if it cuts short a cycle of `cycle` steps, and the yardstick does not share it.
     """
     own, steps = best_so_far(trace, floor), trace.steps
-    other = best_so_far(yardstick, 0)[np.minimum(np.arange(steps), yardstick.steps - 1)]
+    other = _over(steps, best_so_far(yardstick, 0))
     is_behind = (own > DIGIT * other) & (own > floor)
     if not is_behind.any():
         return Verdict(Pace.KEPT_UP)
@@ -75,13 +75,13 @@ def has_risen(trace: Trace, floor: float) -> bool:
 
 def has_slipped(trace: Trace, yardstick: Trace, floor: float) -> bool:
     """Whether it ends plainly above both its own best and the yardstick's, if not by much."""
-    own, other = (best_so_far(one, floor)[: trace.steps][-1] for one in (trace, yardstick))
+    own, other = (_over(trace.steps, best_so_far(one, floor))[-1] for one in (trace, yardstick))
     return bool(last_residual(trace) > max(_CLOSE * own, _CLOSE**2 * other, DIGIT * floor))
 
 
 def was_ever_behind(trace: Trace, yardstick: Trace, floor: float) -> bool:
     """By the curves themselves, and not by their smallest values so far."""
-    other = yardstick.residual[np.minimum(np.arange(trace.steps), yardstick.steps - 1)]
+    other = _over(trace.steps, yardstick.residual)
     return bool((trace.residual > np.fmax(DIGIT * other, floor))[~np.isnan(other)].any())
 
 
@@ -91,6 +91,11 @@ def levelled_off(trace: Trace, floor: float) -> int:
     step = _last_gain(own, _LITTLE)
     is_long = trace.steps - step >= max(_SHORTEST_STALL, trace.steps / 3)
     return step if is_long and own[-1] > floor else 0
+
+
+def _over(steps: int, curve: np.ndarray) -> np.ndarray:
+    """Cut to so many steps, or continued with its last value."""
+    return curve[np.minimum(np.arange(steps), len(curve) - 1)]
 
 
 def _last_gain(best: np.ndarray, factor: float) -> int:

@@ -1,7 +1,7 @@
 """A study as the query of a link, and as a command line."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import urlencode
 
@@ -33,10 +33,12 @@ def to_link(study: Study) -> str:
     return "/studies?" + urlencode(to_query(study), safe="/,:")
 
 
-def to_command(study: Study) -> str:
-    words = ["ssa-explorer", "study", study.kind, *_short_names(study)]
+def to_command(study: Study, named: Callable[[str], str] = str) -> str:
+    """`named` gives the word for each matrix and for b."""
+    words = ["ssa-explorer", "study", study.kind, *map(named, _short_names(study))]
     for name, text in run_link.texts(study, KINDS[study.kind].settings).items():
         value, flag = getattr(study, name), "--" + name.replace("_", "-")
+        text = named(text) if name == "b" else text
         words += [flag] * value if isinstance(value, bool) else [flag, text]
     if file := next(filter(None, (methods.get(name).file for name in study.methods)), None):
         words += ["--rules", file.name]

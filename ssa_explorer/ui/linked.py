@@ -7,19 +7,9 @@ import streamlit as st
 
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import fields
-from ssa_explorer.ui import session
+from ssa_explorer.ui import browser, session
 from ssa_explorer.ui.controls import showing
 from ssa_explorer.ui.text import plain
-
-# Streamlit's own way would add an entry to the history for every letter typed.
-_replace_address = st.components.v2.component(
-    "ssa_address",
-    js="""export default ({ data }) => {
-      const own = [...new URLSearchParams(location.search)].filter(([name]) => name === data.own);
-      const query = String(new URLSearchParams([...own, ...Object.entries(data.texts)]));
-      history.replaceState(history.state, "", location.pathname + (query && `?${query}`));
-    };""",
-)
 
 
 class Linked:
@@ -67,7 +57,7 @@ class Linked:
     def write(self) -> None:
         """Call it last. The link holds the controls on show that have left their defaults."""
         data = {"own": self._own, "texts": self._shown, "before": str(st.query_params.to_dict())}
-        _replace_address(data=data, key="address")
+        browser.replace_address(data=data, key="address")
 
 
 def current() -> Linked:

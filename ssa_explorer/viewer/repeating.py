@@ -33,12 +33,12 @@ def of_study(study: Study) -> Repetition:
     origins = {name: matrices.origin(name) for name in (*study.matrices, study.b)}
     files = {name: _path(file) for name, (file, variable) in origins.items() if not variable}
     commands = [
-        ["ssa-explorer", "run", _path(file), "--variable", variable, "--m", "1"]
+        shlex.join(["ssa-explorer", "run", _path(file), "--variable", variable, "--m", "1"])
         for file, variable in origins.values()
         if variable
     ]
-    commands.append([files.get(word, word) for word in shlex.split(study_link.to_command(study))])
-    return Repetition("\n".join(map(shlex.join, commands)), _needs(origins, study.methods))
+    commands.append(study_link.to_command(study, lambda name: files.get(name, name)))
+    return Repetition("\n".join(commands), _needs(origins, study.methods))
 
 
 def _command(run: Run) -> str:

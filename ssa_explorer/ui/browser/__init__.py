@@ -16,6 +16,10 @@ def _component(name: str, script: str) -> Callable[..., Any]:
     return st.components.v2.component(f"ssa_{name}", js=script, isolate_styles=False)
 
 
+def _from_file(name: str) -> Callable[..., Any]:
+    return _component(name, Path(__file__).with_name(f"{name}.js").read_text(encoding="utf-8"))
+
+
 def _calling(export: str) -> str:
     """The page's head says where the viewer is."""
     return f"export default (component) => ssaViewer().then((all) => all.{export}(component));"
@@ -26,7 +30,10 @@ _connect = _component("connect", _calling("connect"))
 _send = _component("send", _calling("showSendButtons"))
 _picker = _component("picker", _calling("showPicker"))
 _remember = _component("remember", _calling("remember"))
-_reveal = _component("reveal", Path(__file__).with_name("reveal.js").read_text(encoding="utf-8"))
+_reveal = _from_file("reveal")
+lesson_top = _from_file("lesson_top")
+lesson_links = _from_file("lesson_links")
+replace_address = _from_file("replace_address")
 
 
 def connect() -> None:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from ssa_explorer.ui import PAGES
-from ssa_explorer.ui.browser import copy_link_button
+from ssa_explorer.ui import PAGES, browser
 from ssa_explorer.ui.controls import choice, showing
 from ssa_explorer.ui.learn import (
     counterexamples,
@@ -57,33 +56,6 @@ _STYLE = """<style>
 .st-key-lesson_links { display: none; }
 </style>"""
 
-# Next is at the foot of the page, and a lesson is read from its top.
-_scroll_up = st.components.v2.component(
-    "ssa_lesson_top",
-    js="""export default ({ data }) => {
-      const main = document.querySelector('[data-testid="stMain"]');
-      if (window.ssaLesson !== data) main?.scrollTo(0, 0);
-      window.ssaLesson = data;
-    };""",
-)
-
-# Streamlit's link to the default page is a bare "?query", which a new tab would open in Learn.
-_mend_links = st.components.v2.component(
-    "ssa_lesson_links",
-    js="""export default () => {
-      const root = new URL(".", document.getElementById("ssa-viewer").href);
-      const mend = () => {
-        for (const link of document.querySelectorAll('.st-key-trials a[href^="?"]'))
-          link.href = root + link.getAttribute("href");
-      };
-      const observer = new MutationObserver(mend);
-      const changes = { subtree: true, childList: true, attributeFilter: ["href"] };
-      observer.observe(document.body, changes);
-      mend();
-      return () => observer.disconnect();
-    };""",
-)
-
 
 def show_course() -> None:
     names = list(LESSONS)
@@ -95,7 +67,7 @@ def show_course() -> None:
         st.query_params["lesson"] = name
 
     st.html(_STYLE)
-    _mend_links(key="lesson_links")
+    browser.lesson_links(key="lesson_links")
     choice(
         st.pills, "Lesson", names, required=True, label_visibility="collapsed",
         format_func=lambda each: f"{names.index(each) + 1} · {LESSONS[each].tab}",
@@ -106,7 +78,7 @@ def show_course() -> None:
     with heading:
         st.subheader(LESSONS[name].title, anchor=False)
         st.button("Default settings", icon=":material/restart_alt:", on_click=linked.clear)
-        copy_link_button("copy_lesson")
+        browser.copy_link_button("copy_lesson")
     with st.container(key="lesson"):
         trials = LESSONS[name].show()
     _ending(trials, names[names.index(name) + 1 :])
@@ -115,7 +87,7 @@ def show_course() -> None:
         "SIAM J. Sci. Comput. 46(4), 2024. A ★ marks what is not in the paper."
     )
     linked.write()
-    _scroll_up(data=name, key="lesson_top")
+    browser.lesson_top(data=name, key="lesson_top")
 
 
 def _ending(trials: list[Trial], later: list[str]) -> None:

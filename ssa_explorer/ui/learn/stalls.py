@@ -46,7 +46,7 @@ def show() -> list[parts.Trial]:
         with parts.controls():
             family, method, k = parts.family("convdiff2d"), parts.method(), parts.k(2)
         example, courses = _race(Example(family, method, k, stalls.STEPS, rows=stalls.ROWS))
-        gmres = courses["full"].residual[-1]
+        gmres = courses[REFERENCE].residual[-1]
         lines = [summary(name, one, gmres) for name, one in courses.items() if name != REFERENCE]
         st.markdown(
             f"After {example.m} steps the residual of GMRES is ${parts.number(gmres, 2)}$.\n"
