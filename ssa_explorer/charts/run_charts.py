@@ -8,7 +8,7 @@ from ssa_explorer.charts.panel import guide, noise_zones
 from ssa_explorer.charts.series import Series
 from ssa_explorer.charts.sheet import Chart, Fit
 from ssa_explorer.runs import methods
-from ssa_explorer.runs.precision import DOUBLE, Precision
+from ssa_explorer.runs.precision import DOUBLE, PrecisionLimits
 from ssa_explorer.runs.run import Run
 from ssa_explorer.runs.tasks import EIGS, SOLVE, TASKS
 
@@ -85,7 +85,7 @@ def ritz_chart(series: Sequence[Series], near: int = 0) -> Chart:
     return ritz.chart(_lowest_first(series), near)
 
 
-def _noise(limits: Precision) -> list[dict[str, Any]]:
+def _noise(limits: PrecisionLimits) -> list[dict[str, Any]]:
     """It names the precision, because a pinned run may have more digits."""
     return noise_zones(limits.noise, "rounding noise" + " in single" * (limits is not DOUBLE))
 

@@ -10,9 +10,9 @@ from ssa_explorer.charts.sheet import Chart, LegendEntry
 from ssa_explorer.studies import profiles
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import Study
-from ssa_explorer.studies.sweeps import Point, Spread
+from ssa_explorer.studies.sweeps import GridPoint, Spread
 
-Spreads = Mapping[tuple[str, Point], Spread]
+Spreads = Mapping[tuple[str, GridPoint], Spread]
 
 _MOST_NAMES = 25
 # Open symbols of different shapes stay visible where they overlap.
@@ -131,13 +131,13 @@ def by_matrix(study: Study, cases: Sequence[Case]) -> Chart:
     )
 
 
-def sweep_lines(study: Study, spreads: Spreads, held: Point) -> list[Chart]:
+def sweep_lines(study: Study, spreads: Spreads, held: GridPoint) -> list[Chart]:
     """A chart for each setting that varies, with the others as in `held`."""
-    varied = [name for name in Point._fields if len(getattr(study, name)) > 1]
+    varied = [name for name in GridPoint._fields if len(getattr(study, name)) > 1]
     return [_along(study, spreads, held, name) for name in varied]
 
 
-def _along(study: Study, spreads: Spreads, held: Point, name: str) -> Chart:
+def _along(study: Study, spreads: Spreads, held: GridPoint, name: str) -> Chart:
     values = getattr(study, name)
     traces = []
     for method in study.methods:
@@ -168,7 +168,7 @@ def _along(study: Study, spreads: Spreads, held: Point, name: str) -> Chart:
     return Chart(f"by-{name}", f"Basis size by {name}", others, figure, click_hint=hint)
 
 
-def by_seed(study: Study, cases: Sequence[Case], spreads: Spreads, held: Point) -> Chart:
+def by_seed(study: Study, cases: Sequence[Case], spreads: Spreads, held: GridPoint) -> Chart:
     traces = []
     for method in study.methods:
         sizes = spreads[method, held].sizes if (method, held) in spreads else {}
@@ -197,7 +197,7 @@ def by_seed(study: Study, cases: Sequence[Case], spreads: Spreads, held: Point) 
 
 
 def heat_map(study: Study, spreads: Spreads, method: str, sketch: str) -> Chart:
-    grid = [[spreads.get((method, Point(k, s, sketch))) for k in study.k] for s in study.s]
+    grid = [[spreads.get((method, GridPoint(k, s, sketch))) for k in study.k] for s in study.s]
     cells = {
         "type": "heatmap",
         "z": [[one and one.median for one in row] for row in grid],

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ssa_explorer.commands import terminal
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.figures.plate import FORMATS, WIDTHS, Plate
+from ssa_explorer.figures.figure_content import FORMATS, WIDTHS, FigureContent
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +16,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--figure-width", choices=WIDTHS, help=f"{widths}; a page unless set")
 
 
-def check(options: argparse.Namespace, empty: Plate) -> None:
+def check(options: argparse.Namespace, empty: FigureContent) -> None:
     """Before anything is computed. `empty` has the panels that there will be."""
     if not options.figure:
         if options.figure_panel or options.figure_width:
@@ -28,9 +28,9 @@ def check(options: argparse.Namespace, empty: Plate) -> None:
     empty.only(options.figure_panel)
 
 
-def write(options: argparse.Namespace, plate: Plate) -> None:
+def write(options: argparse.Namespace, content: FigureContent) -> None:
     kind, width = _kind(options.figure), options.figure_width or "page"
-    terminal.write(options.figure, plate.only(options.figure_panel).render(kind, width))
+    terminal.write(options.figure, content.only(options.figure_panel).render(kind, width))
 
 
 def _kind(path: Path) -> str:

@@ -11,7 +11,7 @@ from tqdm import tqdm
 from ssa_explorer import matrices
 from ssa_explorer.commands import figure, saving, terminal
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.figures import plate
+from ssa_explorer.figures import figure_content
 from ssa_explorer.results import exports, reading, report
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import View
@@ -49,7 +49,7 @@ def _run(options: argparse.Namespace) -> int:
         raise ExplorerError("--ritz-values needs --task eigs.")
     for path in filter(None, [options.out, options.singular_values, options.ritz_values]):
         terminal.check_writable(path)
-    figure.check(options, plate.run_panels(planned))
+    figure.check(options, figure_content.run_panels(planned))
     saving.check(options)
     with terminal.asking_for("--variable"):
         name = matrices.name_for(options.matrix, variable=options.variable, tell=terminal.tell)
@@ -68,7 +68,7 @@ def _run(options: argparse.Namespace) -> int:
     if options.ritz_values:
         terminal.write(options.ritz_values, exports.ritz_values_csv(comparison))
     if options.figure:
-        figure.write(options, plate.of_run(comparison, {}))
+        figure.write(options, figure_content.of_run(comparison, {}))
     if options.html:
         saving.write_run(options, comparison)
     if failures:

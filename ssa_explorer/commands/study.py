@@ -12,7 +12,7 @@ from ssa_explorer.charts import style
 from ssa_explorer.commands import figure, saving, terminal
 from ssa_explorer.commands.terminal import tell
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.figures import plate
+from ssa_explorer.figures import figure_content
 from ssa_explorer.runs import fields
 from ssa_explorer.runs.run import SWEPT
 from ssa_explorer.studies import link, profiles, results, sweeps
@@ -57,7 +57,7 @@ def _study(options: argparse.Namespace) -> int:
     planned = _read(query)  # mistakes come to light before files are read and hours are spent
     if options.out:
         terminal.check_writable(options.out)
-    figure.check(options, plate.of_study(planned, [], sweeps.middle(planned), {}))
+    figure.check(options, figure_content.of_study(planned, [], sweeps.middle(planned), {}))
     saving.check(options)
     names, unusable = _matrices(options)
     study = _read(query | {"matrices": ",".join(names)} | terminal.given_b(options, names))
@@ -82,7 +82,7 @@ def _study(options: argparse.Namespace) -> int:
         raise ExplorerError("The study has no results, because every run failed.")
     print(_describe(study, cases))
     if options.figure:
-        figure.write(options, plate.of_study(study, cases, sweeps.middle(study), {}))
+        figure.write(options, figure_content.of_study(study, cases, sweeps.middle(study), {}))
     if options.html:
         page = saved.study_page(study, cases, sweeps.middle(study), saving.words(options))
         terminal.write(options.html, page.text)

@@ -1,4 +1,4 @@
-"""A plate as a file, at its final size: panels, then the legend, then the settings."""
+"""A figure as a file, at its final size: panels, then the legend, then the settings."""
 
 import io
 import math
@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from ssa_explorer.charts.sheet import Chart, LegendEntry
-from ssa_explorer.figures import panel, pens
+from ssa_explorer.figures import line_styles, panel
 
 _STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],  # both come with Matplotlib
@@ -53,7 +53,7 @@ _lock = threading.Lock()  # Matplotlib's settings are global
 def render(
     charts: Sequence[Chart], legend: Sequence[LegendEntry], caption: str, kind: str, width: float
 ) -> bytes:
-    """The width is in millimetres. The same plate always gives the same bytes."""
+    """The width is in millimetres. The same content always gives the same bytes."""
     output = io.BytesIO()
     with _lock, mpl.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Data has no positive values")
@@ -73,7 +73,7 @@ def compose(
     row_height = 2.05 if columns == 1 < rows else min(max(0.7 * width / columns, 2.2), 3.4)
     figure = Figure((width, 10), dpi=200)
     FigureCanvasAgg(figure)  # to measure text
-    markers = pens.markers(legend)
+    markers = line_styles.markers(legend)
     for place, chart in enumerate(charts):
         letter = f"({string.ascii_lowercase[place % 26]})" if len(charts) > 1 else ""
         panel.draw(figure.add_subplot(rows, columns, place + 1), chart, markers, letter)
@@ -95,7 +95,7 @@ def _caption(figure: Figure, caption: str, width: float) -> Text:
     )
     text.set_linespacing(1.1)
     lines: list[str] = []
-    for word in pens.plain(caption).replace(" = ", "\u00a0=\u00a0").split(" "):
+    for word in line_styles.plain(caption).replace(" = ", "\u00a0=\u00a0").split(" "):
         text.set_text(longer := " ".join([*lines[-1:], word]))
         fits = _inches(text)[0] <= width - 4 * _GAP
         lines = [*lines[:-1], longer] if fits else [*lines, word]
@@ -107,10 +107,12 @@ def _legend(
     figure: Figure, entries: Sequence[LegendEntry], markers: Any, width: float, bottom: float
 ) -> Legend:
     """In as few rows as fit."""
-    lines = [Line2D([], [], **pens.line(e.line, e.opacity), **markers[e.group]) for e in entries]
+    lines = [
+        Line2D([], [], **line_styles.line(e.line, e.opacity), **markers[e.group]) for e in entries
+    ]
     for columns in dict.fromkeys(math.ceil(len(lines) / (row + 1)) for row in range(len(lines))):
         legend = figure.legend(
-            lines, [pens.plain(entry.label) for entry in entries], ncols=columns,
+            lines, [line_styles.plain(entry.label) for entry in entries], ncols=columns,
             loc="lower center", bbox_to_anchor=(width / 2, bottom),
             bbox_transform=figure.dpi_scale_trans, frameon=False, borderpad=0, borderaxespad=0,
             handlelength=3.2, handletextpad=0.5, columnspacing=1.3, labelspacing=0.3,

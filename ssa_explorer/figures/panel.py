@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from ssa_explorer.charts.sheet import Chart
-from ssa_explorer.figures import pens
+from ssa_explorer.figures import line_styles
 
 _MARKS_A_CURVE = 5
 _GUIDE = "0.35"
@@ -38,11 +38,14 @@ def draw(axes: Axes, chart: Chart, markers: Mapping[str, Spec], letter: str) -> 
 def _words(axes: Axes, chart: Chart, letter: str) -> None:
     """A chart whose title is its quantity has that along its axis."""
     if axes.get_ylabel():
-        lines = [f"{letter} {pens.formula(chart.title)}".strip(), pens.formula(chart.subtitle)]
+        lines = [
+            f"{letter} {line_styles.formula(chart.title)}".strip(),
+            line_styles.formula(chart.subtitle),
+        ]
     else:
-        axes.set_ylabel(pens.formula(chart.title))
+        axes.set_ylabel(line_styles.formula(chart.title))
         remark = re.sub(r"^(exact|true)\b[,;]? ?", "", chart.subtitle)  # in print, all curves are
-        lines = [f"{letter} {pens.formula(remark)}".strip()]
+        lines = [f"{letter} {line_styles.formula(remark)}".strip()]
     axes.set_title("\n".join(filter(None, lines)), loc="left", linespacing=1.1)
 
 
@@ -51,7 +54,7 @@ def _curve(axes: Axes, trace: Spec, markers: Mapping[str, Spec], is_log_x: bool)
     if trace.get("connectgaps"):
         x, y = x[~np.isnan(y)], y[~np.isnan(y)]
     y[~np.isfinite(y)] = np.nan
-    pen = pens.line(trace["line"], trace.get("opacity", 1))
+    pen = line_styles.line(trace["line"], trace.get("opacity", 1))
     marker, source = markers[trace["legendgroup"]], trace.get("source", {})
     if "only" in source:
         marker = {"marker": "o", "markersize": 5, "markerfacecolor": "none"}
@@ -93,10 +96,10 @@ def _heat_map(axes: Axes, trace: Spec) -> None:
 
 def _axis(axes: Axes, axis: Axis, name: str, spec: Spec) -> None:
     is_log = spec.get("type") == "log"
-    axis.set_label_text(pens.formula(spec.get("title", {}).get("text", "")))
+    axis.set_label_text(line_styles.formula(spec.get("title", {}).get("text", "")))
     if "tickvals" in spec:
         labels = spec.get("ticktext") or [f"{value:g}" for value in spec["tickvals"]]
-        axis.set_ticks(spec["tickvals"], list(map(pens.tick, labels)))
+        axis.set_ticks(spec["tickvals"], list(map(line_styles.tick, labels)))
         axis.set_minor_locator(ticker.NullLocator())
         if name == "x" and "ticktext" in spec and sum(map(len, labels)) > 26:
             angle, side = (35, "top") if len(labels) <= 8 else (90, "center")

@@ -4,7 +4,7 @@ import re
 
 from ssa_explorer import matrices
 from ssa_explorer.charts.series import series_of
-from ssa_explorer.figures import pens, plate
+from ssa_explorer.figures import figure_content, line_styles
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import methods, tasks
@@ -75,7 +75,7 @@ def python_script(scene: Scene) -> str:
     imports = ["import sys", "import types"] * bool(own_rules)
     needed = [line for recipe in recipes if recipe for line in recipe.imports.splitlines()]
     imports += dict.fromkeys(["import numpy as np", *needed])
-    caption = f"{matrices.shown(scene.run.matrix)}; {plate.settings_of(scene, series)}"
+    caption = f"{matrices.shown(scene.run.matrix)}; {figure_content.settings_of(scene, series)}"
     lines = [
         '"""Repeats a run of the sketch-and-select Arnoldi explorer, and draws it."""',
         "",
@@ -99,7 +99,7 @@ def python_script(scene: Scene) -> str:
         ]
     lines += ["", "lines = {"]
     for one in series:
-        pen = pens.line(one.line, one.opacity)
+        pen = line_styles.line(one.line, one.opacity)
         pen = {"color": pen["color"], "lw": round(pen["linewidth"], 2), "ls": pen["linestyle"]}
         lines.append(f"    {_literal(one.method + one.which, runs)}: {pen!r},")
     return "\n".join([*lines, "}", _ending(scene.run)])

@@ -10,7 +10,7 @@ from ssa_explorer.matrices.collection.entries import (
 )
 from ssa_explorer.matrices.collection.filters import SEARCH_HELP, search
 from ssa_explorer.matrices.collection.index import catalogue, has_catalogue
-from ssa_explorer.matrices.formats.choice import Reading
+from ssa_explorer.matrices.formats.choice import FileReading
 from ssa_explorer.matrices.formats.common import AmbiguousFile, Wanted
 from ssa_explorer.matrices.loading import (
     download_bytes,
@@ -39,11 +39,11 @@ __all__ = [
     "SEARCH_HELP",
     "AmbiguousFile",
     "Entry",
+    "FileReading",
     "MatrixFacts",
     "MissingUpload",
     "Problem",
     "Progress",
-    "Reading",
     "Wanted",
     "catalogue",
     "check_name",

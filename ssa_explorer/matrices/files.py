@@ -12,7 +12,7 @@ from ssa_explorer.matrices.formats.common import Wanted, printable
 from ssa_explorer.matrices.problem import MatrixFacts
 
 
-def read(path: Path, wanted: Wanted) -> choice.Reading:
+def read(path: Path, wanted: Wanted) -> choice.FileReading:
     data, filename = _contents(path), shown_name(path.name)
     if detection.is_plain_matrix_market(data):
         return choice.parse(data, filename, wanted)

@@ -12,7 +12,7 @@ from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import container, files, store
 from ssa_explorer.matrices.container import Arrays
 from ssa_explorer.matrices.formats import isolation
-from ssa_explorer.matrices.formats.choice import Reading
+from ssa_explorer.matrices.formats.choice import FileReading
 from ssa_explorer.matrices.formats.common import Wanted
 from ssa_explorer.matrices.names import check_name
 from ssa_explorer.matrices.problem import MatrixFacts, Problem, digest_of, facts_of
@@ -34,7 +34,9 @@ class NotKept(ExplorerError):
     """The disk would not take a file that was read."""
 
 
-def import_file(data: bytes, filename: str, wanted: Wanted, expected: str | None = None) -> Reading:
+def import_file(
+    data: bytes, filename: str, wanted: Wanted, expected: str | None = None
+) -> FileReading:
     """Store a visitor's matrix or vector. The value is its name, the same for any file format.
 
     A link may expect the name of the matrix alone, made before its file's vector was on offer.
@@ -43,7 +45,7 @@ def import_file(data: bytes, filename: str, wanted: Wanted, expected: str | None
     reading = isolation.read(data, filename, wanted)
     facts, arrays = as_upload(reading.value, filename)
     if not wanted.is_vector and facts.b_digest and expected == _name(facts.digest, None):
-        reading = Reading(dataclasses.replace(reading.value, b=None))
+        reading = FileReading(dataclasses.replace(reading.value, b=None))
         facts, arrays = as_upload(reading.value, filename)
     keep(facts, arrays, capped=True)
     return dataclasses.replace(reading, value=facts.name)

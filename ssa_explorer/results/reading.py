@@ -65,36 +65,36 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
     floor = max(run.residual_limits.rounding_level, run.rtol)
     ranks = {name: (max(best[name], floor), _arrival(traces[name], floor)) for name in traces}
     leader = REFERENCE if REFERENCE in traces else min(ranks, key=ranks.__getitem__)
-    yardstick = traces.pop(leader)
-    called = "restarted " * bool(len(yardstick.restarts)) + TASKS[run.task].reference
+    reference = traces.pop(leader)
+    called = "restarted " * bool(len(reference.restarts)) + TASKS[run.task].reference
     sentences = []
     if leader != REFERENCE:
         sentences.append(f"There is no result of {TASKS[run.task].reference} to compare with.")
         called = leader
-    sentences.append(_of_leader(run, called, leader == REFERENCE, yardstick, floor))
-    verdicts = {name: judge(trace, yardstick, floor, run.restart) for name, trace in traces.items()}
+    sentences.append(_of_leader(run, called, leader == REFERENCE, reference, floor))
+    verdicts = {name: judge(trace, reference, floor, run.restart) for name, trace in traces.items()}
     slipped = [
         name
         for name, trace in traces.items()
         if run.task == SOLVE  # the other tasks' curves swing by nature
         and not (verdicts[name].is_behind or has_risen(trace, floor))
-        and has_slipped(trace, yardstick, floor)
+        and has_slipped(trace, reference, floor)
     ]
     steady = {name: trace for name, trace in traces.items() if name not in slipped}
-    sentences += _level(called, yardstick, steady, verdicts, floor)
+    sentences += _level(called, reference, steady, verdicts, floor)
     sentences += _slipped({name: traces[name] for name in slipped})
     behind = sorted((n for n in traces if verdicts[n].is_behind), key=lambda n: -best[n])
     for place, name in enumerate(behind[:_MOST_TOLD]):
         sentences += _behind(run, name, traces[name], verdicts[name], is_first=not place)
     if rest := behind[_MOST_TOLD:]:
         sentences.append(f"{_listed(rest)} also ended more than a digit behind.")
-    everyone = traces | {leader: yardstick}
+    everyone = traces | {leader: reference}
     if lost := [name for name, trace in everyone.items() if has_risen(trace, floor)]:
         if untold := [name for name in lost if name not in behind[:_MOST_TOLD]]:
             whose = "their" if len(untold) > 1 else "its"
             sentences.append(f"{_listed(untold)} ended two digits or more above {whose} best.")
         if leader == REFERENCE and leader not in lost:
-            sentences += _stray(lost[0], traces[lost[0]], yardstick)
+            sentences += _stray(lost[0], traces[lost[0]], reference)
     if blank := [name for name in results if name not in everyone]:
         sentences.append(f"{_listed(blank)} ended with no finite {TASKS[run.task].quantity}.")
     if worst := next(iter(behind + slipped), None):
@@ -137,19 +137,19 @@ def _arrival(trace: Trace, floor: float) -> int:
 
 def _level(
     called: str,
-    yardstick: Trace,
+    reference: Trace,
     traces: Mapping[str, Trace],
     verdicts: Mapping[str, Verdict],
     floor: float,
 ) -> list[str]:
     """Of the methods that were not behind the yardstick at their last step."""
-    is_done = bool(_arrival(yardstick, floor))
+    is_done = bool(_arrival(reference, floor))
     kept = [name for name in traces if verdicts[name].pace is Pace.KEPT_UP]
-    cut = [name for name in kept if _is_cut_short(traces[name], yardstick)]
+    cut = [name for name in kept if _is_cut_short(traces[name], reference)]
     sentences = []
     if whole := [name for name in kept if name not in cut]:
         how = " down to that level" if is_done else ", never a digit behind"
-        if any(was_ever_behind(traces[name], yardstick, floor) for name in whole):
+        if any(was_ever_behind(traces[name], reference, floor) for name in whole):
             how += ", judged by the best so far"
         sentences.append(f"{_listed(whole)} kept up with {called}{how}.")
     if cut:
@@ -157,7 +157,7 @@ def _level(
         sentences.append(f"{stops} stopped early, and had kept up until then.")
     lagged = [name for name in traces if verdicts[name].pace is Pace.LAGGED]
     arrivals = {name: _arrival(traces[name], floor) for name in lagged if is_done}
-    if late := [name for name in arrivals if arrivals[name] > _arrival(yardstick, floor)]:
+    if late := [name for name in arrivals if arrivals[name] > _arrival(reference, floor)]:
         steps = _listed(f"{name} (at step {arrivals[name]})" for name in late)
         sentences.append(f"{steps} got there later, after falling a digit behind.")
     if near := [name for name in lagged if name not in late]:
@@ -214,8 +214,8 @@ def _share(trace: Trace, verdict: Verdict) -> float:
     return float(np.median(trace.new_share[verdict.step - 1 :]))
 
 
-def _is_cut_short(trace: Trace, yardstick: Trace) -> bool:
-    return trace.steps < yardstick.steps and trace.stop is not Stop.CONVERGED
+def _is_cut_short(trace: Trace, reference: Trace) -> bool:
+    return trace.steps < reference.steps and trace.stop is not Stop.CONVERGED
 
 
 Advice = tuple[str, dict[str, Any]]

@@ -1,4 +1,4 @@
-"""How one method fared beside a yardstick, judged by the smallest residual so far at each step."""
+"""How one method fared beside a reference, judged by the smallest residual so far at each step."""
 
 import enum
 import itertools
@@ -38,14 +38,14 @@ def best_so_far(trace: Trace, floor: float) -> np.ndarray:
     return np.maximum(np.fmin.accumulate(np.fmin(trace.residual, 1)), floor)
 
 
-def judge(trace: Trace, yardstick: Trace, floor: float, cycle: int = 0) -> Verdict:
-    """Over the method's own steps. A yardstick that stopped earlier keeps its last value.
+def judge(trace: Trace, reference: Trace, floor: float, cycle: int = 0) -> Verdict:
+    """Over the method's own steps. A reference that stopped earlier keeps its last value.
 
-    A method that has reached the floor is not behind, however low the yardstick goes. A restart
-    is early if it cuts short a cycle of `cycle` steps, and the yardstick does not share it.
+    A method that has reached the floor is not behind, however low the reference goes. A restart
+    is early if it cuts short a cycle of `cycle` steps, and the reference does not share it.
     """
     own, steps = best_so_far(trace, floor), trace.steps
-    other = _over(steps, best_so_far(yardstick, 0))
+    other = _over(steps, best_so_far(reference, 0))
     is_behind = (own > DIGIT * other) & (own > floor)
     if not is_behind.any():
         return Verdict(Pace.KEPT_UP)
@@ -54,7 +54,7 @@ def judge(trace: Trace, yardstick: Trace, floor: float, cycle: int = 0) -> Verdi
     if has_risen(trace, floor):
         return Verdict(Pace.ROSE, int(np.nanargmin(trace.residual)) + 1)
     for start, end in itertools.pairwise([0, *trace.restarts]):
-        if end - start < cycle and end not in yardstick.restarts and not is_behind[:end].any():
+        if end - start < cycle and end not in reference.restarts and not is_behind[:end].any():
             return Verdict(Pace.RESTARTED, int(end))
     step = _last_gain(own, _CLOSE)
     had_more_to_give = other[step - 1] >= DIGIT * other[-1]
@@ -73,15 +73,15 @@ def has_risen(trace: Trace, floor: float) -> bool:
     return bool(min(last_residual(trace), 1) >= DIGIT**2 * best_so_far(trace, floor)[-1])
 
 
-def has_slipped(trace: Trace, yardstick: Trace, floor: float) -> bool:
-    """Whether it ends plainly above both its own best and the yardstick's, if not by much."""
-    own, other = (_over(trace.steps, best_so_far(one, floor))[-1] for one in (trace, yardstick))
+def has_slipped(trace: Trace, reference: Trace, floor: float) -> bool:
+    """Whether it ends plainly above both its own best and the reference's, if not by much."""
+    own, other = (_over(trace.steps, best_so_far(one, floor))[-1] for one in (trace, reference))
     return bool(last_residual(trace) > max(_CLOSE * own, _CLOSE**2 * other, DIGIT * floor))
 
 
-def was_ever_behind(trace: Trace, yardstick: Trace, floor: float) -> bool:
+def was_ever_behind(trace: Trace, reference: Trace, floor: float) -> bool:
     """By the curves themselves, and not by their smallest values so far."""
-    other = _over(trace.steps, yardstick.residual)
+    other = _over(trace.steps, reference.residual)
     return bool((trace.residual > np.fmax(DIGIT * other, floor))[~np.isnan(other)].any())
 
 

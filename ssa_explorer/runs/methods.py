@@ -10,7 +10,7 @@ AUTO_SUFFIX = "-auto"
 
 
 @dataclass(frozen=True)
-class Method:
+class RunMethod:
     """The defaults are the traits of an own rule."""
 
     name: str
@@ -26,7 +26,7 @@ class Method:
 
 
 BUILT_IN = {
-    name: Method(
+    name: RunMethod(
         name, one.description, one.from_paper, one.uses_k, one.uses_sketch, one.selects,
         revision=one.revision,
     )
@@ -44,25 +44,25 @@ BUILT_IN |= {
 }
 
 
-def from_file(name: str, file: rules.RulesFile) -> Method:
+def from_file(name: str, file: rules.RulesFile) -> RunMethod:
     description = file.rules.get(name) or f"A rule from {file.name}."
-    return Method(name, description, revision=file.digest, file=file, error=file.error)
+    return RunMethod(name, description, revision=file.digest, file=file, error=file.error)
 
 
-def own() -> dict[str, Method]:
+def own() -> dict[str, RunMethod]:
     if not (file := rules.current()):
         return {}
     return {name: from_file(name, file) for name in file.rules if name not in BUILT_IN}
 
 
-def available() -> dict[str, Method]:
+def available() -> dict[str, RunMethod]:
     return BUILT_IN | own()
 
 
-def get(method: str | Method) -> Method:
+def get(method: str | RunMethod) -> RunMethod:
     """An open page may still name a rule that has just left the file."""
-    if isinstance(method, Method):
+    if isinstance(method, RunMethod):
         return method
     if found := BUILT_IN.get(method) or own().get(method):
         return found
-    return Method(method, error=f"The rules file has no rule {method!r} any more.")
+    return RunMethod(method, error=f"The rules file has no rule {method!r} any more.")

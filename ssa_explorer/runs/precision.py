@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Precision:
+class PrecisionLimits:
     dtype: str
     size: float  # of a stored number, as a share of a double's
     noise: float  # a cond(V) past this, or a singular value below its inverse, means nothing
@@ -15,5 +15,8 @@ class Precision:
 
 
 # Single's limits are about the same share of its digits as double's, like the core's own.
-DOUBLE = Precision("float64", 1, 1e16, 1e12, 1e-13, 1e-7, 1e-11)
-PRECISIONS = {"double": DOUBLE, "single": Precision("float32", 0.5, 1e7, 2e5, 1e-6, 1e-3, 1e-5)}
+DOUBLE = PrecisionLimits("float64", 1, 1e16, 1e12, 1e-13, 1e-7, 1e-11)
+PRECISIONS = {
+    "double": DOUBLE,
+    "single": PrecisionLimits("float32", 0.5, 1e7, 2e5, 1e-6, 1e-3, 1e-5),
+}

@@ -20,8 +20,8 @@ from ssa_explorer.runs import methods as known
 from ssa_explorer.runs import tasks
 from ssa_explorer.runs.fields import LARGEST_COUNT, choice, listed, number, switch, whole_number
 from ssa_explorer.runs.inputs import PRECONDITIONERS, START_VECTORS
-from ssa_explorer.runs.methods import AUTO_SUFFIX, Method
-from ssa_explorer.runs.precision import DOUBLE, PRECISIONS, Precision
+from ssa_explorer.runs.methods import AUTO_SUFFIX, RunMethod
+from ssa_explorer.runs.precision import DOUBLE, PRECISIONS, PrecisionLimits
 
 TASK, SOLVER, MORE = "Task", "Preconditioner and restarts", "More options"
 # The exact curves cost m³, and a result holds m² numbers. The paper needs 1,600.
@@ -39,7 +39,7 @@ class Setting:
     section: str = ""  # the fold of the sidebar that holds it; "" is the open part
     flag_help: str = ""
     # For which methods it is a keyword of `ssa_core.trace`, and so a part of the key.
-    affects: Callable[[Method], bool] = lambda method: False
+    affects: Callable[[RunMethod], bool] = lambda method: False
     applies: Callable[[Any], bool] = lambda run: True  # if not, it has no control and its default
     in_every_link: bool = False  # version 1 wrote its settings even at their defaults
     in_every_study: bool = True  # otherwise only the kinds that name it have it
@@ -62,11 +62,11 @@ def _start_vector(text: str) -> str:
     return text if re.fullmatch(r"upload/[0-9a-f]{16,64}", text) else choice(START_VECTORS)(text)
 
 
-def _every(method: Method) -> bool:
+def _every(method: RunMethod) -> bool:
     return True
 
 
-def _sketched(method: Method) -> bool:
+def _sketched(method: RunMethod) -> bool:
     return method.uses_sketch
 
 
@@ -218,11 +218,11 @@ class Run(Options):
         return own.get(self.task, {})
 
     @property
-    def limits(self) -> Precision:
+    def limits(self) -> PrecisionLimits:
         return PRECISIONS[self.precision]
 
     @property
-    def residual_limits(self) -> Precision:
+    def residual_limits(self) -> PrecisionLimits:
         """A restart begins from a residual in double precision, whatever the basis is stored in."""
         return DOUBLE if self.restart else self.limits
 
@@ -256,7 +256,7 @@ class Run(Options):
                 f"Raise s ({2 * self.cycle_length} is usual) or lower {steps}."
             )
 
-    def arguments(self, method: str | Method) -> dict[str, Any]:
+    def arguments(self, method: str | RunMethod) -> dict[str, Any]:
         """The keywords of `ssa_core.trace` that matter to this method, and no others."""
         method = known.get(method)
         arguments: dict[str, Any] = {"method": method.name.removesuffix(AUTO_SUFFIX)}
@@ -273,7 +273,7 @@ class Run(Options):
             arguments["basis_dtype"] = self.limits.dtype
         return arguments
 
-    def result_key(self, method: str | Method, facts: MatrixFacts) -> str:
+    def result_key(self, method: str | RunMethod, facts: MatrixFacts) -> str:
         """Equal for two runs exactly when this method computes the same thing in both."""
         method = known.get(method)
         b = {"random": f"random:{self.seed}", "own": f"own:{facts.b_digest}"}.get(self.b, self.b)

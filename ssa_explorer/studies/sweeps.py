@@ -9,20 +9,20 @@ from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import Study
 
 
-class Point(NamedTuple):
+class GridPoint(NamedTuple):
     """A place in a sweep's grid."""
 
     k: int
     s: int
     sketch: str
 
-    def moved(self, **changes: Any) -> "Point":
+    def moved(self, **changes: Any) -> "GridPoint":
         return self._replace(**changes)
 
 
-def middle(study: Study) -> Point:
-    lists = [getattr(study, name) for name in Point._fields]
-    return Point(*(values[(len(values) - 1) // 2] for values in lists))
+def middle(study: Study) -> GridPoint:
+    lists = [getattr(study, name) for name in GridPoint._fields]
+    return GridPoint(*(values[(len(values) - 1) // 2] for values in lists))
 
 
 @dataclass(frozen=True)
@@ -50,11 +50,11 @@ class Spread:
         return min(self.sizes, key=lambda place: abs(self.sizes[place] - median))
 
 
-def spreads(cases: Sequence[Case]) -> dict[tuple[str, Point], Spread]:
+def spreads(cases: Sequence[Case]) -> dict[tuple[str, GridPoint], Spread]:
     """By method and point. Failures are left out, so a point may be missing."""
-    found: dict[tuple[str, Point], Spread] = {}
+    found: dict[tuple[str, GridPoint], Spread] = {}
     for place, case in enumerate(cases):
-        point = Point(case.run.k, case.run.s, case.run.sketch)
+        point = GridPoint(case.run.k, case.run.s, case.run.sketch)
         for method in case.run.methods:
             if (outcome := case.outcomes.get(method)) and not outcome.error:
                 found.setdefault((method, point), Spread({})).sizes[place] = outcome.basis_size

@@ -5,15 +5,15 @@ from typing import Any
 
 import streamlit as st
 
-from ssa_explorer.figures import plate, seen
-from ssa_explorer.figures.plate import FORMATS, WIDTHS, Plate
+from ssa_explorer.figures import figure_content, seen
+from ssa_explorer.figures.figure_content import FORMATS, WIDTHS, FigureContent
 from ssa_explorer.figures.script import python_script
 from ssa_explorer.results import exports
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.tasks import EIGS
 from ssa_explorer.studies import results
 from ssa_explorer.studies.background import SharedStudy
-from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.studies.sweeps import GridPoint
 from ssa_explorer.ui import session
 from ssa_explorer.viewer.sources import RunSource
 
@@ -26,8 +26,8 @@ def run_menu(scene: Scene, source: RunSource) -> None:
         return
     with menu:
         _figure(
-            plate.run_panels(scene.run),
-            lambda: plate.of_run(source.comparison, feed.look, with_estimates),
+            figure_content.run_panels(scene.run),
+            lambda: figure_content.of_run(source.comparison, feed.look, with_estimates),
         )
         _file("Curves as CSV", "curves.csv", lambda: exports.curves_csv(source.comparison))
         _file(
@@ -45,14 +45,14 @@ def run_menu(scene: Scene, source: RunSource) -> None:
         st.caption(f"{_SO_FAR} Values of one step are taken where the slider stands.")
 
 
-def study_menu(shared: SharedStudy, held: Point) -> None:
+def study_menu(shared: SharedStudy, held: GridPoint) -> None:
     feed, study = session.feed(), shared.execution.study
     if not (menu := _menu()).open:
         return
     with menu:
         _figure(
-            plate.of_study(study, [], held, {}),
-            lambda: plate.of_study(study, shared.execution.cases, held, feed.look),
+            figure_content.of_study(study, [], held, {}),
+            lambda: figure_content.of_study(study, shared.execution.cases, held, feed.look),
         )
         _file("Table as CSV", "study.csv", lambda: results.to_csv(shared.execution.cases))
         st.caption(_SO_FAR)
@@ -63,7 +63,7 @@ def _menu() -> Any:
     return st.popover("Download", icon=":material/download:", key="downloads", on_change="rerun")
 
 
-def _figure(empty: Plate, make: Callable[[], Plate]) -> None:
+def _figure(empty: FigureContent, make: Callable[[], FigureContent]) -> None:
     titles = {"": "All panels"} | {c.name: c.title.replace("_m", "ₘ") for c in empty.panels}
     panel = st.selectbox("Figure for a paper", titles, format_func=titles.__getitem__)
     width = st.segmented_control(

@@ -19,7 +19,7 @@ from ssa_explorer.runs.run import SETTINGS
 from ssa_explorer.studies import link as study_link
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import KINDS, Study
-from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.studies.sweeps import GridPoint
 from ssa_explorer.viewer import assets, headings, repeating, run_sheet, study_sheet
 from ssa_explorer.viewer.parts import Part, Sender
 from ssa_explorer.workers.replay import Replay
@@ -95,7 +95,7 @@ def run_page(
 
 
 def study_page(
-    study: Study, cases: Sequence[Case], held: Point, look: Mapping[str, str]
+    study: Study, cases: Sequence[Case], held: GridPoint, look: Mapping[str, str]
 ) -> SavedPage:
     ended, total = sum(len(case.outcomes) for case in cases), len(cases) * len(study.methods)
     text = KINDS[study.kind].description

@@ -12,7 +12,7 @@ from ssa_explorer.results.view import State
 from ssa_explorer.runs import rules
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.studies.background import Phase, SharedStudy
-from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.studies.sweeps import GridPoint
 from ssa_explorer.viewer import run_sheet, saved, study_sheet
 from ssa_explorer.viewer.parts import Part
 from ssa_explorer.workers.replay import FrameWatcher, Replay
@@ -151,7 +151,9 @@ def _rest() -> float | None:
 class StudySource:
     """A study as the page was drawn for it, in this phase."""
 
-    def __init__(self, shared: SharedStudy, phase: Phase, held: Point, rules_version: str) -> None:
+    def __init__(
+        self, shared: SharedStudy, phase: Phase, held: GridPoint, rules_version: str
+    ) -> None:
         self._shared, self._held, self._outline = shared, held, (phase, rules_version)
 
     def update(self) -> Update:

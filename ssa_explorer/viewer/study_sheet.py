@@ -12,14 +12,14 @@ from ssa_explorer.runs.link import to_link
 from ssa_explorer.studies import link, profiles, results, sweeps
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import SWEEP, Study
-from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.studies.sweeps import GridPoint
 from ssa_explorer.viewer import headings
 
 _MOST_LISTED = 100
 _MEDIANS = "Points with bars are medians over the seeds, and bars run from the least to the most."
 
 
-def study_sheet(study: Study, cases: Sequence[Case], held: Point) -> Sheet:
+def study_sheet(study: Study, cases: Sequence[Case], held: GridPoint) -> Sheet:
     if study.kind == SWEEP:
         groups = _sweep(study, cases, held)
         tables = [_by_method("Basis sizes", *sweeps.spread_table(cases))]
@@ -43,7 +43,7 @@ def notes(cases: Sequence[Case], warning: str) -> list[Note]:
     return found
 
 
-def _sweep(study: Study, cases: Sequence[Case], held: Point) -> list[Group]:
+def _sweep(study: Study, cases: Sequence[Case], held: GridPoint) -> list[Group]:
     spreads = sweeps.spreads(cases)
     lines = charts.sweep_lines(study, spreads, held)
     said = [_MEDIANS] * bool(lines)

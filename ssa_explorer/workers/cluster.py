@@ -19,10 +19,10 @@ from ssa_explorer.results import store
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import fields, methods
 from ssa_explorer.runs.cost import Lane
-from ssa_explorer.runs.methods import Method
+from ssa_explorer.runs.methods import RunMethod
 from ssa_explorer.runs.run import Run
 from ssa_explorer.storage import cache
-from ssa_explorer.workers.execute import Bench, execute, request_for
+from ssa_explorer.workers.execute import Workspace, execute, request_for
 from ssa_explorer.workers.jobs import Job
 from ssa_explorer.workers.messages import Message
 from ssa_explorer.workers.pool import POLL_SECONDS, shared_pool
@@ -124,7 +124,7 @@ class ClusterWorkers:
                 self._files[name] = facts, self._client.submit(bytes, data, pure=False)
         return self._files[name]
 
-    def _status(self, key: str, run: Run, method: Method) -> Status:
+    def _status(self, key: str, run: Run, method: RunMethod) -> Status:
         if method.error:
             return Status(State.FAILED, error=method.error)
         if key not in self._tasks:
@@ -175,7 +175,7 @@ def _compute(release: str, text: str, files: list[list[Any]], seconds: float) ->
         for name, data in files:
             matrices.install_matrix(name, data)
     request = json.loads(text)
-    data = _in_a_process(request, seconds) if request["rules"] else execute(request, Bench())[1]
+    data = _in_a_process(request, seconds) if request["rules"] else execute(request, Workspace())[1]
     cache.keep_within_cap()
     return data
 

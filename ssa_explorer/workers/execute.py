@@ -11,13 +11,13 @@ from ssa_explorer.matrices import Problem, Progress
 from ssa_explorer.results import frames, result_format, store
 from ssa_explorer.results.pattern import pattern_of
 from ssa_explorer.runs import inputs, link, methods
-from ssa_explorer.runs.methods import Method
+from ssa_explorer.runs.methods import RunMethod
 from ssa_explorer.runs.rules import RulesFile
 from ssa_explorer.runs.run import Run
 from ssa_explorer.workers.messages import Message
 
 
-class Bench:
+class Workspace:
     """Holds the last matrix and its preconditioners, as a run's methods follow each other."""
 
     def __init__(
@@ -39,7 +39,7 @@ class Bench:
         return problem, preconditioners[precond]
 
 
-def request_for(run: Run, method: Method, matrix: str = "") -> Message:
+def request_for(run: Run, method: RunMethod, matrix: str = "") -> Message:
     """`matrix` is the name under which the worker holds it, if that is not the run's."""
     query = link.to_query(run)
     del query["methods"], query["matrix"]
@@ -53,18 +53,18 @@ def request_for(run: Run, method: Method, matrix: str = "") -> Message:
     }
 
 
-def execute(request: Message, bench: Bench) -> tuple[Message, bytes]:
+def execute(request: Message, workspace: Workspace) -> tuple[Message, bytes]:
     """The reply, and for a method its encoded result."""
     if request["do"] == "method":
-        trace = _trace(request, bench)
+        trace = _trace(request, workspace)
         reply = _last_spectrum(trace) if request.get("is_drawn") and frames.is_quick(trace) else {}
         return reply, result_format.encode(trace)
     if request["do"] == "frames":
-        return _frames(request, bench)
+        return _frames(request, workspace)
     if request["do"] == "catalogue":
-        matrices.catalogue(True, bench.on_download)
+        matrices.catalogue(True, workspace.on_download)
         return {}, b""
-    problem, _ = bench.load(request["matrix"])
+    problem, _ = workspace.load(request["matrix"])
     if request["do"] == "preview":
         pattern = pattern_of(problem.A)
         reply = vars(pattern) | {"counts": pattern.counts.tolist()}
@@ -78,16 +78,16 @@ def _last_spectrum(trace: ssa.Trace) -> Message:
     return {"spectrum": frames.compute("spectrum", trace, [trace.steps]).values.tolist()}
 
 
-def _frames(request: Message, bench: Bench) -> tuple[Message, bytes]:
+def _frames(request: Message, workspace: Workspace) -> tuple[Message, bytes]:
     try:
         trace = result_format.decode(store.path_of(request["key"]).read_bytes())
     except (OSError, result_format.UnreadableResult):
         raise ExplorerError("The result is not in the cache.") from None
-    found = frames.compute(request["kind"], trace, request["steps"], bench.on_frame)
+    found = frames.compute(request["kind"], trace, request["steps"], workspace.on_frame)
     return {"ends": found.ends, "dtype": found.values.dtype.str}, found.values.tobytes()
 
 
-def _trace(request: Message, bench: Bench) -> ssa.Trace:
+def _trace(request: Message, workspace: Workspace) -> ssa.Trace:
     run, problems = link.from_query(request["run"])
     name, file = request["method"], request["rules"] and RulesFile(*request["rules"])
     method = methods.from_file(name, file) if file else methods.BUILT_IN.get(name)
@@ -95,13 +95,15 @@ def _trace(request: Message, bench: Bench) -> ssa.Trace:
     if problems or not method or method.revision != request["revision"]:
         cause = " ".join(problems) or f"It lacks this version of the method {name!r}."
         raise ExplorerError(f"A worker has another release of ssa-explorer. {cause}")
-    problem, M = bench.load(request["matrix"], run.precond)
+    problem, M = workspace.load(request["matrix"], run.precond)
     b = inputs.start_vector(run.b, run.seed, problem)
     try:
         # Afresh for each run, so that no state of the file's reaches from one run into the next.
         if file and name not in file.load().rules:
             raise ExplorerError(f"It did not register {name!r} this time.")
-        return ssa.trace(problem.A, b, run.m, M=M, callback=bench.on_step, **run.arguments(method))
+        return ssa.trace(
+            problem.A, b, run.m, M=M, callback=workspace.on_step, **run.arguments(method)
+        )
     except (Exception, SystemExit) as error:
         if file:
             raise ExplorerError(file.explain(error)) from error

@@ -15,7 +15,7 @@ from ssa_explorer.runs import machine
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.workers.jobs import Job
 from ssa_explorer.workers.messages import Message
-from ssa_explorer.workers.turns import Turns
+from ssa_explorer.workers.turns import QueueOrder
 from ssa_explorer.workers.worker_handle import WorkerHandle
 
 POLL_SECONDS = 0.2
@@ -48,7 +48,7 @@ class Pool:
         self._wants: dict[str, dict[str, Job]] = {}  # by watcher
         self._tickets: dict[str, int] = {}  # the turns of the watchers who have not been served
         self._next_ticket = itertools.count()
-        self._turns = Turns([])
+        self._turns = QueueOrder([])
         self._workers: list[WorkerHandle] = []
         lock = threading.RLock()
         self._changed, self._job_ended = threading.Condition(lock), threading.Condition(lock)
@@ -152,7 +152,7 @@ class Pool:
             for key, job in self._jobs.items()
             if job.watchers or job.state is State.RUNNING
         }
-        self._turns = Turns(self._jobs.values())
+        self._turns = QueueOrder(self._jobs.values())
         if self._closed:
             return
         expired = time.monotonic() - (0 if self._turns.watchers else _UNWATCHED_SECONDS)

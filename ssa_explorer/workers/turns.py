@@ -9,7 +9,7 @@ from ssa_explorer.runs.cost import Lane
 from ssa_explorer.workers.jobs import Job
 
 
-class Turns:
+class QueueOrder:
     """The queue at one moment. It is worked out once for each change, however many look at it."""
 
     def __init__(self, jobs: Iterable[Job]) -> None:

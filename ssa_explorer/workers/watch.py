@@ -12,7 +12,7 @@ from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import cost, methods
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.runs.inputs import NO_OWN_B
-from ssa_explorer.runs.methods import Method
+from ssa_explorer.runs.methods import RunMethod
 from ssa_explorer.runs.run import Run
 from ssa_explorer.storage import cache
 from ssa_explorer.workers.execute import request_for
@@ -33,7 +33,7 @@ class Watcher:
         self._finished: dict[str, Status] = {}
         self._awaited: dict[str, Job] = {}
         self._outgrown: set[str] = set()  # the trials that ended short of the tolerance
-        self.errands: dict[str, Job] = {}  # jobs beside the runs, with their results, by key
+        self.side_jobs: dict[str, Job] = {}  # jobs beside the runs, with their results, by key
 
     def look(self, runs: Sequence[Run], submit: bool = True) -> list[View]:
         """The state of these runs. Whatever else this watcher wanted is given up."""
@@ -69,25 +69,25 @@ class Watcher:
         return self.look(runs, submit) if has_new_facts else views
 
     def cancel(self) -> None:
-        self.pool.cancel(self.name, keep=self.errands)
+        self.pool.cancel(self.name, keep=self.side_jobs)
 
-    def send(self, errand: Job) -> None:
+    def send(self, side_job: Job) -> None:
         """Start a job that goes on whatever is looked at. Only for a page that shows no run."""
-        for old in [key for key, job in self.errands.items() if not job.is_active][:-_REMEMBERED]:
-            del self.errands[old]
-        self.errands.pop(errand.key, None)
-        self.errands[errand.key] = self._want([errand])[errand.key]
+        for old in [key for key, job in self.side_jobs.items() if not job.is_active][:-_REMEMBERED]:
+            del self.side_jobs[old]
+        self.side_jobs.pop(side_job.key, None)
+        self.side_jobs[side_job.key] = self._want([side_job])[side_job.key]
         self.retry()
 
-    def call_off(self, errand: Job) -> None:
-        self.errands.pop(errand.key, None)
+    def call_off(self, side_job: Job) -> None:
+        self.side_jobs.pop(side_job.key, None)
         self.cancel()
 
     def retry(self) -> None:
         self.pool.retry(self.name)
 
     def _want(self, jobs: list[Job]) -> dict[str, Job]:
-        return self.pool.want(self.name, jobs + [j for j in self.errands.values() if j.is_active])
+        return self.pool.want(self.name, jobs + [j for j in self.side_jobs.values() if j.is_active])
 
     def _read_stored(
         self, view: View, finished: dict[str, Status]
@@ -135,7 +135,7 @@ class Watcher:
         """In Explore, curves that began again would only confuse."""
         return cost.trials(run, size) if self._lane is Lane.STUDY else [run]
 
-    def _method_job(self, run: Run, method: Method, key: str, size: cost.Size) -> Job:
+    def _method_job(self, run: Run, method: RunMethod, key: str, size: cost.Size) -> Job:
         for trial in self._trials(run, size):
             job_key = key if trial.m == run.m else f"{key} within {trial.m}"
             if job_key not in self._outgrown:

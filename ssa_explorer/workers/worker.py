@@ -16,7 +16,7 @@ import ssa_core as ssa
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import machine
 from ssa_explorer.workers import messages
-from ssa_explorer.workers.execute import Bench, execute
+from ssa_explorer.workers.execute import Workspace, execute
 from ssa_explorer.workers.kernels import Kernels
 from ssa_explorer.workers.messages import Message
 
@@ -34,7 +34,7 @@ class _Worker:
         self._jobs: queue.SimpleQueue[Message] = queue.SimpleQueue()
         self._cancelled = threading.Event()
         self._next_report = 0.0
-        self._bench = Bench(self._report_download, self._report_step, self._report_is_due)
+        self._workspace = Workspace(self._report_download, self._report_step, self._report_is_due)
 
     def listen(self, requests: IO[bytes]) -> None:
         while received := messages.receive(requests):
@@ -49,9 +49,9 @@ class _Worker:
         kernels = Kernels()
         while True:
             try:
-                job = self._jobs.get(timeout=_KEEP_MATRIX_SECONDS if self._bench.held else None)
+                job = self._jobs.get(timeout=_KEEP_MATRIX_SECONDS if self._workspace.held else None)
             except queue.Empty:
-                self._bench.held = None
+                self._workspace.held = None
             else:
                 kernels.update()
                 self._send(*self._outcome(job))
@@ -65,7 +65,7 @@ class _Worker:
     def _outcome(self, job: Message) -> tuple[Message, bytes]:
         self._next_report = time.monotonic() + _FIRST_REPORT_SECONDS
         try:
-            reply, data = execute(job, self._bench)
+            reply, data = execute(job, self._workspace)
             return {"done": reply}, data
         except _Cancelled:
             return {"cancelled": True}, b""

@@ -13,7 +13,7 @@ from matplotlib.colors import to_hex
 from matplotlib.image import imread
 
 from ssa_explorer import cli, matrices
-from ssa_explorer.figures import drawing, plate
+from ssa_explorer.figures import drawing, figure_content
 from ssa_explorer.figures.script import python_script
 from ssa_explorer.results import exports, reading, result_format
 from ssa_explorer.results.comparison import Comparison
@@ -21,7 +21,7 @@ from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import methods
 from ssa_explorer.runs.link import Compared, Scene
 from ssa_explorer.runs.run import Run
-from ssa_explorer.workers.execute import Bench, execute, request_for
+from ssa_explorer.workers.execute import Workspace, execute, request_for
 from tests.browser import ROOT
 
 RUN = Run("gallery/helmholtz:12", ("truncated", "pinv"), m=20, k=3)
@@ -33,7 +33,7 @@ SCENE = Scene(
 def computed(run):
     view = View(run, matrices.facts_of(matrices.load_named(run.matrix)))
     for name in run.methods:
-        data = execute(request_for(run, methods.get(name)), Bench())[1]
+        data = execute(request_for(run, methods.get(name)), Workspace())[1]
         view.methods[name] = Status(State.DONE, result_format.decode(data))
         view.keys[name] = run.result_key(name, view.facts)
     return view
@@ -59,7 +59,7 @@ def curves(axes):
 
 def test_the_panels_hold_the_numbers_and_each_curve_has_its_own_marker():
     comparison = compare()
-    made = plate.of_run(comparison, {})
+    made = figure_content.of_run(comparison, {})
     figure = composed(made)
     cond, spectrum, residual = map(curves, figure.axes)
     for view in (comparison.main, *comparison.others):
@@ -75,7 +75,7 @@ def test_the_panels_hold_the_numbers_and_each_curve_has_its_own_marker():
 def test_a_figure_follows_the_look_and_has_no_cursor():
     comparison = compare(Scene(RUN, gmres=False))
     look = {"at": "7", "hide": "truncated", "zoom.cond.y": "0,2", "zoom.residual.x": "a,b"}
-    cond, spectrum, _ = composed(plate.of_run(comparison, look)).axes
+    cond, spectrum, _ = composed(figure_content.of_run(comparison, look)).axes
     trace = comparison.main.traces["pinv"]
     assert curves(cond) == [trace.cond.tolist()]
     assert curves(spectrum) == [trace.singular_values(7).tolist()]
@@ -87,25 +87,27 @@ def test_what_is_hidden_stays_hidden_whatever_else_is_compared(values):
     comparison = compare(Scene(RUN, 0, False, replace(RUN, k=4), Compared("k", values)))
 
     def hidden_by(keys):
-        every, shown = (legend(plate.of_run(comparison, {"hide": one})) for one in ("", keys))
+        every, shown = (
+            legend(figure_content.of_run(comparison, {"hide": one})) for one in ("", keys)
+        )
         assert shown.items() <= every.items(), "the others keep their markers"
         return every.keys() - shown.keys()
 
     assert hidden_by("pinv.k:10") == {"pinv, k = 10"}
     assert hidden_by("k:10") == {"pinv, k = 10", "truncated, k = 10"}
     assert hidden_by("pin.pinv") == {"pinv, pinned k = 4"}
-    rest = plate.of_run(comparison, {"hide": "pinv"})
+    rest = figure_content.of_run(comparison, {"hide": "pinv"})
     assert {label.partition(",")[0] for label in legend(rest)} == {"truncated"}
     assert rest.legend[-1].opacity < 1 and rest.caption.endswith("Broad and faint: pinned k = 4.")
-    assert "; k = 3, 10; " in plate.of_run(comparison, {"hide": "k:2"}).caption
+    assert "; k = 3, 10; " in figure_content.of_run(comparison, {"hide": "k:2"}).caption
 
 
 def test_a_caption_and_a_legend_say_what_a_comparison_leaves_open():
     scene = Scene(RUN, pinned=replace(RUN, k=2), compared=Compared("seed", (1,)))
-    made = plate.of_run(compare(scene), {})
+    made = figure_content.of_run(compare(scene), {})
     assert made.caption.endswith("pinned k = 2, seed = 0.")
     assert "full (GMRES), seed = 0" in legend(made)
-    hidden = plate.of_run(compare(scene), {"hide": "full,truncated,pinv"})
+    hidden = figure_content.of_run(compare(scene), {"hide": "full,truncated,pinv"})
     assert hidden.caption.endswith("Every curve was hidden.")
 
 
@@ -127,7 +129,7 @@ def test_the_script_draws_the_ritz_values(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(("width", "millimetres"), [("column", 85), ("page", 170)])
 def test_files_have_the_width_of_the_journal(width, millimetres):
-    made = plate.of_run(compare(Scene(replace(RUN, restart=8))), {}, True).only("residual")
+    made = figure_content.of_run(compare(Scene(replace(RUN, restart=8))), {}, True).only("residual")
     pdf = made.render("pdf", width)
     points = float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", pdf)[1])
     assert points == pytest.approx(millimetres / 25.4 * 72)
@@ -142,7 +144,7 @@ def test_a_name_stays_text_and_a_method_without_a_result_is_named():
     main = comparison.main
     main.facts = replace(main.facts, title=r"$\nope{$ <b> 行列")
     main.methods = {name: Status(State.RUNNING) for name in main.methods}
-    svg = plate.of_run(comparison, {}).render("svg", "page").decode()
+    svg = figure_content.of_run(comparison, {}).render("svg", "page").decode()
     assert r"$\nope{$ &lt;b&gt;" in svg and "Without a result: truncated; pinv." in svg
 
 
@@ -158,7 +160,7 @@ def test_the_script_repeats_and_draws_every_run(tmp_path, monkeypatch):
     )
     assert {"pinv, pinned seed = 7, precond = jacobi", "pinv, sketch = srht"} < {*found["traces"]}
     colours = {line.get_label(): to_hex(line.get_color()) for line in found["axes"][2].lines}
-    page = plate.of_run(compare(), {})
+    page = figure_content.of_run(compare(), {})
     assert colours == {one.label.removesuffix(" (GMRES)"): one.line["color"] for one in page.legend}
     assert page.caption.partition("; ")[2] == found["caption"].partition("; ")[2]
     assert (tmp_path / "repeat_run.pdf").read_bytes().startswith(b"%PDF")

@@ -14,7 +14,7 @@ from ssa_explorer.runs import methods
 from ssa_explorer.runs.run import Run
 from ssa_explorer.viewer.numbers import numbers_part
 from ssa_explorer.viewer.parts import Sender
-from ssa_explorer.workers.execute import Bench, execute, request_for
+from ssa_explorer.workers.execute import Workspace, execute, request_for
 
 RUN, PINV = Run("gallery/grcar:50", m=5), methods.get("pinv")
 
@@ -24,7 +24,7 @@ RUN, PINV = Run("gallery/grcar:50", m=5), methods.get("pinv")
 )
 def test_a_worker_refuses_what_it_does_not_understand(change):
     with pytest.raises(ExplorerError, match="another release"):
-        execute(request_for(RUN, PINV) | change, Bench())
+        execute(request_for(RUN, PINV) | change, Workspace())
 
 
 def test_a_revision_changes_the_key():

@@ -22,7 +22,7 @@ from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import inputs, link, methods
 from ssa_explorer.runs.run import Run
-from ssa_explorer.workers.execute import Bench, execute, request_for
+from ssa_explorer.workers.execute import Workspace, execute, request_for
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1"
 RUN = Run("gallery/helmholtz:12", ("full", "truncated", "pinv", "lookahead-auto"), m=20)
@@ -30,7 +30,7 @@ RUN = Run("gallery/helmholtz:12", ("full", "truncated", "pinv", "lookahead-auto"
 
 def computed(run):
     problem = matrices.load_named(run.matrix)
-    results = {m: execute(request_for(run, methods.get(m)), Bench())[1] for m in run.methods}
+    results = {m: execute(request_for(run, methods.get(m)), Workspace())[1] for m in run.methods}
     statuses = {m: Status(State.DONE, result_format.decode(data)) for m, data in results.items()}
     return View(run, matrices.facts_of(problem), methods=statuses)
 

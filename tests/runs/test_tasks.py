@@ -11,7 +11,7 @@ import scipy.linalg
 import ssa_core as ssa
 from ssa_explorer import load_matrix
 from ssa_explorer.cli import main
-from ssa_explorer.figures import plate
+from ssa_explorer.figures import figure_content
 from ssa_explorer.results import reading
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.runs import link
@@ -76,7 +76,7 @@ def test_a_figure_joins_the_evaluated_steps_and_names_the_step_of_its_ritz_value
     view = computed(Run(MATRIX, ("pinv",), m=50, task="eigs", nev=2))
     view.keys["pinv"], trace = "key", view.traces["pinv"]
     assert 35 not in trace.ritz_values
-    made = plate.of_run(Comparison(link.Scene(view.run), view), {"at": "35"})
+    made = figure_content.of_run(Comparison(link.Scene(view.run), view), {"at": "35"})
     every, wanted = made.charts[3].figure["data"]
     assert "m = 34" in made.charts[3].subtitle and "nev = 2" in made.caption
     assert np.array_equal(every["x"] + 1j * every["y"], trace.ritz_values[34])

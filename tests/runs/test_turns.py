@@ -80,6 +80,6 @@ def test_loading_a_matrix_or_changing_a_waiting_run_costs_no_turn(queue):
 def test_looking_again_schedules_nothing(queue, monkeypatch):
     held = queue.want("a", run("a"))
     with queue._changed:  # keeps the supervisor out
-        monkeypatch.setattr(pools, "Turns", None)
+        monkeypatch.setattr(pools, "QueueOrder", None)
         assert queue.want("a", run("a")) == held
         monkeypatch.undo()

@@ -1,7 +1,7 @@
 import pytest
 
 from ssa_explorer.charts import studies as charts
-from ssa_explorer.figures import pens
+from ssa_explorer.figures import line_styles
 from ssa_explorer.runs import methods
 from ssa_explorer.studies.study import Study
 
@@ -38,9 +38,9 @@ def test_a_study_has_the_markers_of_its_page():
     study = Study.of_kind("basis-size", methods=("pinv", "truncated", "omp"))
     legend = charts.legend(study)
     assert [entry.symbol for entry in legend] == ["circle-open", "square-open", "diamond-open"]
-    assert [pen["marker"] for pen in pens.markers(legend).values()] == ["o", "s", "D"]
+    assert [pen["marker"] for pen in line_styles.markers(legend).values()] == ["o", "s", "D"]
     every = Study.of_kind("basis-size", methods=tuple(methods.BUILT_IN))
-    assert len({str(pen) for pen in pens.markers(charts.legend(every)).values()}) == 13
+    assert len({str(pen) for pen in line_styles.markers(charts.legend(every)).values()}) == 13
 
 
 @pytest.mark.parametrize(

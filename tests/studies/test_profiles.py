@@ -7,7 +7,7 @@ from ssa_explorer.charts import studies as charts
 from ssa_explorer.studies import profiles, results, sweeps
 from ssa_explorer.studies.results import Case, Outcome
 from ssa_explorer.studies.study import Study
-from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.studies.sweeps import GridPoint
 
 FAILED = Outcome(error="killed")
 METHODS = ("truncated", "pinv", "lookahead")
@@ -71,7 +71,7 @@ def test_a_sweep_gives_the_median_and_the_range_over_its_seeds():
     assert cells["z"] == [[26, 56], [27, 68]]
     typical = cases[cells["customdata"][1][0]].run
     assert (typical.k, typical.s, typical.seed) == (2, 300, 2)
-    by_k, by_s = charts.sweep_lines(study, spreads, Point(2, 200, "srht"))
+    by_k, by_s = charts.sweep_lines(study, spreads, GridPoint(2, 200, "srht"))
     (line,) = by_k.figure["data"]
     assert line["y"] == [26, 56]
     assert (line["error_y"]["arrayminus"], line["error_y"]["array"]) == ([4, 4], [26, 26])

@@ -28,7 +28,7 @@ _NEVER_B = re.compile(r"Problem\.(x$|aux\.)")
 
 
 @dataclass(frozen=True)
-class Reading:
+class FileReading:
     """`remark` says how the file was understood, unless its format leaves no doubt.
 
     `vectors` are the variables that could be a matrix's b, and `b_variable` is the one taken.
@@ -41,7 +41,7 @@ class Reading:
     caution: str = ""
 
 
-def parse(data: Data, filename: str, wanted: Wanted) -> Reading:
+def parse(data: Data, filename: str, wanted: Wanted) -> FileReading:
     with _naming(filename):
         contents = open_contents(data, wanted)
         chosen, value = _choose(contents, wanted, filename)
@@ -53,7 +53,7 @@ def parse(data: Data, filename: str, wanted: Wanted) -> Reading:
             said = [f"The {noun} in {filename} is {printable(chosen)}."]
         if wanted.is_vector:
             caution = contents.caution and f"{filename} was read as {note}, but {contents.caution}."
-            return Reading(value, " ".join(said), caution=caution)
+            return FileReading(value, " ".join(said), caution=caution)
         b, vectors = _right_hand_side(contents, chosen, value.shape[0], wanted.b_variable)
         if b is not None and contents.has_free_names:
             said.append(f"Its vector {printable(vectors[0])} is on offer as b.")
@@ -61,7 +61,9 @@ def parse(data: Data, filename: str, wanted: Wanted) -> Reading:
             said.append(f"Any of its vectors {_listed(vectors)} can be chosen as b.")
         title = f"{filename}: {printable(chosen)}" if is_one_of_many and not note else filename
         taken = None if b is None else vectors[0]
-        return Reading(Problem(filename, value, b, title), " ".join(said), tuple(vectors), taken)
+        return FileReading(
+            Problem(filename, value, b, title), " ".join(said), tuple(vectors), taken
+        )
 
 
 @contextlib.contextmanager

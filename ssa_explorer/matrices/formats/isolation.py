@@ -11,7 +11,7 @@ from typing import Any
 
 from ssa_explorer.matrices import child, container
 from ssa_explorer.matrices.formats import choice
-from ssa_explorer.matrices.formats.choice import Reading
+from ssa_explorer.matrices.formats.choice import FileReading
 from ssa_explorer.matrices.formats.common import AmbiguousFile, BadFile, Wanted
 
 
@@ -19,7 +19,7 @@ def _seconds_for(size: int) -> float:
     return min(60 + 3 * size / 10**6, 900)
 
 
-def read(data: bytes, filename: str, wanted: Wanted, tick: child.Tick | None = None) -> Reading:
+def read(data: bytes, filename: str, wanted: Wanted, tick: child.Tick | None = None) -> FileReading:
     code, seconds = f"from {__name__} import answer; answer()", _seconds_for(len(data))
     request = json.dumps([filename, vars(wanted), seconds]).encode() + b"\n"
     try:
@@ -31,9 +31,9 @@ def read(data: bytes, filename: str, wanted: Wanted, tick: child.Tick | None = N
     if "error" in about:
         raise BadFile(about["error"])
     if wanted.is_vector:
-        return Reading(arrays["b"], about["remark"], caution=about["caution"])
+        return FileReading(arrays["b"], about["remark"], caution=about["caution"])
     problem = container.problem_from(filename, about["title"], arrays)
-    return Reading(problem, about["remark"], tuple(about["vectors"]), about["b_variable"])
+    return FileReading(problem, about["remark"], tuple(about["vectors"]), about["b_variable"])
 
 
 def answer() -> None:

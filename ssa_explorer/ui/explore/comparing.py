@@ -10,7 +10,7 @@ from ssa_explorer.runs.link import MOST_COMPARED, Compared, Scene
 from ssa_explorer.runs.run import SETTINGS, SWEPT, Run
 from ssa_explorer.studies import link
 from ssa_explorer.studies.study import Study
-from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.studies.sweeps import GridPoint
 from ssa_explorer.ui import PAGES
 from ssa_explorer.ui.browser import reveal
 from ssa_explorer.ui.controls import choice, showing
@@ -83,6 +83,6 @@ def _sweep_button(scene: Scene) -> None:
         return
     about = "Opens a study of the basis size over these values and several seeds."
     if st.button("Sweep this", help=about, width="stretch"):
-        own = {name: getattr(scene.run, name) for name in Point._fields}
+        own = {name: getattr(scene.run, name) for name in GridPoint._fields}
         held = {f"at.{name}": str(x) for name, x in own.items() if x in getattr(study, name)}
         st.switch_page(PAGES / "studies.py", query_params=link.to_query(study) | held)

@@ -13,7 +13,7 @@ from ssa_explorer.results.pattern import Pattern
 from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.ui.browser import copy_link_button
 from ssa_explorer.ui.explore.address import open_matrix
-from ssa_explorer.ui.matrices import errands
+from ssa_explorer.ui.matrices import side_jobs
 from ssa_explorer.ui.text import plain, show_error
 from ssa_explorer.workers.watch import matrix_job
 
@@ -32,7 +32,7 @@ def _preview(reply: dict[str, Any]) -> _Preview:
 
 
 def _start(name: str) -> None:
-    errands.start(matrix_job("preview", name, _preview))
+    side_jobs.start(matrix_job("preview", name, _preview))
 
 
 def show_card(name: str, title: str, about: str, entry: Entry | None = None) -> None:
@@ -40,10 +40,10 @@ def show_card(name: str, title: str, about: str, entry: Entry | None = None) -> 
     size = matrices.expected_size(name)
     is_small = size is not None and size[1] <= _MOST_ENTRIES_UNASKED
     key, has_asked = f"preview {name}", st.session_state.get("previewed") == name
-    if not (errands.find(key) or has_asked or obstacle) and is_small and matrices.is_here(name):
+    if not (side_jobs.find(key) or has_asked or obstacle) and is_small and matrices.is_here(name):
         _start(name)
     st.session_state.previewed = name  # so that a cancelled preview does not start by itself again
-    job = errands.find(key)
+    job = side_jobs.find(key)
     # Read once: the job may end while the card is drawn.
     is_running = job is not None and job.is_active
     preview = job.result if job and not is_running else None
@@ -61,7 +61,7 @@ def show_card(name: str, title: str, about: str, entry: Entry | None = None) -> 
         elif preview:
             _plot(preview.pattern)
         elif job and is_running:
-            errands.watch(job, "Loading" if matrices.is_here(name) else "Downloading", "preview")
+            side_jobs.watch(job, "Loading" if matrices.is_here(name) else "Downloading", "preview")
         else:
             _offer(name, job.error if job else None)
 

@@ -11,7 +11,7 @@ from ssa_explorer.matrices import Entry, index, names
 from ssa_explorer.runs import fields
 from ssa_explorer.ui import browser, linked
 from ssa_explorer.ui.controls import choice
-from ssa_explorer.ui.matrices import errands
+from ssa_explorer.ui.matrices import side_jobs
 from ssa_explorer.ui.matrices.card import percent, show_card
 from ssa_explorer.ui.text import plain, show_error
 
@@ -48,14 +48,14 @@ def show_collection() -> None:
 
 
 def _catalogue_notice() -> None:
-    if errands.CATALOGUE not in st.session_state:
-        errands.fetch_catalogue()
-    job = errands.find(errands.CATALOGUE)
+    if side_jobs.CATALOGUE not in st.session_state:
+        side_jobs.fetch_catalogue()
+    job = side_jobs.find(side_jobs.CATALOGUE)
     is_running = job and job.is_active
     if matrices.has_catalogue():
         return
     if job and is_running:
-        errands.watch(job, "Fetching the catalogue", "catalogue")
+        side_jobs.watch(job, "Fetching the catalogue", "catalogue")
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         cause = (job and job.error) or "The catalogue has not been fetched."
@@ -63,7 +63,7 @@ def _catalogue_notice() -> None:
             plain(f"{cause} The paper's matrices are listed; the gallery and your own files work."),
             icon=":material/cloud_off:",
         )
-        st.button("Fetch it", on_click=errands.fetch_catalogue, icon=":material/refresh:")
+        st.button("Fetch it", on_click=side_jobs.fetch_catalogue, icon=":material/refresh:")
 
 
 def _filters() -> tuple[str, list[str], bool]:

@@ -8,7 +8,7 @@ import streamlit as st
 
 from ssa_explorer import settings
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.matrices import AmbiguousFile, Reading, Wanted, import_file
+from ssa_explorer.matrices import AmbiguousFile, FileReading, Wanted, import_file
 from ssa_explorer.ui import session
 from ssa_explorer.ui.browser import reveal
 from ssa_explorer.ui.text import plain, show_error
@@ -57,11 +57,11 @@ def _uploader(
     # A change of matrix must not give the same file another meaning.
     wanted = outcomes.setdefault(file.file_id, wanted)
 
-    def outcome_for(wanted: Wanted) -> Reading | ExplorerError:
+    def outcome_for(wanted: Wanted) -> FileReading | ExplorerError:
         if (file.file_id, wanted) not in outcomes:
             with st.spinner(f"Reading {plain(file.name)}"):
                 try:
-                    found: Reading | ExplorerError = import_file(
+                    found: FileReading | ExplorerError = import_file(
                         file.getvalue(), file.name, wanted, expected
                     )
                 except ExplorerError as error:
@@ -80,7 +80,7 @@ def _uploader(
             return None
         variable = _ask(outcome, noun, f"{asked}-again", outcomes[asked])
         outcome = outcome_for(wanted := replace(wanted, variable=variable))
-    if isinstance(outcome, Reading) and len(outcome.vectors) > 1:
+    if isinstance(outcome, FileReading) and len(outcome.vectors) > 1:
         b_variable = st.selectbox(
             "Which variable is b?",
             outcome.vectors,

@@ -9,7 +9,7 @@ from ssa_explorer.runs import fields
 from ssa_explorer.studies import background, link
 from ssa_explorer.studies.background import SharedStudy
 from ssa_explorer.studies.study import SWEEP, Study
-from ssa_explorer.studies.sweeps import Point, middle
+from ssa_explorer.studies.sweeps import GridPoint, middle
 from ssa_explorer.ui import session
 from ssa_explorer.viewer import look
 
@@ -42,7 +42,7 @@ def _follow(query: dict[str, str]) -> None:
     for key, text in query.items():
         if (name := key.removeprefix(_HELD)) != key:
             try:
-                if wanted.kind != SWEEP or name not in Point._fields:
+                if wanted.kind != SWEEP or name not in GridPoint._fields:
                     raise ExplorerError(f"{fields.quoted(key)} is not a setting of this study.")
                 options = {str(value): value for value in getattr(wanted, name)}
                 hold(name, options[fields.read(key, text, fields.choice(options))])
@@ -76,7 +76,7 @@ def change(**changes: Any) -> None:
     show(study().changed(**changes))
 
 
-def held() -> Point:
+def held() -> GridPoint:
     """Where a sweep's charts hold the settings that they do not vary."""
     chosen = st.session_state.get("study_held", {}).items()
     return middle(study()).moved(

@@ -14,7 +14,7 @@ from ssa_explorer.studies import link
 from ssa_explorer.studies.study import GALLERY, KINDS, SWEEP, Study
 from ssa_explorer.ui import session
 from ssa_explorer.ui.controls import choice, just_arrived
-from ssa_explorer.ui.matrices import errands
+from ssa_explorer.ui.matrices import side_jobs
 from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
 from ssa_explorer.ui.settings import Form, in_pairs
 from ssa_explorer.ui.studies import address
@@ -115,7 +115,7 @@ def _filtered(text: str) -> tuple[str, ...]:
     state.study_filter = text
     state.study_filter_waits = bool(text.strip()) and not matrices.has_catalogue()
     if state.study_filter_waits:
-        errands.fetch_catalogue()
+        side_jobs.fetch_catalogue()
     if state.study_filter_waits or not text.strip():
         return address.study().matrices
     if not (found := matrices.search(text)):
@@ -127,14 +127,14 @@ def _await_catalogue(form: Form) -> None:
     state = st.session_state
     if not state.get("study_filter_waits"):
         return
-    if (job := errands.find(errands.CATALOGUE)) and job.is_active:
-        errands.watch(job, "Fetching the catalogue", "catalogue")
+    if (job := side_jobs.find(side_jobs.CATALOGUE)) and job.is_active:
+        side_jobs.watch(job, "Fetching the catalogue", "catalogue")
     elif matrices.has_catalogue():
         form.try_change("matrices", lambda: _filtered(state.study_filter))
         st.rerun()
     else:
         show_error((job and job.error) or "The filter needs the catalogue.")
-        st.button("Fetch it", on_click=errands.fetch_catalogue, icon=":material/refresh:")
+        st.button("Fetch it", on_click=side_jobs.fetch_catalogue, icon=":material/refresh:")
 
 
 def _take_file(

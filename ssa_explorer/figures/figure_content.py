@@ -1,4 +1,4 @@
-"""A plate: the charts of a run or a study with their numbers, a legend and the settings."""
+"""What a figure holds: charts with their numbers, a legend and the settings."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ from ssa_explorer.runs.tasks import EIGS
 from ssa_explorer.studies import link
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import Study
-from ssa_explorer.studies.sweeps import Point
+from ssa_explorer.studies.sweeps import GridPoint
 from ssa_explorer.viewer.numbers import numbers_part
 from ssa_explorer.viewer.study_sheet import study_sheet
 
@@ -32,7 +32,7 @@ _MOST_NAMED = 6
 
 
 @dataclass(frozen=True)
-class Plate:
+class FigureContent:
     charts: Sequence[Chart]
     legend: Sequence[LegendEntry]  # of hidden curves too, so that the others keep their markers
     caption: str
@@ -42,7 +42,7 @@ class Plate:
     def panels(self) -> list[Chart]:
         return [*self.charts, *self.extras]
 
-    def only(self, panel: str | None) -> "Plate":
+    def only(self, panel: str | None) -> "FigureContent":
         if not panel:
             return self
         if not (charts := [chart for chart in self.panels if chart.name == panel]):
@@ -56,7 +56,9 @@ class Plate:
         return drawing.render(self.charts, self.legend, self.caption, kind, WIDTHS[width])
 
 
-def of_run(comparison: Comparison, look: Mapping[str, str], with_estimates: bool = False) -> Plate:
+def of_run(
+    comparison: Comparison, look: Mapping[str, str], with_estimates: bool = False
+) -> FigureContent:
     """Curves are whole, and only a chart of one step follows the look's step."""
     run, facts = comparison.scene.run, comparison.main.facts
     every = series_of(comparison)
@@ -73,7 +75,7 @@ def of_run(comparison: Comparison, look: Mapping[str, str], with_estimates: bool
     if lacking := [one.label for one in shown if not one.status.trace]:
         caption += f" Without a result: {'; '.join(lacking)}."
     caption += " Every curve was hidden." * bool(every and not shown)
-    return Plate(charts, [one.entry for one in every], caption, extras)
+    return FigureContent(charts, [one.entry for one in every], caption, extras)
 
 
 def settings_of(scene: Scene, drawn: Sequence[Series]) -> str:
@@ -91,7 +93,9 @@ def settings_of(scene: Scene, drawn: Sequence[Series]) -> str:
     return f"{_settings(scene.run, lists, DEFAULTS)}.{pin}"
 
 
-def of_study(study: Study, cases: Sequence[Case], held: Point, look: Mapping[str, str]) -> Plate:
+def of_study(
+    study: Study, cases: Sequence[Case], held: GridPoint, look: Mapping[str, str]
+) -> FigureContent:
     sheet = study_sheet(study, cases, held)
     charts = [_as_seen(chart, look) for group in sheet.groups for chart in group.charts]
     titles = {case.run.matrix: case.title for case in cases if not case.has_failed}
@@ -107,7 +111,7 @@ def of_study(study: Study, cases: Sequence[Case], held: Point, look: Mapping[str
     ended, total = sum(len(case.outcomes) for case in cases), len(study.methods) * len(cases)
     if ended < total:
         caption += f" Unfinished: {ended:,} of {total:,} results."
-    return Plate(charts, sheet.legend, caption)
+    return FigureContent(charts, sheet.legend, caption)
 
 
 def _some(titles: Sequence[str], which: str = "") -> str:
@@ -116,10 +120,10 @@ def _some(titles: Sequence[str], which: str = "") -> str:
     return f"{len(titles)} matrices ({which or ', '.join([*titles[:3], '…'])})"
 
 
-def run_panels(run: Run) -> Plate:
+def run_panels(run: Run) -> FigureContent:
     """Without numbers: for the names and titles."""
     charts, extras = _run_charts([], run, run.m, False)
-    return Plate(charts, [], "", extras)
+    return FigureContent(charts, [], "", extras)
 
 
 def _run_charts(

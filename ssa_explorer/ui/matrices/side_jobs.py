@@ -19,7 +19,7 @@ def start(job: Job) -> None:
         watcher.send(job)
     except ExplorerError as error:
         job.state, job.error = State.FAILED, str(error)
-        watcher.errands[job.key] = job
+        watcher.side_jobs[job.key] = job
     else:  # what is quick then shows in this very run of the page, with no flash of a progress bar
         watcher.pool.wait(0.2)
 
@@ -36,7 +36,7 @@ def _take_catalogue(*_: object) -> None:
 
 
 def find(key: str) -> Job | None:
-    return session.watcher().errands.get(key)
+    return session.watcher().side_jobs.get(key)
 
 
 @st.fragment(run_every=0.4)
