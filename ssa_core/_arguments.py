@@ -59,7 +59,7 @@ def linear_system(A: Any, b: ArrayLike, sketch: Any = None, **named: Any) -> tup
 def block_system(A: Any, b: ArrayLike, sketch: Any) -> tuple[Operator, Array]:
     """As `linear_system`, but two or more columns are allowed, and come back as rows."""
     B = _with_dtype(b, "b")
-    if len(B.shape) != 2 or 1 in B.shape[1:] or not B.shape[1]:
+    if len(B.shape) != 2 or B.shape[1] < 2:
         return linear_system(A, B, sketch)
     B = B.toarray() if sp.issparse(B) else B
     A = declared(A, "A", B)
@@ -91,7 +91,8 @@ def declared(A: Any, name: str, b: Any) -> Any:
         raise ValueError(f"b must be a vector, since its length is the size of {name}.")
     shape = getattr(A, "shape", (b.shape[0], b.shape[0]))
     # SuperLU refuses a vector of a wider type than its factors.
-    for dtype in (complex, float, np.float32)[b.dtype.kind != "c" :]:
+    widest_first = (complex, float, np.float32) if b.dtype.kind == "c" else (float, np.float32)
+    for dtype in widest_first:
         try:
             y = _one_array(function(np.ones(shape[0], dtype)), name)
         except TypeError as error:
@@ -118,10 +119,8 @@ def operator(A: Any, name: str, dtype: np.dtype) -> Operator:
     if isinstance(A, np.ndarray):
         matrix = np.asarray(A, dtype)
         _require_finite(matrix, name)
-    else:
-        apply = _matrix_free(A, name, dtype)
-        return Operator(A.shape[0], dtype, apply, may_round=_is_single(A))
-    return Operator(A.shape[0], dtype, matrix.__matmul__)
+        return Operator(A.shape[0], dtype, matrix.__matmul__)
+    return Operator(A.shape[0], dtype, _matrix_free(A, name, dtype), may_round=_is_single(A))
 
 
 def vector(x: Any, name: str, A: Operator) -> Array:
@@ -175,6 +174,15 @@ def at_least(value: Any, name: str, minimum: float) -> float:
 def tolerance(rtol: Any, atol: Any, b_norm: float) -> float:
     """The residual norm to reach."""
     return max(at_least(atol, "atol", 0), at_least(rtol, "rtol", 0) * b_norm)
+
+
+def steps_within(max_memory: Any, n: int, fixed_bytes: int, step_bytes: int, least: int) -> float:
+    """How many steps fit into `max_memory` beside what is held in any case."""
+    steps = (at_least(max_memory, "max_memory", 0) - fixed_bytes) / step_bytes
+    if steps < least:
+        needed = fixed_bytes + least * step_bytes
+        raise ValueError(f"max_memory must be at least {needed} bytes for N = {n}.")
+    return steps
 
 
 def one_of(value: Any, name: str, choices: Collection[str]) -> str:

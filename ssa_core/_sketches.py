@@ -19,6 +19,7 @@ from ssa_core._kernels.vectors import Array, signed_sums
 RealMap = Callable[[Array], Array]
 
 _SPARSE_SIGN_ENTRIES = 8
+_FEWEST_ROWS = 250  # short cycles diverge with a sketch in proportion
 
 
 class Sketch:
@@ -164,15 +165,9 @@ def sketch_for(sketch: Any, n: int, m: int, p: int, s: int | None, seed: int) ->
     """Turn the `sketch` and `s` arguments into a sketch that can embed m + p vectors."""
     if isinstance(sketch, str):
         sketch = make_sketch(sketch, n, 2 * (m + p) if s is None else s, seed)
-    elif len(getattr(sketch, "shape", ())) != 2 or not hasattr(sketch, "__matmul__"):
-        raise ValueError(
-            f"sketch must be one of {', '.join(SKETCHES)}, or a matrix with .shape and @."
-        )
-    elif sketch.shape[1] != n:
-        raise ValueError(f"The sketch has {sketch.shape[1]} columns; it needs N = {n}, as A has.")
-    elif s is not None and min(s, n) != min(sketch.shape[0], n):
-        raise ValueError(f"s is {s} but the sketch has {sketch.shape[0]} rows; leave s out.")
-    rows = sketch.shape[0]
+    rows = _checked_rows(sketch, n)
+    if s is not None and min(s, n) != min(rows, n):
+        raise ValueError(f"s is {s} but the sketch has {rows} rows; leave s out.")
     if rows < m + p and rows < n:
         limit = f"m = {m}" if p == 1 else f"m + {p - 1} = {m + p - 1}, for {p} start vectors"
         raise ValueError(
@@ -180,6 +175,31 @@ def sketch_for(sketch: Any, n: int, m: int, p: int, s: int | None, seed: int) ->
             f"Raise s (about {2 * (m + p - 1)} is usual) or lower m."
         )
     return sketch
+
+
+def cycle_and_rows(sketch: Any, n: int, m: int, least: int, rows_a_vector: int) -> tuple[int, int]:
+    """The length, from `least` to m, of a restarted method's cycles, and the rows of its sketch.
+
+    A named sketch is drawn to suit the cycles, and a caller's own one shortens them to suit it.
+    """
+    if isinstance(sketch, str):
+        return m, max(rows_a_vector * (m + 1), _FEWEST_ROWS)
+    rows, needed = _checked_rows(sketch, n), rows_a_vector * (least + 1)
+    if rows >= n:
+        return m, rows
+    if rows < needed:
+        raise ValueError(f"The sketch has {rows} rows; give it at least {needed}, or name a kind.")
+    return min(m, rows // rows_a_vector - 1), rows
+
+
+def _checked_rows(sketch: Any, n: int) -> int:
+    if len(getattr(sketch, "shape", ())) != 2 or not hasattr(sketch, "__matmul__"):
+        raise ValueError(
+            f"sketch must be one of {', '.join(SKETCHES)}, or a matrix with .shape and @."
+        )
+    if sketch.shape[1] != n:
+        raise ValueError(f"The sketch has {sketch.shape[1]} columns; it needs N = {n}, as A has.")
+    return sketch.shape[0]
 
 
 def _random_stream(seed: int, purpose: str) -> RandomState:

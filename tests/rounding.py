@@ -1,5 +1,6 @@
 """Numba and NumPy round differently, and late choices of a rule then differ. Claims need both."""
 
+import contextlib
 import importlib.util
 import os
 
@@ -7,10 +8,18 @@ import pytest
 
 from ssa_core._kernels import switch
 
-_HAS_NUMBA = importlib.util.find_spec("numba") and os.environ.get("SSA_NUMBA") != "0"
+HAS_NUMBA = importlib.util.find_spec("numba") and os.environ.get("SSA_NUMBA") != "0"
 
 
-@pytest.fixture(params=["numpy", "numba"] if _HAS_NUMBA else ["numpy"])
-def either_rounding(request, monkeypatch):
-    monkeypatch.setattr(switch, "_twins", None)  # so that the choice is undone afterwards
-    getattr(switch, f"use_{request.param}")()
+@contextlib.contextmanager
+def computing_with(kernels):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(switch, "_twins", None)  # so that the choice is undone afterwards
+        {"numpy": switch.use_numpy, "numba": switch.use_numba}[kernels]()
+        yield
+
+
+@pytest.fixture(params=["numpy", "numba"] if HAS_NUMBA else ["numpy"])
+def either_rounding(request):
+    with computing_with(request.param):
+        yield

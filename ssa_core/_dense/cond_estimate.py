@@ -1,12 +1,9 @@
 """A running estimate of cond(R) for a growing triangular R, at O(j²) a column."""
 
-import math
-
 import numpy as np
 
-from ssa_core._dense.updated_qr import UpdatedQR, solve_packed
-from ssa_core._kernels.switch import kernel
-from ssa_core._kernels.vectors import Array, inner, norm
+from ssa_core._dense.updated_qr import UpdatedQR
+from ssa_core._kernels.dense import extend_estimate
 
 _REFINE_EVERY = 4
 _BEYOND_MEANING = 1e50
@@ -21,43 +18,16 @@ class CondEstimate:
 
     def __init__(self, qr: UpdatedQR, capacity: int) -> None:
         self._qr = qr
-        self._seen = 0
+        self._columns = 0  # of R that the value has taken in
         self._value = 1.0
         self._images = np.zeros((2, capacity), qr.R.dtype)
 
     def value(self) -> float:
-        while self._seen < self._qr.size and self._value < _BEYOND_MEANING:
-            j = self._seen = self._seen + 1
+        while self._columns < self._qr.size and self._value < _BEYOND_MEANING:
+            self._columns += 1
+            j = self._columns
             R, refine = self._qr.R[:j, :j], j % _REFINE_EVERY == 0
             self._value = max(
                 self._value, extend_estimate(R, self._qr.packed, self._images, refine)
             )
         return self._value
-
-
-@kernel
-def extend_estimate(R: Array, packed: Array, images: Array, refine: bool) -> float:
-    """Let the two images take in the last column of R, and return the product of their norms."""
-    forward, backward = images[:, : len(R)]
-    last_axis = np.zeros(len(R), R.dtype)
-    last_axis[-1] = 1
-    estimate = _extend(forward, R[:, -1]) * _extend(backward, solve_packed(packed, last_axis))
-    if not refine:
-        return estimate
-    x = inner(R.T, forward)
-    forward[:] = R @ (x / norm(x))
-    x = solve_packed(packed, backward, adjoint=True)
-    backward[:] = solve_packed(packed, x / norm(x))
-    return norm(forward) * norm(backward)
-
-
-def _extend(u: Array, column: Array) -> float:
-    """Replace u by the longest α u + β column with |α|² + |β|² = 1, and return its length."""
-    uu, cc = float(np.vdot(u, u).real), float(np.vdot(column, column).real)
-    uc = np.vdot(u, column).item()
-    largest = (uu + cc) / 2 + math.hypot((uu - cc) / 2, abs(uc))
-    alpha, beta = (largest - cc, uc.conjugate()) if uu > cc else (uc, largest - uu)
-    if length := math.hypot(abs(alpha), abs(beta)):
-        u *= alpha / length
-        u += beta / length * column
-    return math.sqrt(largest)

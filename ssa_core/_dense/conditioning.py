@@ -4,18 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import get_lapack_funcs, svdvals
 
-from ssa_core._kernels.switch import kernel
+from ssa_core._kernels.conditioning import eigenvalues_in_batches, eigenvalues_in_cache
 from ssa_core._kernels.vectors import Array
 
 _BLOCK_ROWS = 1024
-_SVD_UP_TO = 32
-_BATCH = 64
 _IN_CACHE = 224  # the order of a Gram matrix that fits a core's own cache
 # Past this size squares would overflow, and the values are noise long before.
 _LARGEST = 1e70
-_LANCZOS_CHECKS = (8, 16, 28, 44, 64, 96)
-# The eigenvalue's error is at most this, and about its square when the eigenvalue is isolated.
-_LANCZOS_RESIDUAL = 1e-8
 
 
 def condition_numbers(V: ArrayLike) -> Array:
@@ -44,8 +39,10 @@ def triangular_factor(V: ArrayLike) -> Array:
         raise ValueError(f"V must be a 2-D array of numbers, not {V.dtype} of shape {V.shape}.")
     n, j = V.shape
     R = np.zeros((j, j), complex if V.dtype.kind == "c" else float, order="F")
+    if j == 0:
+        return R
     tpqrt = get_lapack_funcs("tpqrt", (R,))
-    for start in range(0, n if j else 0, _BLOCK_ROWS):
+    for start in range(0, n, _BLOCK_ROWS):
         rows = np.array(V[start : start + _BLOCK_ROWS], R.dtype, order="F")
         R = tpqrt(0, min(j, 8 if j < 160 else 16), R, rows, overwrite_a=True, overwrite_b=True)[0]
     if not np.isfinite(R).all():
@@ -75,51 +72,7 @@ def _leading_norms(T: Array) -> Array:
     """‖T[:j, :j]‖ for every j. Only the largest eigenvalue is safe to take from a Gram matrix."""
     gram = T.conj().T @ T
     small = eigenvalues_in_cache(gram[:_IN_CACHE, :_IN_CACHE])
-    squares = np.concatenate([small, _in_batches(gram, len(small))])
+    squares = np.concatenate([small, eigenvalues_in_batches(gram, len(small))])
     for index in np.flatnonzero(np.isnan(squares)):
         squares[index] = np.linalg.eigvalsh(gram[: index + 1, : index + 1])[-1]
     return np.sqrt(squares)
-
-
-@kernel
-def eigenvalues_in_cache(gram: Array) -> Array:
-    """The largest eigenvalue of each leading block, or NaN where it was not found."""
-    return np.concatenate(
-        [np.full(min(_SVD_UP_TO, len(gram)), np.nan), _in_batches(gram, _SVD_UP_TO)]
-    )
-
-
-def _in_batches(gram: Array, start: int) -> Array:
-    found = [np.empty(0)]
-    for first in range(start, len(gram), _BATCH):
-        last = min(first + _BATCH, len(gram))
-        found.append(_largest_eigenvalues(gram[:last, :last], np.arange(first, last)))
-    return np.concatenate(found)
-
-
-def _largest_eigenvalues(gram: Array, ends: np.ndarray) -> Array:
-    """Lanczos on many leading blocks at once, one a row. NaN where it has not converged."""
-    found = np.full(len(ends), np.nan)
-    active = np.arange(len(ends))
-    inside = np.arange(len(gram)) <= ends[:, None]
-    q = np.random.default_rng(0).standard_normal(len(gram)).astype(gram.dtype) * inside
-    q /= np.linalg.norm(q, axis=1, keepdims=True)
-    previous, beta = np.zeros_like(q), np.zeros(len(ends))
-    tridiagonal = np.zeros((len(ends), _LANCZOS_CHECKS[-1] + 1, _LANCZOS_CHECKS[-1]))
-    for size in range(1, _LANCZOS_CHECKS[-1] + 1):
-        w = (q @ gram.T) * inside - beta[:, None] * previous
-        alpha = np.vecdot(q, w).real
-        w -= alpha[:, None] * q
-        beta = np.sqrt(np.vecdot(w, w).real)
-        previous, q = q, w / np.where(beta > 0, beta, 1)[:, None]
-        tridiagonal[active, size - 1, size - 1], tridiagonal[active, size, size - 1] = alpha, beta
-        if size in _LANCZOS_CHECKS:
-            values, vectors = np.linalg.eigh(tridiagonal[active, :size, :size])
-            done = beta * np.abs(vectors[:, -1, -1]) <= _LANCZOS_RESIDUAL * values[:, -1]
-            found[active[done]] = values[done, -1]
-            active, inside, q, previous, beta = (
-                array[~done] for array in (active, inside, q, previous, beta)
-            )
-            if not len(active):
-                break
-    return found

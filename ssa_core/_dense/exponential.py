@@ -21,7 +21,8 @@ class Exponential:
     """
 
     def __init__(self, is_phi: bool) -> None:
-        self._chain: Array = np.zeros((int(is_phi),) * 2)
+        # φ₁(G) e₁ is the exponential's for G with one more row and column in front.
+        self._chain: Array = np.zeros((1, 1)) if is_phi else np.zeros((0, 0))
         self._link: complex = 1.0
         self._noise, self._growth = np.zeros(len(_TIMES) - 1), np.zeros(len(_TIMES))
 

@@ -28,7 +28,8 @@ class Quadrature:
         self._f, self._size = f, 1
         self._weights: Array | None = None
         self._unit, self._least = 1.0, math.inf
-        self._noise, self._seen = np.zeros((2, len(x)))
+        self._noise = np.zeros(len(x))
+        self._first_norms = np.zeros(len(x))  # of the shifted solves in the first cycle
 
     def evaluate(self, G: Array, gamma: complex, unwhiten: Callable[[Array], Array]) -> Array:
         """The cycle's share of the answer, and of its change if every other node is left out."""
@@ -45,22 +46,22 @@ class Quadrature:
             extended = np.vstack([G, gamma * np.eye(1, len(G), len(G) - 1)])
             least = min(least, svdvals(extended, check_finite=False)[-1])
         noise = self._noise + EPS * np.abs(weights) * np.linalg.norm(unwhiten(Y), axis=0)
-        self._latest, self._size = np.linalg.norm(Y, axis=0), len(G)
-        seen = self._latest if self._weights is None else self._seen
-        self._next = -gamma * weights * Y[-1], least, noise, seen
+        self._latest_norms, self._size = np.linalg.norm(Y, axis=0), len(G)
+        first_norms = self._latest_norms if self._weights is None else self._first_norms
+        self._next = -gamma * weights * Y[-1], least, noise, first_norms
         return shares
 
     def errors(self, size: float) -> tuple[float, float]:
         """From stopping here and from rounding."""
-        weights, least, noise, seen = self._next
+        weights, least, noise, first_norms = self._next
         # ‖(A + σ I)⁻¹‖, which a rounding error, spread over the basis, meets only in part.
-        worst = np.maximum(1 / (self._shifts + least), np.maximum(seen, self._latest))
-        usual = np.maximum(worst / math.sqrt(self._size), seen)
+        worst = np.maximum(1 / (self._shifts + least), np.maximum(first_norms, self._latest_norms))
+        usual = np.maximum(worst / math.sqrt(self._size), first_norms)
         return float(np.abs(weights) @ worst), float(noise @ usual)
 
     def restart(self, blur: float) -> None:
         """Go on from the last evaluation, with a next vector that has this relative error."""
-        self._weights, self._least, noise, self._seen = self._next
+        self._weights, self._least, noise, self._first_norms = self._next
         self._noise = noise + blur * np.abs(self._weights)
 
     def _first_cycle(self, G: Array, Y: Array) -> tuple[Array, Array]:

@@ -1,1 +1,1 @@
-"""All work on vectors of length N."""
+"""The inner loops in NumPy. Each file has a namesake in `compiled` that holds their twins."""

@@ -10,16 +10,18 @@ from typing import Any, TypeVar, cast
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_twins: dict[str, Callable[..., Any]] | None = None
+_Twins = dict[Callable[..., Any], Callable[..., Any]]
+
+_twins: _Twins | None = None  # by kernel; empty for NumPy, and None until that is decided
 
 
 def kernel(plain: _Function) -> _Function:
-    """Marks a function that has a twin of the same name and meaning in `compiled`."""
-    name = plain.__name__
+    """Marks a function that has a twin in `compiled`. With Numba, a missing one is an error."""
 
     @functools.wraps(plain)
     def either(*arguments: Any) -> Any:
-        return (use_numba() if _twins is None else _twins).get(name, plain)(*arguments)
+        twins = use_numba() if _twins is None else _twins
+        return twins[either](*arguments) if twins else plain(*arguments)
 
     return cast(_Function, either)
 
@@ -29,16 +31,18 @@ def use_numpy() -> None:
     _twins = {}
 
 
-def use_numba() -> dict[str, Callable[..., Any]]:
+def use_numba() -> _Twins:
     """The twins that are now in use, if any. Each is compiled or loaded when it is first called."""
     global _twins
-    _twins = compiled.TWINS if (compiled := _compiled()) else {}
+    compiled = _compiled()
+    _twins = compiled.TWINS if compiled else {}
     return _twins
 
 
 def prepare(may_compile: bool) -> bool:
     """Make every twin ready for every type. False if one is not cached and may not compile."""
-    return compiled.prepare(may_compile) if (compiled := _compiled()) else True
+    compiled = _compiled()
+    return compiled.prepare(may_compile) if compiled else True
 
 
 @functools.cache

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from ssa_core import _arguments
 from ssa_core._kernels.vectors import Array
 from ssa_core._process.methods import MethodName
-from ssa_core._process.options import K, Options
+from ssa_core._process.options import BasisOptions, K
 from ssa_core._process.process import Process
 from ssa_core._stop import Stop
 
@@ -52,7 +52,9 @@ class ArnoldiProcess:
         recurrence: bool = False,
         basis_dtype: DTypeLike | None = None,
     ) -> None:
-        options = Options.checked(method, k, sketch, s, seed, max_cond, recurrence, basis_dtype)
+        options = BasisOptions.checked(
+            method, k, sketch, s, seed, max_cond, recurrence, basis_dtype
+        )
         self._process = Process(*_arguments.block_system(A, b, sketch), m, options)
         self.note = self._process.note
 
@@ -121,7 +123,7 @@ def arnoldi(
     basis_dtype: np.float32 stores V in single precision, as complex64 for a complex problem.
         That halves its memory. H is still double, but A V = V H holds only to about 1e-7.
     """
-    options = Options.checked(method, k, sketch, s, seed, max_cond, recurrence, basis_dtype)
+    options = BasisOptions.checked(method, k, sketch, s, seed, max_cond, recurrence, basis_dtype)
     process = Process(*_arguments.block_system(A, b, sketch), m, options)
     while not process.stop:
         process.step()

@@ -27,10 +27,13 @@ def breakdown(new: Projected, F: Factorisation) -> Stop | None:
         return Stop.INVARIANT_SUBSPACE
     if new.Sw is None or not F.qr:
         return None
-    z, _, rho = new.split = F.qr.split(new.Sw)
+    new.split = F.qr.split(new.Sw)
+    z, _, rho = new.split
     has_dropped = F.size and rho <= _SUDDEN_DROP * abs(F.qr.R[-1, -1]) * new.length
-    if (is_whole_space or has_dropped) and (stop := _examine_drop(new, F, F.qr.solve(z), rho)):
-        return stop
+    if is_whole_space or has_dropped:
+        stop = _examine_drop(new, F, F.qr.solve(z), rho)
+        if stop:
+            return stop
     return Stop.SKETCH_LOST_VECTOR if new.sketched <= _LOST * new.remaining else None
 
 

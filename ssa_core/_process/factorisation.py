@@ -8,7 +8,8 @@ from scipy.linalg import solve_triangular
 
 from ssa_core._arguments import Operator
 from ssa_core._dense.cond_estimate import CondEstimate
-from ssa_core._dense.updated_qr import Split, UpdatedQR
+from ssa_core._dense.updated_qr import UpdatedQR
+from ssa_core._kernels.dense import Split
 from ssa_core._kernels.vectors import Array, Indices, norm, read_only
 from ssa_core._process.precision import Precision
 from ssa_core._process.work import Work
@@ -40,9 +41,15 @@ class Factorisation:
     """
 
     def __init__(
-        self, A: Operator, m: int, p: int, s: int | None, precision: Precision, work: Work,
+        self,
+        A: Operator,
+        m: int,
+        p: int,
+        s: int | None,
+        precision: Precision,
+        work: Work,
         storage: Array | None = None,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self.n, self.m, self.p, self.s = A.n, m, p, s
         self.dtype, self.precision = A.dtype, precision
         self.is_rounded = precision is Precision.SINGLE  # so A V = V H holds only roughly
@@ -111,7 +118,7 @@ class Factorisation:
         self._work.divide(new.w, new.divisor, self.rows[j])
         if self.qr and self.is_rounded:  # SV must be the sketch of what is stored
             self.sketched_rows[j] = self._work.sketch(self.rows[j].astype(self.dtype))
-            self.qr.append(*self.qr.split(self.sketched_rows[j]), 1.0)
+            self.qr.append(*self.qr.split(self.sketched_rows[j]))
         elif self.qr:
             assert new.Sw is not None and new.split
             self.qr.append(*new.split, new.divisor)
@@ -126,7 +133,8 @@ class Factorisation:
             column += new.inside
         if new.image is not None and self.is_rounded:
             self._images[min(self.steps, 0)] = new.image
-        self.updates += [len(new.I)] * (self.steps >= 0)
+        if self.steps >= 0:
+            self.updates.append(len(new.I))
         self.steps += 1
 
     def resume(self, kept: Array) -> Stop | None:

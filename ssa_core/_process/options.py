@@ -18,7 +18,7 @@ DEFAULT_BUDGET = 1e12
 
 
 @dataclass(frozen=True)
-class Options:
+class BasisOptions:
     """The keywords of `arnoldi`. A k of None stands for "auto"."""
 
     method: Method
@@ -42,9 +42,11 @@ class Options:
         max_cond: float = math.inf,
         recurrence: bool = False,
         basis_dtype: Any = None,
-    ) -> "Options":
+    ) -> "BasisOptions":
         is_automatic = isinstance(k, str) and k == "auto"
-        found = method_for(("lookahead" if is_automatic else "pinv") if method is None else method)
+        if method is None:
+            method = "lookahead" if is_automatic else "pinv"
+        found = method_for(method)
         if is_automatic and found.uses_k and not found.supports_auto:
             name = getattr(method, "__name__", method)
             raise ValueError(
@@ -57,12 +59,13 @@ class Options:
         return cls(found, count, sketch, s, seed, max_cond, recurrence, Precision.of(basis_dtype))
 
     def projector(self, work: Work, size: int) -> Projector:
-        if rule := self.method.rule:
+        if self.method.rule:
             budget = self.max_cond if self.max_cond < math.inf else DEFAULT_BUDGET
-            if is_rounded := self.precision is Precision.SINGLE:
+            recurrence = self.recurrence
+            if self.precision is Precision.SINGLE:
                 budget = min(budget, self.precision.scale(DEFAULT_BUDGET))
-            # A rounded vector is sketched again in any case.
-            return Selecting(work, rule, self.k, budget, self.recurrence or is_rounded, size)
+                recurrence = True  # a rounded vector is sketched again in any case
+            return Selecting(work, self.method.rule, self.k, budget, recurrence, size)
         if self.method.uses_k:
             return GramSchmidt(work, self.k, passes=1)
         return GramSchmidt(work, None, passes=2)

@@ -10,7 +10,7 @@ from ssa_core._arguments import Operator
 from ssa_core._kernels.vectors import Array
 from ssa_core._process.breakdown import breakdown
 from ssa_core._process.factorisation import Factorisation, Projected
-from ssa_core._process.options import Options
+from ssa_core._process.options import BasisOptions
 from ssa_core._process.projectors import Projector
 from ssa_core._process.work import Work
 from ssa_core._sketches import sketch_for, sketching
@@ -29,7 +29,7 @@ class Process:
         A: Operator,
         b: Array,
         m: int,
-        options: Options,
+        options: BasisOptions,
         wrap: Callable[[Work], Work] = lambda work: work,
         kept: Array | None = None,
     ) -> None:
@@ -50,6 +50,11 @@ class Process:
         self.stop = self._open(starts, options.opening(self._work, p))
         if kept is not None and not self.stop:
             self.stop = self.F.resume(kept)
+
+    @property
+    def stop_with_sketch(self) -> Stop | None:
+        """`stop`, for a user of the sketch. `truncated` itself goes on when that has failed."""
+        return Stop.SKETCH_LOST_VECTOR if self.F.has_lost_sketch else self.stop
 
     @np.errstate(all="ignore")  # an overflow ends the process with Stop.NOT_FINITE
     def step(self) -> bool:

@@ -5,14 +5,15 @@ from typing import Protocol
 
 import numpy as np
 
-from ssa_core._kernels.switch import kernel
-from ssa_core._kernels.vectors import Array, Indices, norm
+from ssa_core._kernels.dense import recur
+from ssa_core._kernels.vectors import Array, norm
 from ssa_core._process.factorisation import Factorisation, Projected
 from ssa_core._process.work import Work
 from ssa_core._rules.selection import Choice, Rule, Selection
 
 # A bound on the error of a column of SV, in units of the error of sketching it afresh.
 _MOST_DRIFT = 16
+_LEAST_AUTOMATIC_K = 2
 
 
 class Projector(Protocol):
@@ -27,14 +28,15 @@ class GramSchmidt:
 
     def project(self, w: Array, F: Factorisation) -> Projected:
         work, j = self._work, F.size
-        first = max(j - (self._k or j), 0)
+        first = 0 if self._k is None else max(j - self._k, 0)
         I, total = np.arange(first, j), np.zeros(j - first, w.dtype)
         length = remaining = work.norm(w)
         image = work.sketch(w) if F.qr and F.is_rounded else None
-        for _ in range(self._passes if j else 0):
-            h = work.inner(F.rows[first:j], w)
-            remaining = work.subtract(w, F.rows, I, h)
-            total += h
+        if j:
+            for _ in range(self._passes):
+                h = work.inner(F.rows[first:j], w)
+                remaining = work.subtract(w, F.rows, I, h)
+                total += h
         if not F.qr:
             return Projected(w, I, total, length, remaining, remaining)
         Sw = work.sketch(w)
@@ -51,20 +53,23 @@ class Selecting:
         self, work: Work, rule: Rule, k: int | None, budget: float, recurrence: bool, size: int
     ) -> None:
         self._work, self._rule, self._recurrence = work, rule, recurrence
-        self._k, self._budget = k or 2, None if k else budget
+        self._k = _LEAST_AUTOMATIC_K if k is None else k
+        self._budget = budget if k is None else None
         self._drift = np.ones(size)
 
     def project(self, w: Array, F: Factorisation) -> Projected:
         work, length = self._work, self._work.norm(w)
         image = work.sketch(w)  # sketch,
-        I, h = self._select(image, scale := norm(image), F)  # select,
+        scale = norm(image)
+        I, h = self._select(image, scale, F)  # select,
         remaining = work.subtract(w, F.rows, I, h)  # subtract
         Sw, sketched, drift = recur(image, scale, F.sketched_rows, self._drift, I, h)
         # The paper's recurrence holds while its error is still that of rounding.
         if self._recurrence or drift < _MOST_DRIFT:
             self._drift[F.size] = drift
         else:
-            sketched = norm(Sw := work.sketch(w))
+            Sw = work.sketch(w)
+            sketched = norm(Sw)
         return Projected(w, I, h, length, remaining, sketched, Sw, sketched, image)
 
     def _select(self, Sw: Array, scale: float, F: Factorisation) -> Choice:
@@ -73,13 +78,3 @@ class Selecting:
             return np.empty(0, np.intp), Sw[:0]
         k = min(self._k, F.size)
         return self._rule(Selection(F.qr, Sw / scale, scale, F.H, k, self._budget, F.m))
-
-
-@kernel
-def recur(
-    Sw: Array, length: float, rows: Array, drifts: Array, I: Indices, h: Array
-) -> tuple[Array, float, float]:
-    """Sw − SV[:, I] h, its norm, and a bound on its error from those of the columns."""
-    updated = Sw - h @ rows[I]
-    sketched = norm(updated)
-    return updated, sketched, (length + np.abs(h) @ drifts[I]) / sketched

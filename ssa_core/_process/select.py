@@ -45,7 +45,7 @@ def select(
     rule = found.rule or scaled(sketched_truncated if found.uses_k else every_vector)
     qr = UpdatedQR(len(U), j, dtype)
     for column in U.T:
-        qr.append(*qr.split(column), 1.0)
+        qr.append(*qr.split(column))
     x = (w / lengths[-1]).astype(dtype)
     earlier = None if H is None and j > 1 else history.astype(dtype)
     I, h = rule(Selection(qr, x / norm(x), norm(x), earlier, k))

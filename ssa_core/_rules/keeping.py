@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from ssa_core._kernels.dense import largest
 from ssa_core._kernels.vectors import norm
-from ssa_core._rules.selection import Choice, Selection, largest
+from ssa_core._rules.selection import Choice, Selection
 
 
 class Keeping:

@@ -66,7 +66,8 @@ def checked(function: OwnRule, name: str) -> Rule:
 
     def rule(selection: Selection) -> Choice:
         answer, j = function(Step(selection)), len(selection.R)
-        who = f"With {j} basis vector{'s' * (j > 1)}, the rule {name} returned"
+        vectors = "vector" if j == 1 else "vectors"
+        who = f"With {j} basis {vectors}, the rule {name} returned"
         if not isinstance(answer, tuple | list) or len(answer) != 2:
             raise ValueError(
                 f"{who} {_kind_of(answer)}. It must return (indices, coefficients), "

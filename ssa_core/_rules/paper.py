@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ssa_core._dense.least_squares import greedy_indices
-from ssa_core._rules.selection import Choice, Selection, largest
+from ssa_core._kernels.dense import greedy_indices, largest
+from ssa_core._rules.selection import Choice, Selection
 
 
 def sketched_truncated(step: Selection) -> Choice:

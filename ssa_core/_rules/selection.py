@@ -8,7 +8,6 @@ import numpy as np
 
 from ssa_core._dense.least_squares import least_squares
 from ssa_core._dense.updated_qr import UpdatedQR
-from ssa_core._kernels.switch import kernel
 from ssa_core._kernels.vectors import Array, Indices, inner, norm
 
 Choice = tuple[Indices, Array]
@@ -93,9 +92,3 @@ def _for_w(rule: Callable[[Selection], Choice], step: Selection) -> Choice:
 def every_vector(step: Selection) -> Choice:
     """Randomized Gram–Schmidt (Balabanov and Grigori), which leaves nothing out."""
     return np.arange(len(step.R)), step.c
-
-
-@kernel
-def largest(values: Array, k: int) -> Indices:
-    """The indices of the k entries of largest modulus. Ties go to the earlier index."""
-    return np.argsort(-np.abs(values), kind="stable")[:k]

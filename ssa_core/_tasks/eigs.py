@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from ssa_core import _arguments
 from ssa_core._kernels.vectors import Array
-from ssa_core._sketches import random_vector
+from ssa_core._process.options import BasisOptions
+from ssa_core._sketches import cycle_and_rows, random_vector
 from ssa_core._stop import Stop
 from ssa_core._tasks.krylov_schur import KrylovSchur, Pairs
-from ssa_core._tasks.ritz import Wanted
+from ssa_core._tasks.ritz import WantedValues
 
 _OTHER_VECTORS = 10  # held beside the basis, the kept vectors and the Ritz vectors
 _SMALL = 200  # up to this N the basis is the whole space
@@ -48,7 +49,7 @@ def eigs(
     restart: int | None = None,
     max_memory: float = 2e9,
     k: int | None = None,
-    sketch: str = "countsketch",
+    sketch: Any = "countsketch",
     seed: int = 0,
 ) -> EigsResult:
     """Find `nev` eigenpairs (6), each with a true ‖A x − θ x‖ ≤ max(rtol |θ|, atol).
@@ -64,55 +65,68 @@ def eigs(
     restart: the most vectors in the basis, which SciPy calls ncv.
     max_memory: the bytes that vectors of length N may take. It shortens the cycles.
     k, sketch, seed: how the basis is built; see `arnoldi`. This k (5) is not SciPy's, which is
-        `nev` here, so it is refused without `nev`.
+        `nev` here, so it is refused without `nev`. A sketch of your own limits the basis to a
+        quarter as many vectors as it has rows.
     """
     if nev is None and k is not None:
         raise ValueError(
             f"For {k} eigenvalues, pass nev={k}. Here k is the number of vectors that a step "
             "projects against; to set that, give nev too."
         )
-    nev, k = 6 if nev is None else nev, 5 if k is None else k
+    nev = 6 if nev is None else _arguments.count(nev, "nev")
+    k = 5 if k is None else _arguments.count(k, "k")
     seed = _arguments.count(seed, "seed", 0)
-    A, start = _arguments.linear_system(A, random_vector(_size(A, v0), seed))
+    n = _size(A, v0)
+    if n > nev:  # refuse what cannot fit before any vector is made
+        _basis_size(n, 16 if np.iscomplexobj(A) else 8, nev, restart, max_memory)
+    A, start = _arguments.linear_system(A, random_vector(n, seed), sketch)
     if v0 is not None:
         start = _arguments.vector(v0, "v0", replace(A, dtype=np.dtype(complex)))
         # A real A stays a real problem. The sum holds the same pairs of eigenvectors.
         start = start if A.dtype.kind == "c" else start.real + math.pi * start.imag
     if not start.any():
         raise ValueError("v0 is zero, so it spans no Krylov space; pass a nonzero vector.")
-    wanted = Wanted(A, nev, which)
+    wanted = WantedValues(A, nev, which)
     rtol, atol = _arguments.at_least(rtol, "rtol", 0), _arguments.at_least(atol, "atol", 0)
     maxiter = _arguments.count(maxiter, "maxiter")
-    m = _basis_size(A, wanted.nev, restart, max_memory)
-    run = KrylovSchur(A, wanted, rtol, atol, m, _arguments.count(k, "k"), sketch, seed)
+    m = _basis_size(A.n, A.dtype.itemsize, nev, restart, max_memory)
+    if m == A.n:
+        options = BasisOptions.checked("full", k, sketch, seed=seed)
+    else:
+        m, rows = cycle_and_rows(sketch, A.n, m, least=nev + 3, rows_a_vector=4)
+        options = BasisOptions.checked("pinv", k, sketch, rows, seed)
+    run = KrylovSchur(A, wanted, rtol, atol, m, options)
     stop, pairs = run.iterate(start, maxiter)
     return EigsResult(
-        pairs.values.astype(complex), pairs.rows.T.astype(complex), stop is Stop.CONVERGED, stop,
-        run.products, pairs.residual_norms, _explain(stop, pairs, which),
-    )  # fmt: skip
+        pairs.values.astype(complex),
+        pairs.rows.T.astype(complex),
+        stop is Stop.CONVERGED,
+        stop,
+        run.products,
+        pairs.residual_norms,
+        _explain(stop, pairs, which),
+    )
 
 
 def _size(A: Any, v0: ArrayLike | None) -> int:
     if hasattr(A, "shape") or not callable(A):
-        return max((*np.shape(A), 1)[0], 1)  # a bad shape is refused later
+        shape = np.shape(A)
+        return max(shape[0], 1) if shape else 1  # a bad shape is refused later
     if v0 is None:
         raise ValueError("A is a function without a shape, so pass v0 to give its size.")
     return np.size(v0)
 
 
-def _basis_size(A: _arguments.Operator, nev: int, restart: int | None, max_memory: float) -> int:
-    least = min(nev + 3, A.n)
+def _basis_size(n: int, itemsize: int, nev: int, restart: int | None, max_memory: float) -> int:
+    least = min(nev + 3, n)
     if restart is None:
-        m = A.n if A.n <= _SMALL else max(100, 3 * nev + 20)
+        m = n if n <= _SMALL else max(100, 3 * nev + 20)
     else:
         m = _arguments.count(restart, "restart", least)
     # A step needs a row, and at a restart at most another for what is kept.
-    vector, others = A.n * A.dtype.itemsize, _OTHER_VECTORS + 6 * nev
-    fitting = (_arguments.at_least(max_memory, "max_memory", 0) / vector - others) / 2
-    if fitting < least:
-        needed = math.ceil((2 * least + others) * vector)
-        raise ValueError(f"max_memory must be at least {needed} bytes for N = {A.n}.")
-    return int(min(m, fitting, A.n))
+    vector = n * itemsize
+    others = (_OTHER_VECTORS + 6 * nev) * vector
+    return int(min(m, _arguments.steps_within(max_memory, n, others, 2 * vector, least), n))
 
 
 def _explain(stop: Stop, pairs: Pairs, which: str) -> str:
@@ -122,6 +136,8 @@ def _explain(stop: Stop, pairs: Pairs, which: str) -> str:
             "atol if an eigenvalue is tiny beside the norm of A."
         )
     if stop is Stop.MAX_STEPS:
-        inside = " Values inside the spectrum need an inverse of A − σ I." * (which in ("SM", "SI"))
-        return f"Not every wanted pair has converged. Raise maxiter or restart.{inside}"
+        note = "Not every wanted pair has converged. Raise maxiter or restart."
+        if which in ("SM", "SI"):
+            note += " Values inside the spectrum need an inverse of A − σ I."
+        return note
     return "" if stop is Stop.CONVERGED else stop.message

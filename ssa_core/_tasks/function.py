@@ -17,16 +17,23 @@ from ssa_core._sketches import random_vector
 from ssa_core._tasks.whitened import Whitened
 
 FUNCTIONS = ("exp", "phi1", "invsqrt", "sqrt", "log")
-ENTIRE = FUNCTIONS[:2]  # the others have a cut along the negative real axis
+ENTIRE = ("exp", "phi1")  # the others have a cut along the negative real axis
 COARSE, FINE = 0.1, 0.025  # spacings of the quadrature
 
 
-class Errors(NamedTuple):
+class ErrorEstimate(NamedTuple):
     """Estimates over ‖x‖. More steps lower only the first."""
 
     truncation: float
     rounding: float
     quadrature: float = 0.0
+
+
+class _Probe(NamedTuple):
+    """What a product with a random vector shows of A, and the Krylov space may not."""
+
+    A_norm: float
+    rounding: float  # the product's relative error, in units of ε
 
 
 def checked_function(f: Any, t: Any) -> tuple[str, Any]:
@@ -51,17 +58,21 @@ class Approximation:
         self._doubts, self._lag = [1.0, 1.0], 1.0
         self._anchor: tuple[Any, float] = 0.0, math.inf  # x and its estimate at some restart
 
-    def look(self, F: Factorisation) -> Errors:
+    def look(self, F: Factorisation) -> ErrorEstimate:
         """Without work on long vectors, so ‖x‖ and the errors are those of the sketch."""
         basis = self.basis = Whitened(F)
         self._beta = self._scale * basis.beta if self._scale else basis.beta
-        # A subspace is invariant only up to rounding, which f may magnify outside it.
-        gamma = basis.gamma or (F.size < F.n and EPS * max(norm(basis.G[:, -1]), self._probe[0]))
-        if self._claimed == math.inf and not self._scale and (i := 2 * F.steps // 3):
-            self._evaluate(basis.G[:i, :i], basis.G[i, i - 1])  # a first look to compare with
+        gamma = basis.gamma
+        if not gamma and F.size < F.n:
+            # A subspace is invariant only up to rounding, which f may magnify outside it.
+            gamma = EPS * max(norm(basis.G[:, -1]), self._probe.A_norm)
+        is_first_look = self._claimed == math.inf and not self._scale
+        if is_first_look and F.steps > 1:
+            i = 2 * F.steps // 3
+            self._evaluate(basis.G[:i, :i], basis.G[i, i - 1])  # an earlier one to compare with
         return self._errors(self._evaluate(basis.G, gamma), 1.0, 0.0)
 
-    def form(self) -> tuple[Array, Errors]:
+    def form(self) -> tuple[Array, ErrorEstimate]:
         """The answer as of the last look, with errors from the norms of the long vectors."""
         rows = self.basis.vectors_and_next(self._shares)
         self._formed, self._next = self._earlier + self._beta * rows[:-1], rows[-1]
@@ -95,12 +106,11 @@ class Approximation:
         return self._next
 
     @cached_property
-    def _probe(self) -> tuple[float, float]:
-        """About ‖A‖, which the Krylov space may not show, and a product's error in units of ε."""
+    def _probe(self) -> _Probe:
         x = random_vector(self._A.n, 1).astype(self._A.dtype)
         y = self._A.apply(x)
         error = norm(3 * self._A.apply(x / 3) - y) if self._A.may_round else 0.0
-        return norm(y) / norm(x), max(error / (norm(y) or 1.0) / EPS, 1.0)
+        return _Probe(norm(y) / norm(x), max(error / (norm(y) or 1.0) / EPS, 1.0))
 
     def _evaluate(self, G: Array, gamma: complex) -> float:
         """Returns about ‖x‖.
@@ -118,12 +128,13 @@ class Approximation:
         self._shares, self._claimed = shares, claimed
         return size
 
-    def _errors(self, size: float, next_length: float, change: float) -> Errors:
+    def _errors(self, size: float, next_length: float, change: float) -> ErrorEstimate:
         truncation, rounding = self._small.errors(size / self._beta)
         truncation *= next_length * max(*self._doubts, self._lag)
         rounding = self._beta * rounding + 4 * EPS * size
-        rounding *= self._probe[1] if self._A.may_round else 1
+        if self._A.may_round:
+            rounding *= self._probe.rounding
         parts = self._beta * truncation, rounding, change
         if not (0 < size < math.inf and math.isfinite(sum(parts))):
-            return Errors(math.inf, math.inf)
-        return Errors(*(part / size for part in parts))
+            return ErrorEstimate(math.inf, math.inf)
+        return ErrorEstimate(*(part / size for part in parts))

@@ -11,10 +11,18 @@ from ssa_core import _arguments
 from ssa_core._arguments import Operator
 from ssa_core._kernels.vectors import EPS, Array
 from ssa_core._process.methods import METHODS, MethodName
-from ssa_core._process.options import K, Options
+from ssa_core._process.options import BasisOptions, K
 from ssa_core._process.process import Process
+from ssa_core._sketches import cycle_and_rows
 from ssa_core._stop import Stop
-from ssa_core._tasks.function import COARSE, ENTIRE, FINE, Approximation, Errors, checked_function
+from ssa_core._tasks.function import (
+    COARSE,
+    ENTIRE,
+    FINE,
+    Approximation,
+    ErrorEstimate,
+    checked_function,
+)
 
 # The estimate must beat rtol by this factor, and by more if rtol is loose: a basis that has gained
 # few digits may not have met the worst of A yet.
@@ -53,7 +61,7 @@ def funm(
     max_memory: float = 2e9,
     method: MethodName | None = None,
     k: K = 5,
-    sketch: str = "countsketch",
+    sketch: Any = "countsketch",
     seed: int = 0,
 ) -> FunmResult:
     """Compute x = f(tA)b, until the estimated error is at most `rtol` ‖x‖.
@@ -66,9 +74,10 @@ def funm(
     max_memory: the bytes that vectors of length N may take. It shortens the cycles.
     method, k, sketch, seed: how the basis is built; see `arnoldi`. By default that is "pinv", or
         "full" for N ≤ 500 or rtol < 2e-11. If a sketched basis fails, "full" starts again.
+        A sketch of your own limits a cycle to half as many vectors as it has rows.
     """
     f, t = checked_function(f, t)
-    A, b = _arguments.linear_system(A, b, t=t)
+    A, b = _arguments.linear_system(A, b, sketch, t=t)
     rtol = _arguments.at_least(rtol, "rtol", 0)
     usual = 2000 if f in ENTIRE else 10_000
     maxiter = usual if maxiter is None else _arguments.count(maxiter, "maxiter")
@@ -77,11 +86,15 @@ def funm(
     limit = min(rtol / (10 * EPS), 1e10)
     if method is None and (A.n <= _SMALL or limit < _LEAST_COND):
         method = "full"
-    rows = max(2 * (m + 1), 250)  # short cycles diverge with a sketch in proportion
-    options = Options.checked(method, k, sketch, rows, seed, max(limit, _LEAST_COND))
+    options = BasisOptions.checked(method, k, sketch, seed=seed, max_cond=max(limit, _LEAST_COND))
+    first_m = m
+    if options.method.uses_sketch:
+        first_m, rows = cycle_and_rows(sketch, A.n, m, least=2, rows_a_vector=2)
+        options = replace(options, s=rows)
     if t == 0 or not b.any():
-        return FunmResult(b * (f in ENTIRE), True, Stop.CONVERGED, 0, 0.0, "")
-    first = _Attempt(A, f, t, rtol, COARSE).run(b, m, maxiter, options)
+        x = b if f in ENTIRE else np.zeros_like(b)
+        return FunmResult(x, True, Stop.CONVERGED, 0, 0.0, "")
+    first = _Attempt(A, f, t, rtol, COARSE).run(b, first_m, maxiter, options)
     can_improve = options.method.uses_sketch or f not in ENTIRE
     if first.converged or first.steps == maxiter or not can_improve:
         return first
@@ -95,7 +108,8 @@ def funm(
 def converged_arnoldi(A: Operator, b: Array, f: str, t: Any, m: int) -> FunmResult:
     """Full Arnoldi, taken as far as rounding lets it go, to judge runs of m steps."""
     # Restarts keep it cheap, and within the memory of those runs.
-    options, length = Options.checked("full", 1, "srht"), max(min(m, 60), m // 4, 30)
+    options = BasisOptions.checked("full", 1, "srht")
+    length = min(max(min(m, 60), m // 4, 30), A.n)
     most = max(3 * m // 2, 600) if f in ENTIRE else max(10 * m, 2000)
     return _Attempt(A, f, t, 1e-14, FINE).run(b, length, most, options)
 
@@ -103,10 +117,7 @@ def converged_arnoldi(A: Operator, b: Array, f: str, t: Any, m: int) -> FunmResu
 def _cycle_length(A: Operator, restart: int | None, max_memory: float) -> int:
     m = _LONGEST if restart is None else _arguments.count(restart, "restart")
     vector = A.n * A.dtype.itemsize
-    fitting = _arguments.at_least(max_memory, "max_memory", 0) / vector - _OTHER_VECTORS
-    if fitting < 2:
-        least = (_OTHER_VECTORS + 2) * vector
-        raise ValueError(f"max_memory must be at least {least} bytes for N = {A.n}.")
+    fitting = _arguments.steps_within(max_memory, A.n, _OTHER_VECTORS * vector, vector, least=2)
     return int(min(m, fitting, A.n))
 
 
@@ -121,8 +132,8 @@ class _Attempt:
         self._looked = self._halved = 0, math.inf  # a step, and the estimate there
 
     @np.errstate(all="ignore")  # an overflow makes the estimates infinite
-    def run(self, start: Array, m: int, maxiter: int, options: Options) -> FunmResult:
-        x, errors = np.full_like(start, np.nan), Errors(math.inf, math.inf)
+    def run(self, start: Array, m: int, maxiter: int, options: BasisOptions) -> FunmResult:
+        x, errors = np.full_like(start, np.nan), ErrorEstimate(math.inf, math.inf)
         options = replace(options, storage=np.empty((m + 1, len(start)), start.dtype))
         while True:
             process = Process(self._A, start, min(m, maxiter - self._steps), options)
@@ -135,10 +146,11 @@ class _Attempt:
             start = self._answer.restart()
             start = start if self._A.dtype.kind == "c" else start.real
 
-    def _follow(self, process: Process) -> tuple[Array, Errors] | None:
+    def _follow(self, process: Process) -> tuple[Array, ErrorEstimate] | None:
         """Step until the cycle ends or more steps cannot help. None if its basis broke down."""
         while True:
-            self._steps += process.step()
+            if process.step():
+                self._steps += 1
             if process.stop in (Stop.NOT_FINITE, Stop.SKETCH_LOST_VECTOR):
                 return None
             if not process.stop and self._steps < self._due:
@@ -151,13 +163,13 @@ class _Attempt:
                     return x, errors
             self._plan_look(errors.truncation)
 
-    def _is_settled(self, errors: Errors) -> bool:
+    def _is_settled(self, errors: ErrorEstimate) -> bool:
         if self._passes(errors):
             return True
         lasting = errors.rounding + errors.quadrature  # which more steps do not lower
         return errors.truncation < min(lasting, 1e-3) / 10
 
-    def _passes(self, errors: Errors) -> bool:
+    def _passes(self, errors: ErrorEstimate) -> bool:
         return (
             self._safety * (errors.truncation + errors.rounding) + errors.quadrature <= self._rtol
         )
@@ -173,7 +185,7 @@ class _Attempt:
             ahead = min(ahead, max(0.7 * needed, min(needed, now / 8), now / 30, 2))
         self._looked, self._due = (now, estimate), now + math.ceil(ahead)
 
-    def _verdict(self, errors: Errors, ending: Stop | None, maxiter: int) -> Stop | None:
+    def _verdict(self, errors: ErrorEstimate, ending: Stop | None, maxiter: int) -> Stop | None:
         if self._passes(errors):
             return Stop.CONVERGED
         if errors.truncation < self._halved[1] / 2:
@@ -185,7 +197,7 @@ class _Attempt:
             return Stop.STAGNATED
         return Stop.MAX_STEPS if self._steps == maxiter else None
 
-    def _explain(self, stop: Stop, errors: Errors, has_basis: bool) -> str:
+    def _explain(self, stop: Stop, errors: ErrorEstimate, has_basis: bool) -> str:
         f = self._f
         if not has_basis:
             return stop.message

@@ -10,12 +10,12 @@ from ssa_core._arguments import Operator
 from ssa_core._dense.schur import partial_schur
 from ssa_core._kernels.vectors import EPS, Array, norm
 from ssa_core._process.methods import METHODS
-from ssa_core._process.options import Options
+from ssa_core._process.options import BasisOptions
 from ssa_core._process.process import Process
 from ssa_core._rules.keeping import Keeping
 from ssa_core._sketches import random_vector, sketch_for
 from ssa_core._stop import Stop
-from ssa_core._tasks.ritz import Wanted, residual_norms
+from ssa_core._tasks.ritz import WantedValues, residual_norms
 from ssa_core._tasks.whitened import Whitened
 
 _SPARE = 10  # kept beside the wanted vectors
@@ -36,7 +36,7 @@ class Pairs(NamedTuple):
 class _Ritz:
     """A cycle's end: the Schur vectors to keep, and the wanted pairs among them."""
 
-    def __init__(self, basis: Whitened, T: Array, Z: Array, wanted: Wanted) -> None:
+    def __init__(self, basis: Whitened, T: Array, Z: Array, wanted: WantedValues) -> None:
         self.basis, self.Z = basis, Z
         self.H = np.vstack([T, basis.gamma * Z[-1]])
         values, Y = np.linalg.eig(T)
@@ -47,15 +47,20 @@ class _Ritz:
 
 class KrylovSchur:
     def __init__(
-        self, A: Operator, wanted: Wanted, rtol: float, atol: float, m: int, k: int, sketch: str,
-        seed: int,
-    ) -> None:  # fmt: skip
+        self,
+        A: Operator,
+        wanted: WantedValues,
+        rtol: float,
+        atol: float,
+        m: int,
+        options: BasisOptions,
+    ) -> None:
         self._A, self._wanted, self._rtol, self._atol, self._m = A, wanted, rtol, atol, m
         self._keep = max(wanted.nev, min(wanted.nev + max(_SPARE, wanted.nev // 2), m // 2))
-        options = Options.checked("full" if m == A.n else "pinv", k, sketch, seed=seed)
-        S = sketch_for(sketch, A.n, m, self._keep + 2, max(4 * (m + 1), 250), seed)
-        storage = np.empty((m + self._keep + 2, A.n), A.dtype)
-        self._options = replace(options, sketch=S, storage=storage)
+        if options.method.uses_sketch:  # drawn once, since the kept vectors are orthonormal in it
+            S = sketch_for(options.sketch, A.n, m, self._keep + 2, options.s, options.seed)
+            options = replace(options, sketch=S)
+        self._options = replace(options, storage=np.empty((m + self._keep + 2, A.n), A.dtype))
         self._limit = min(max(rtol * 1e12, _TIGHTEST), _LOOSEST)
         self._steps = self.products = 0
         self._due = self._keep + _FIRST_CYCLE  # steps until the next look, if no cycle ends first
@@ -88,8 +93,7 @@ class KrylovSchur:
                     # The error of A V = V H is too large, and every restart would keep it.
                     if not self._turn_plain():
                         return Stop.STAGNATED, pairs
-                    mixed = pairs.rows.sum(axis=0)
-                    rows, H = mixed if self._A.dtype.kind == "c" else self._real(pairs), None
+                    rows, H = self._mixture(pairs), None
                     continue
                 self._threshold = shortfall / true / 2
             self._plan(ritz, shortfall / self._threshold)
@@ -98,7 +102,8 @@ class KrylovSchur:
                 rows[-1] = random_vector(self._A.n, self._options.seed + self._steps)
 
     def _cycle(self, rows: Array, H: Array | None, steps_left: int) -> tuple[_Ritz | None, Stop]:
-        kept, options = 0 if H is None else H.shape[1], self._options
+        kept = 0 if H is None else H.shape[1]
+        options = self._options
         rule = Keeping(kept, self._limit)
         if options.method.selects:
             options = replace(options, method=replace(options.method, rule=rule))
@@ -108,7 +113,8 @@ class KrylovSchur:
         F, enough = process.F, max(kept, keep) + _SHORTEST_CYCLE
         while not (process.stop or (rule.is_spent and F.steps >= enough)):
             process.step()
-            self._steps, self.products = self._steps + 1, self.products + 1
+            self._steps += 1
+            self.products += 1
         if process.stop in (Stop.NOT_FINITE, Stop.SKETCH_LOST_VECTOR):
             return None, process.stop
         basis = Whitened(F)
@@ -169,7 +175,8 @@ class KrylovSchur:
         self._threshold, self._due, self._exact = 1.0, self._m, None
         return was_sketched
 
-    @staticmethod
-    def _real(pairs: Pairs) -> Array:
-        """A real vector with a share of every Ritz vector."""
+    def _mixture(self, pairs: Pairs) -> Array:
+        """A vector with a share of every Ritz vector, and real if A is."""
+        if self._A.dtype.kind == "c":
+            return pairs.rows.sum(axis=0)
         return pairs.rows.real.sum(axis=0) + pairs.rows.imag[pairs.values.imag > 0].sum(axis=0)

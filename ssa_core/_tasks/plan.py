@@ -9,7 +9,7 @@ from ssa_core import _arguments
 from ssa_core._arguments import Operator
 from ssa_core._kernels.vectors import Array
 from ssa_core._process.methods import METHODS, MethodName
-from ssa_core._process.options import K, Options
+from ssa_core._process.options import BasisOptions, K
 from ssa_core._process.precision import Precision
 from ssa_core._process.process import Process
 from ssa_core._sketches import SKETCHES
@@ -46,7 +46,7 @@ class Plan:
         seed: int = 0,
         basis_dtype: DTypeLike | None = None,
     ) -> None:
-        options = Options.checked(method, k, sketch, basis_dtype=basis_dtype)
+        options = BasisOptions.checked(method, k, sketch, basis_dtype=basis_dtype)
         self._precision = options.precision
         self._method, self._k = options.method, options.k
         self._sketch = _arguments.one_of(sketch, "sketch", SKETCHES)
@@ -66,12 +66,7 @@ class Plan:
         growth = 0 if self.is_plain else sketch_bytes(A.n, 2) - sketch_bytes(A.n, 0)
         step_bytes = A.n * self._precision.stored(A.dtype).itemsize + growth
         fixed = _OTHER_VECTORS * vector_bytes + growth
-        affordable = (_arguments.at_least(max_memory, "max_memory", 0) - fixed) / step_bytes
-        if affordable < 2:
-            needed = fixed + 2 * step_bytes
-            raise ValueError(
-                f"max_memory is too small for N = {A.n}; raise it to {needed} or more."
-            )
+        affordable = _arguments.steps_within(max_memory, A.n, fixed, step_bytes, least=2)
         self._length = self._longest = int(min(length, affordable, A.n))
         if restart is None and not self.is_plain:
             self._length = min(self._longest, int(share * _balanced_length(A)))
@@ -96,10 +91,17 @@ class Plan:
         # A shorter cycle can afford more rows a step, and so loses less to distortion.
         s = min(3 * self._length, 2 * self._longest) + 2
         limit = self._precision.scale(RESTART_COND)
-        options = Options(
-            self._method, self._k, self._sketch, s, self._seed, limit, False, self._precision,
+        options = BasisOptions(
+            self._method,
+            self._k,
+            self._sketch,
+            s,
+            self._seed,
+            limit,
+            False,
+            self._precision,
             self._storage,
-        )  # fmt: skip
+        )
         return Process(A, r, m, options)
 
     def become_flexible(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ssa_core._arguments import Operator
 from ssa_core._stop import Stop
-from ssa_core._tasks.cycle import Cycle, ResidualCheck, cycle_of
+from ssa_core._tasks.cycle import Cycle, ResidualCheck
 from ssa_core._tasks.iterate import Iterate
 from ssa_core._tasks.plan import MISLED, WEAK, Plan
 from ssa_core._tasks.preconditioning import Preconditioning
@@ -92,7 +92,7 @@ class Restarts:
             self.stop = Stop.STAGNATED
 
     def _improve(self, iterate: Iterate, right: Preconditioning, steps_left: int) -> Cycle:
-        cycle = cycle_of(self._plan.process(right.operator, iterate.best.r, steps_left))
+        cycle = Cycle(self._plan.process(right.operator, iterate.best.r, steps_left))
         floor = cycle.F.precision.scale(_CYCLE_ACCURACY) * iterate.best.norm
         check = ResidualCheck(iterate.target)
         while True:

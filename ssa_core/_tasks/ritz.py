@@ -13,7 +13,7 @@ _PARTS: dict[str, Callable[[Array], Array]] = {"M": np.abs, "R": np.real, "I": n
 WHICH = tuple(end + part for part in _PARTS for end in "LS")
 
 
-class Wanted:
+class WantedValues:
     """The `nev` values that come first by `which`. A real matrix keeps conjugates together."""
 
     def __init__(self, A: Operator, nev: Any, which: Any) -> None:
@@ -37,7 +37,7 @@ class Wanted:
         """The places of the best `count` or `nev` values, and of the last one's conjugate."""
         order, count = self.order(values), count or self.nev
         splits_pair = self._is_real and np.count_nonzero(values[order[:count]].imag) % 2
-        return order[: count + splits_pair]
+        return order[: count + 1] if splits_pair else order[:count]
 
 
 def residual_norms(A: Operator, values: Array, X: Array) -> tuple[Array, int]:
@@ -46,12 +46,15 @@ def residual_norms(A: Operator, values: Array, X: Array) -> tuple[Array, int]:
     for i, (value, x) in enumerate(zip(values, X, strict=True)):
         if A.dtype.kind == "c":
             image = A.apply(x)
+            products += 1
         elif value.imag < 0:  # the conjugate of the pair before it
             norms[i] = norms[i - 1]
             continue
+        elif value.imag:
+            image = A.apply(x.real.copy()) + 1j * A.apply(x.imag.copy())
+            products += 2
         else:
             image = A.apply(x.real.copy())
-            if value.imag:
-                image, products = image + 1j * A.apply(x.imag.copy()), products + 1
-        norms[i], products = norm(image - value * x) / (norm(x) or np.nan), products + 1
+            products += 1
+        norms[i] = norm(image - value * x) / (norm(x) or np.nan)
     return norms, products

@@ -1,6 +1,7 @@
 """Sketched GMRES (Nakatsukasa and Tropp) on a sketch-and-select basis: a single cycle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import truediv
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,14 @@ from ssa_core import _arguments
 from ssa_core._arguments import Operator
 from ssa_core._kernels.vectors import Array, norm
 from ssa_core._process.methods import MethodName
-from ssa_core._process.options import K, Options
+from ssa_core._process.options import BasisOptions, K
 from ssa_core._process.process import Process
 from ssa_core._stop import Stop
-from ssa_core._tasks.block import BlockCycle
-from ssa_core._tasks.cycle import ResidualCheck, cycle_of
+from ssa_core._tasks.cycle import Cycle, ResidualCheck
+
+_SINGLE_LIMIT = (
+    "One cycle in single precision gains about seven digits at most; solve gets further."
+)
 
 
 @dataclass(frozen=True)
@@ -60,51 +64,37 @@ def sgmres(
     """
     A, b = _arguments.block_system(A, b, sketch)
     rtol = _arguments.at_least(rtol, "rtol", 0)
-    options = Options.checked(method, k, sketch, s, seed, max_cond, recurrence, basis_dtype)
+    options = BasisOptions.checked(method, k, sketch, s, seed, max_cond, recurrence, basis_dtype)
+    result = _for_each_row(A, np.atleast_2d(b), m, options, rtol)
     if b.ndim == 2:
-        return _block(A, b, m, options, rtol)
-    if not b.any():
-        return SgmresResult(b, True, Stop.CONVERGED, 0, 0.0, np.empty(0), "")
-    process = Process(A, b, m, options)
-    cycle, check = cycle_of(process), ResidualCheck(rtol * norm(b))
-    estimates = []
-    while True:
-        if cycle.step():
-            estimates.append(cycle.estimate)
-        if cycle.stop or check.is_due(cycle.estimate):
-            x = cycle.correction()
-            residual = norm(b - A.apply(x))
-            converged = check.passes(cycle.estimate, residual)
-            if stop := Stop.CONVERGED if converged else cycle.stop:
-                history = np.array(estimates)
-                return SgmresResult(
-                    x, converged, stop, cycle.steps, residual, history, _note(process, converged)
-                )
+        return result
+    return replace(
+        result,
+        x=result.x[:, 0],
+        residual_norm=float(result.residual_norm[0]),
+        residual_estimates=result.residual_estimates[:, 0],
+    )
 
 
-def _note(process: Process, converged: bool) -> str:
-    limit = " One cycle in single precision gains about seven digits at most; solve gets further."
-    return (process.note + limit * (process.F.is_rounded and not converged)).strip()
-
-
-def _block(A: Operator, B: Array, m: int, options: Options, rtol: float) -> SgmresResult:
-    """B has a right-hand side in each row."""
+def _for_each_row(
+    A: Operator, B: Array, m: int, options: BasisOptions, rtol: float
+) -> SgmresResult:
     if not B.any():
         zeros = np.zeros(len(B))
         return SgmresResult(B.T, True, Stop.CONVERGED, 0, zeros, np.empty((0, len(B))), "")
-    process = Process(A, B, m, options)
-    cycle, check = BlockCycle(process), ResidualCheck(rtol)
-    lengths, estimates = np.array([norm(b) or 1.0 for b in B]), []
-    while True:
-        if cycle.step():
-            estimates.append(cycle.estimates)
-        worst = max(cycle.estimates / lengths)
+    cycle, check = Cycle(Process(A, B, m, options)), ResidualCheck(rtol)
+    lengths = [norm(b) or 1.0 for b in B]
+    stop = None
+    while not stop:
+        cycle.step()
+        worst = max(map(truediv, cycle.history[-1], lengths))
         if cycle.stop or check.is_due(worst):
-            X = cycle.solutions()
+            X = cycle.corrections()
             residuals = np.array([norm(b - A.apply(x)) for b, x in zip(B, X, strict=True)])
-            converged = check.passes(worst, np.max(residuals / lengths))
-            if stop := Stop.CONVERGED if converged else cycle.stop:
-                history = np.reshape(estimates, (-1, len(B)))
-                return SgmresResult(
-                    X.T, converged, stop, cycle.steps, residuals, history, _note(process, converged)
-                )
+            converged = check.passes(worst, float(np.max(residuals / lengths)))
+            stop = Stop.CONVERGED if converged else cycle.stop
+    note = cycle.process.note
+    if cycle.F.is_rounded and not converged:
+        note = f"{note} {_SINGLE_LIMIT}".strip()
+    estimates = np.array(cycle.history)[1:]
+    return SgmresResult(X.T, converged, stop, cycle.steps, residuals, estimates, note)

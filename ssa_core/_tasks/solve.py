@@ -92,9 +92,15 @@ def solve(
         run.run_cycle(maxiter - len(estimates))
     stop = run.stop or (Stop.STAGNATED if len(estimates) < maxiter else Stop.MAX_STEPS)
     return SolveResult(
-        iterate.best.x, stop is Stop.CONVERGED, stop, len(estimates), iterate.best.norm,
-        np.array(estimates), np.array(run.norms), np.array(run.steps),
-    )  # fmt: skip
+        iterate.best.x,
+        stop is Stop.CONVERGED,
+        stop,
+        len(estimates),
+        iterate.best.norm,
+        np.array(estimates),
+        np.array(run.norms),
+        np.array(run.steps),
+    )
 
 
 def _is_creeping(run: Restarts) -> bool:

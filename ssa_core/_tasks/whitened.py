@@ -15,12 +15,14 @@ class Whitened:
 
     def __init__(self, F: Factorisation) -> None:
         j, H = F.steps, F.H
-        self._rows, self._R = F.rows, np.array(F.qr.R, order="F") if F.qr else None
-        self.beta, self.size = F.beta, F.size
-        if (R := self._R) is not None:
+        self._rows, self.beta, self.size = F.rows, F.beta, F.size
+        self._R: Array | None = None
+        if F.qr:
+            R = self._R = np.array(F.qr.R, order="F")
             H = solve_triangular(R[:j, :j], (R @ H).T, trans="T", check_finite=False).T
             self.beta *= R[0, 0].real
-        self.G, self.gamma = H[:j], H[j, -1].real.item() if F.size > j else 0.0
+        self.G = H[:j]
+        self.gamma = H[j, -1].real.item() if F.size > j else 0.0
 
     def coefficients(self, Y: Array) -> Array:
         """The C with V C = U Y, where Y may leave out the last vectors."""

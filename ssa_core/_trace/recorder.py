@@ -13,7 +13,7 @@ from ssa_core._kernels.vectors import Array
 from ssa_core._stop import Stop
 from ssa_core._trace.results import Progress, Trace
 from ssa_core._trace.stopwatch import PHASES, clock
-from ssa_core._trace.tasks import Task
+from ssa_core._trace.tasks import TracedTask
 
 
 class _LatestSketch:
@@ -44,12 +44,13 @@ class Recorder:
     def steps(self) -> int:
         return len(self._seconds)
 
-    def follow(self, task: Task, seconds: Mapping[str, float], max_cond: float) -> Stop:
+    def follow(self, task: TracedTask, seconds: Mapping[str, float], max_cond: float) -> Stop:
         process, progress, F = task.process, self.progress, task.process.F
         earlier = self._seconds[-1] if self._seconds else [0.0] * len(PHASES)
 
         def record(cond: float, estimate: float) -> None:
-            self._latest.qr, self._latest.size = F.qr, 0 if F.has_lost_sketch else F.steps
+            self._latest.qr = F.qr
+            self._latest.size = 0 if F.has_lost_sketch else F.steps
             progress.cond_estimate.append(cond)
             progress.new_share_estimate.append(F.share_estimate(F.steps - 1))
             progress.residual_estimate.append(estimate)

@@ -25,6 +25,8 @@ class Trace:
         hold one diagonal block for each cycle.
     ritz_values: with task="eigs", the j Ritz values of each step j that was evaluated, the most
         wanted first. They come from the sketch, so H and R do not give them.
+    reference_error: with task="funm", the estimated relative error of the reference if that could
+        not be confirmed to 1e-10, and otherwise 0. Errors below it mean nothing.
 
     For the tasks "funm" and "eigs", `residual` and its estimate are as `trace` describes.
     """
@@ -42,6 +44,7 @@ class Trace:
     stop: Stop
     note: str
     ritz_values: dict[int, Array] = field(default_factory=dict)
+    reference_error: float = 0.0
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({"ritz_values": {}} | state)  # the first release's pickles have none
@@ -60,7 +63,8 @@ class Trace:
 
     def singular_values(self, j: int) -> Array:
         """The singular values of the basis at step j, largest first."""
-        if (j := _arguments.count(j, "j", 0)) not in range(1, self.steps + 1):
+        j = _arguments.count(j, "j", 0)
+        if not 1 <= j <= self.steps:
             raise ValueError(f"j must be a step from 1 to {self.steps}, not {j}.")
         first = int(self.restarts[self.restarts < j].max(initial=0))
         return svdvals(self.R[first:j, first:j])

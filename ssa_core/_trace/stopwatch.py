@@ -9,13 +9,19 @@ from typing import Any
 
 from ssa_core._arguments import Operator
 from ssa_core._kernels.vectors import Array
-from ssa_core._process.options import Options
+from ssa_core._process.options import BasisOptions
 from ssa_core._process.process import Process
 from ssa_core._process.work import Work
 
 PHASES = ("product", "sketch", "selection", "update")
-_PHASE_OF = {"multiply": "product", "sketch": "sketch"}
-_PHASE_OF |= dict.fromkeys(("norm", "inner", "subtract", "divide"), "update")
+_PHASE_OF = {
+    "multiply": "product",
+    "sketch": "sketch",
+    "norm": "update",
+    "inner": "update",
+    "subtract": "update",
+    "divide": "update",
+}
 
 # A thread's own time leaves out what shares its core, but on Windows it ticks only every 16 ms.
 clock = time.perf_counter if sys.platform == "win32" else time.thread_time
@@ -24,7 +30,7 @@ clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 class TimedProcess(Process):
     """Adds to `seconds` by phase. The work on the small matrices of a sketch is "selection"."""
 
-    def __init__(self, A: Operator, b: Array, m: int, options: Options) -> None:
+    def __init__(self, A: Operator, b: Array, m: int, options: BasisOptions) -> None:
         self.seconds = dict.fromkeys(PHASES, 0.0)
         self._rest = "selection" if options.method.uses_sketch else "update"
         super().__init__(A, b, m, options, self._timed)

@@ -9,17 +9,17 @@ from ssa_core._arguments import Operator
 from ssa_core._kernels.vectors import Array, norm
 from ssa_core._process.process import Process
 from ssa_core._stop import Stop
-from ssa_core._tasks.cycle import ResidualCheck, cycle_of
+from ssa_core._tasks.cycle import Cycle, ResidualCheck
 from ssa_core._tasks.function import FINE, Approximation, checked_function
 from ssa_core._tasks.funm import converged_arnoldi
-from ssa_core._tasks.ritz import Wanted, residual_norms
+from ssa_core._tasks.ritz import WantedValues, residual_norms
 from ssa_core._tasks.whitened import Whitened
 from ssa_core._trace.true_residuals import true_residuals
 
 _CONFIRMED = 1e-10
 
 
-class Task(Protocol):
+class TracedTask(Protocol):
     """Follows a process: this step's estimate, and at the end the exact curve."""
 
     process: Process
@@ -40,9 +40,9 @@ class SolveTask:
     """One cycle of sGMRES for the residual r, measured against ‖b‖."""
 
     def __init__(self, A: Operator, process: Process, r: Array, b_norm: float, rtol: float) -> None:
-        self.process, self._cycle = process, cycle_of(process)
+        self.process, self._cycle = process, Cycle(process)
         self._A, self._r, self._b_norm, self._target = A, r, b_norm, rtol * b_norm
-        self._check, self.correction = ResidualCheck(self._target), self._cycle.correction
+        self._check = ResidualCheck(self._target)
         self.steps, self.stop, self.estimate = 0, self._cycle.stop, math.nan
 
     def step(self, is_last: bool) -> bool:
@@ -51,6 +51,9 @@ class SolveTask:
         self.steps, self.stop = cycle.steps, cycle.stop
         self.estimate = cycle.estimate / self._b_norm
         return took_step
+
+    def correction(self) -> Array:
+        return self._cycle.corrections()[0]
 
     def has_converged(self) -> bool:
         estimate = self._cycle.estimate
@@ -68,6 +71,7 @@ class _SampledTask:
 
     process: Process
     note = ""
+    reference_error = 0.0
 
     def __init__(self, rtol: float) -> None:
         self.steps, self.estimate = 0, math.nan
@@ -78,7 +82,7 @@ class _SampledTask:
     def step(self, is_last: bool) -> bool:
         process, F = self.process, self.process.F
         took_step = not F.has_lost_sketch and process.step()
-        self.stop = Stop.SKETCH_LOST_VECTOR if F.has_lost_sketch else process.stop
+        self.stop = process.stop_with_sketch
         if not took_step or F.has_lost_sketch:
             return False
         j = self.steps = F.steps
@@ -111,16 +115,18 @@ class FunctionTask(_SampledTask):
         reference = converged_arnoldi(A, b, f, t, m)
         self._x, error = reference.x, reference.error_estimate
         if not error <= _CONFIRMED:
+            self.reference_error = error
             cause = reference.note if reference.stop is not Stop.MAX_STEPS else ""
+            what = f"errors below about {error:.0e} mean" if error < 0.1 else "the error means"
             self.note = (
-                f"Full Arnoldi's {f}(tA)b could not be confirmed in {reference.steps} steps, so "
-                + (f"errors below about {error:.0e} mean" if error < 0.1 else "the error means")
-                + f" nothing. {cause}"
+                f"Full Arnoldi's {f}(tA)b could not be confirmed in {reference.steps} steps, "
+                f"so {what} nothing. {cause}"
             ).strip()
 
     def _evaluate(self) -> tuple[float, float]:
         estimate = sum(self._answer.look(self.process.F))
-        if not 0 < (size := norm(self._x)) < math.inf:
+        size = norm(self._x)
+        if not 0 < size < math.inf:
             return estimate, math.nan
         error = norm(self._answer.form()[0] - self._x) / size
         return estimate, math.inf if math.isnan(error) else error
@@ -133,7 +139,7 @@ class EigenTask(_SampledTask):
         self, A: Operator, m: int, nev: Any, which: Any, rtol: float, found: dict[int, Array]
     ) -> None:
         super().__init__(rtol)
-        self._A, self._wanted, self._found = A, Wanted(A, nev, which), found
+        self._A, self._wanted, self._found = A, WantedValues(A, nev, which), found
         if self._wanted.nev > m:
             raise ValueError(f"{m} steps give only {m} Ritz values; raise m or lower nev = {nev}.")
 

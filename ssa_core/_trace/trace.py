@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from ssa_core import _arguments
 from ssa_core._kernels.vectors import norm
 from ssa_core._process.methods import MethodName
-from ssa_core._process.options import DEFAULT_BUDGET, K, Options
+from ssa_core._process.options import DEFAULT_BUDGET, BasisOptions, K
 from ssa_core._stop import Stop
 from ssa_core._tasks.cycle import RESTART_COND
 from ssa_core._trace.recorder import Recorder
@@ -59,7 +59,7 @@ def trace(
     callback: called after every step with the estimates so far.
     task: what the basis is for, and so what `residual` holds and `rtol` applies to.
         "funm": the relative error of f(tA)b against converged full Arnoldi's; see `funm`.
-        `note` says so if that reference could not be confirmed.
+        `note` and `reference_error` say if that reference could not be confirmed.
         "eigs": the largest true ‖A x − θ x‖ / (|θ| ‖x‖) of the `nev` Ritz pairs that `which`
         wants; see `eigs`. It is NaN until there are that many.
         Both take neither M nor `restart`. They evaluate the first 32 steps, then ever fewer, and
@@ -75,7 +75,7 @@ def trace(
     s = 2 * (length + 1) if s is None and isinstance(sketch, str) else s
     seed = _arguments.count(seed, "seed", 0)
     spendable = budget if k == "auto" else math.inf
-    options = Options.checked(method, k, sketch, s, seed, spendable, recurrence, basis_dtype)
+    options = BasisOptions.checked(method, k, sketch, s, seed, spendable, recurrence, basis_dtype)
     limit = min(max_cond, options.precision.scale(RESTART_COND)) if restart else max_cond
     rtol = _arguments.at_least(rtol, "rtol", 0)
     recorder = Recorder(A.after(M), callback)
@@ -89,8 +89,10 @@ def trace(
         )
         process = sampled.process = TimedProcess(A, b, m, options)
         stop = recorder.follow(sampled, process.seconds, limit)
-        return recorder.result(stop, f"{process.note} {sampled.note}".strip(), clock() - started)
-    x, r = np.zeros_like(b) if restart else None, b
+        result = recorder.result(stop, f"{process.note} {sampled.note}".strip(), clock() - started)
+        return replace(result, reference_error=sampled.reference_error)
+    x = np.zeros_like(b) if restart else None
+    r = b
     while True:
         drawn = replace(options, seed=seed + len(recorder.restarts))
         process = TimedProcess(recorder.A, r, min(length, m - recorder.steps), drawn)

@@ -1,23 +1,17 @@
-"""Each compiled twin against its NumPy form, and the ways in which compiling can be spared."""
+"""Each compiled twin against its NumPy form."""
 
-import json
-import os
-import shutil
-import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 import ssa_core as ssa
-from ssa_core._dense import least_squares
 from ssa_core._dense.cond_estimate import CondEstimate
 from ssa_core._dense.updated_qr import UpdatedQR
-from ssa_core._kernels import hadamard, switch, vectors
-from ssa_core._rules import selection
+from ssa_core._kernels import conditioning, dense, hadamard, switch, vectors
 from tests.core.problems import random_system
+from tests.rounding import computing_with
 
 pytest.importorskip("numba")
 from ssa_core._kernels import compiled
@@ -26,7 +20,20 @@ both_fields = pytest.mark.parametrize("is_complex", [False, True])
 
 
 def twin_and_plain(kernel):
-    return compiled.TWINS[kernel.__name__], kernel.__wrapped__
+    return compiled.TWINS[kernel], kernel.__wrapped__
+
+
+def test_every_kernel_has_a_twin():
+    modules = [module for name, module in sys.modules.items() if name.startswith("ssa_core")]
+    things = [thing for module in modules for thing in vars(module).values()]
+    code = vectors.subtract.__code__  # that of every function that `kernel` has wrapped
+    kernels = {thing for thing in things if getattr(thing, "__code__", None) is code}
+    assert kernels == set(compiled.TWINS)
+
+
+def test_a_kernel_without_a_twin_is_an_error():
+    with computing_with("numba"), pytest.raises(KeyError, match="norm"):
+        switch.kernel(vectors.norm)(np.ones(3))
 
 
 @both_fields
@@ -41,12 +48,12 @@ def twin_and_plain(kernel):
         {"k": "auto", "budget": 1e6},
     ],
 )
-def test_a_run_is_the_same_with_and_without_numba(monkeypatch, options, is_complex):
+def test_a_run_is_the_same_with_and_without_numba(options, is_complex):
     A, b = random_system(1500, is_complex=is_complex)
     traces = []
-    for twins in (compiled.TWINS, {}):
-        monkeypatch.setattr(switch, "_twins", twins)
-        traces.append(ssa.trace(A, b, 55, **options))
+    for kernels in ("numba", "numpy"):
+        with computing_with(kernels):
+            traces.append(ssa.trace(A, b, 55, **options))
     np.testing.assert_array_equal(traces[0].H != 0, traces[1].H != 0)
     for curve in ("H", "cond", "residual"):
         ours, plain = (getattr(trace, curve) for trace in traces)
@@ -54,16 +61,16 @@ def test_a_run_is_the_same_with_and_without_numba(monkeypatch, options, is_compl
 
 
 @both_fields
-def test_the_estimate_twin(monkeypatch, is_complex):
+def test_the_estimate_twin(is_complex):
     # In a run, the first columns are orthonormal, and rounding picks the directions to follow.
     SV = np.random.default_rng(0).standard_normal((30, 64)).view(complex if is_complex else float)
     qr = UpdatedQR(SV.shape[1], 30, SV.dtype)
     for column in SV.cumsum(axis=0):
-        qr.append(*qr.split(column), 1.0)
+        qr.append(*qr.split(column))
     values = []
-    for twins in (compiled.TWINS, {}):
-        monkeypatch.setattr(switch, "_twins", twins)
-        values.append(CondEstimate(qr, 30).value())
+    for kernels in ("numba", "numpy"):
+        with computing_with(kernels):
+            values.append(CondEstimate(qr, 30).value())
     assert values[0] == pytest.approx(values[1], rel=1e-10)
     assert 0.8 < values[0] / np.linalg.cond(qr.R) <= 1
 
@@ -84,7 +91,10 @@ def test_the_product_twin_takes_empty_rows_and_repeated_entries(is_complex, inde
     values = np.arange(1.0, 7) * (1 + 2j if is_complex else 1)
     A = sp.csr_array((values, [3, 0, 3, 1, 2, 2], [0, 0, 3, 4, 6]), shape=(4, 4))
     A.indices, A.indptr = A.indices.astype(index_type), A.indptr.astype(index_type)
-    multiply, X = compiled.TWINS["sparse_product"](A), np.arange(8).reshape(4, 2).astype(A.dtype)
+    multiply, X = (
+        compiled.TWINS[vectors.sparse_product](A),
+        np.arange(8).reshape(4, 2).astype(A.dtype),
+    )
     np.testing.assert_array_equal(multiply(X[:, 1]), A.toarray() @ X[:, 1])
     np.testing.assert_array_equal(multiply(X), A.toarray() @ X)
 
@@ -105,49 +115,10 @@ def test_the_update_twin(dtype, scale):
 
 def test_the_search_twins_break_ties_alike():
     values = np.array([1, np.nan, -3, 3, 0, np.inf, 1])
-    for largest in twin_and_plain(selection.largest):
+    for largest in twin_and_plain(dense.largest):
         assert largest(values, 9).tolist() == [5, 2, 3, 0, 6, 4, 1]
-    for greedy in twin_and_plain(least_squares.greedy_indices):
+    for greedy in twin_and_plain(dense.greedy_indices):
         assert greedy(np.eye(4), np.array([1.0, 2, 2, 0]), 4).tolist() == [1, 2, 0, 3]
-
-
-def python(script, folder, **variables):
-    environment = {name: text for name, text in os.environ.items() if "NUMBA" not in name}
-    environment |= {"PYTHONPATH": str(folder), **variables}
-    run = [sys.executable, "-c", f"import json, sys, numpy as np, ssa_core as ssa\n{script}"]
-    return json.loads(subprocess.check_output(run, cwd=folder, env=environment))
-
-
-@pytest.fixture
-def unwritable_copy(tmp_path):
-    """Even root cannot make a folder where a file stands."""
-    core = tmp_path / "ssa_core"
-    shutil.copytree(Path(ssa.__file__).parent, core, ignore=shutil.ignore_patterns("__pycache__"))
-    (core / "_kernels" / "compiled" / "__pycache__").touch()
-    return tmp_path
-
-
-ONE_KERNEL = """
-ssa.make_sketch("countsketch", 9, 3) @ np.ones(9)
-from ssa_core._kernels import compiled
-hits = sum(compiled.vectors._scatter[np.dtype(float)].stats.cache_hits.values())
-print(json.dumps([hits, compiled.prepare(may_compile=False)]))
-"""
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="sets the user's cache folder as Linux does")
-def test_a_read_only_installation_caches_in_the_users_folder(unwritable_copy):
-    home = {"XDG_CACHE_HOME": str(unwritable_copy / "home")}
-    runs = [python(ONE_KERNEL, unwritable_copy, **home) for _ in range(2)]
-    assert runs == [[0, False], [1, False]]
-    assert len(list((unwritable_copy / "home").rglob("*.nbc"))) == 1  # nothing else was compiled
-    nowhere = {"XDG_CACHE_HOME": str(unwritable_copy / "ssa_core" / "py.typed")}
-    assert python(ONE_KERNEL, unwritable_copy, **nowhere) == [0, False]
-
-
-def test_numba_can_be_turned_off(unwritable_copy):
-    script = "ssa.solve(np.eye(3), np.ones(3)); print(json.dumps('numba' in sys.modules))"
-    assert python(script, unwritable_copy, SSA_NUMBA="0") is False
 
 
 @both_fields
@@ -159,7 +130,7 @@ def test_the_eigenvalue_twin_on_clusters_plateaus_and_jumps(is_complex, seed):
     diagonal = random.choice([1, 1 + 1e-7, 1.001, 2], 70) if seed < 5 else np.logspace(0, 60, 70)
     T = np.diag(diagonal) + coupling
     gram = T.conj().T @ T
-    found = compiled.TWINS["eigenvalues_in_cache"](gram)
+    found = compiled.TWINS[conditioning.eigenvalues_in_cache](gram)
     exact = np.array([np.linalg.eigvalsh(gram[:j, :j])[-1] for j in range(1, 71)])
     is_found = ~np.isnan(found)
     assert is_found.sum() > 35

@@ -28,7 +28,7 @@ def test_the_curve_is_the_error_of_sketched_fom(f, is_complex, t):
         x = U @ DENSE[f](t * G) @ (S @ U).conj().T @ (S @ b)
         assert trace.residual[j - 1] == pytest.approx(la.norm(x - exact) / la.norm(exact), 1e-5)
     assert 0.5 < trace.residual_estimate[-1] / trace.residual[-1] < 50
-    assert not trace.note and not trace.ritz_values
+    assert not trace.note and not trace.ritz_values and trace.reference_error == 0
 
 
 @pytest.mark.parametrize("is_complex", [False, True])
@@ -82,9 +82,11 @@ def test_false_ritz_values_appear_once_the_basis_has_failed():
 
 def test_a_reference_that_cannot_be_confirmed_is_named():
     A, b = random_system(80, shift=-3)
-    assert "negative real axis" in ssa.trace(A, b, 10, task="funm", f="sqrt").note
+    on_the_cut = ssa.trace(A, b, 10, task="funm", f="sqrt")
+    assert "negative real axis" in on_the_cut.note and on_the_cut.reference_error > 1e-10
     overflowing = ssa.trace(A, b, 10, task="funm", t=-1e4)
     assert "overflows" in overflowing.note and np.isnan(overflowing.residual).all()
+    assert overflowing.reference_error == np.inf
 
 
 @pytest.mark.parametrize(

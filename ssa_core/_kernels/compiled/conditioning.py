@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ssa_core._kernels.compiled.jit import REAL, compiled, given, helper, norm, twin
+from ssa_core._kernels import conditioning as plain
+from ssa_core._kernels.compiled.jit import REAL, compiled, given, helper, norm, twin_of
 
 _MOST_STEPS = 120
 _SETTLED = 1e-11  # the relative growth of a Ritz value over two steps
 
 
-@twin
+@twin_of(plain.eigenvalues_in_cache)
 def eigenvalues_in_cache(gram: Any) -> Any:
     start = np.random.default_rng(0).standard_normal(len(gram))
     return _by_lanczos(np.ascontiguousarray(gram), start)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ssa_core._kernels import dense as plain
 from ssa_core._kernels.compiled.jit import (
     INT,
     REAL,
@@ -14,10 +15,9 @@ from ssa_core._kernels.compiled.jit import (
     helper,
     norm,
     square,
-    twin,
+    twin_of,
 )
-
-_EPS = float(np.finfo(float).eps)
+from ssa_core._kernels.vectors import EPS
 
 
 @helper
@@ -55,7 +55,7 @@ def _project_off(Q: Any, x: Any, z: Any) -> None:
         z[p] += overlap
 
 
-@twin
+@twin_of(plain.orthogonalise)
 @compiled(lambda T: (given(T, 2), given(T, 1, "A")))
 def orthogonalise(Q: Any, x: Any) -> Any:
     z, u = np.zeros(len(Q), Q.dtype), x.copy()
@@ -68,14 +68,21 @@ def orthogonalise(Q: Any, x: Any) -> Any:
     return z, u, 0.0
 
 
-@twin
+@twin_of(plain.store_column)
 @compiled(
-    lambda T: (*[changed(T, 2)] * 2, changed(T), INT, given(T), REAL, given(T), REAL, REAL),
+    lambda T: (changed(T, 2), changed(T, 2), changed(T), INT, given(T), REAL, given(T), REAL, REAL),
 )
 def store_column(
-    Q: Any, Rt: Any, packed: Any, j: int, z: Any, scale: float, u: Any, length: float,
+    Q: Any,
+    Rt: Any,
+    packed: Any,
+    j: int,
+    z: Any,
+    scale: float,
+    u: Any,
+    length: float,
     diagonal: float,
-) -> None:  # fmt: skip
+) -> None:
     direction, column = Q[j], _column(packed, j)
     for i in range(len(u)):
         direction[i] = u[i] * (1 / length)
@@ -84,7 +91,7 @@ def store_column(
     Rt[j, j] = column[j] = diagonal
 
 
-@twin
+@twin_of(plain.triangular_product)
 @compiled(lambda T: (changed(T, 2), given(T, 1, "A")))
 def triangular_product(Rt: Any, y: Any) -> Any:
     product = np.zeros(len(y), y.dtype)
@@ -94,7 +101,7 @@ def triangular_product(Rt: Any, y: Any) -> Any:
     return product
 
 
-@twin
+@twin_of(plain.recur)
 @compiled(
     lambda T: (given(T), REAL, changed(T, 2), changed(REAL), given(INT, 1, "A"), given(T, 1, "A"))
 )
@@ -133,7 +140,7 @@ def _extend(u: Any, column: Any) -> float:
     return math.sqrt(largest)
 
 
-@twin
+@twin_of(plain.extend_estimate)
 def extend_estimate(R: Any, packed: Any, images: Any, refine: bool) -> float:
     return _extend_estimate[packed.dtype](packed, images, len(R), refine)
 
@@ -160,14 +167,17 @@ def _extend_estimate(packed: Any, images: Any, j: int, refine: int) -> float:
     return norm(forward) * norm(backward)
 
 
-@twin
+@twin_of(plain.largest)
 @compiled(lambda T: (given(T, 1, "A"), INT))
 def largest(values: Any, k: int) -> Any:
     k = min(k, len(values))
     I, sizes = np.empty(k, np.intp), np.full(k, -2.0)
-    for i in range(len(values) if k else 0):
-        size = abs(values[i])
-        size, place = -1.0 if math.isnan(size) else size, k - 1
+    if k == 0:
+        return I
+    for i in range(len(values)):
+        size, place = abs(values[i]), k - 1
+        if math.isnan(size):
+            size = -1.0
         if size > sizes[place]:
             while place and size > sizes[place - 1]:
                 I[place], sizes[place] = I[place - 1], sizes[place - 1]
@@ -176,7 +186,7 @@ def largest(values: Any, k: int) -> Any:
     return I
 
 
-@twin
+@twin_of(plain.greedy_indices)
 def greedy_indices(M: Any, target: Any, k: int) -> Any:
     return _greedy(np.array(M.T, order="C"), target, k)
 
@@ -187,7 +197,7 @@ def _greedy(columns: Any, target: Any, k: int) -> Any:
     residual, chosen = target.copy(), np.empty(k, np.intp)
     noise, is_free = np.empty(len(columns)), np.ones(len(columns), np.bool_)
     for i in range(len(columns)):
-        noise[i] = _EPS * _EPS * _dot(columns[i], columns[i]).real
+        noise[i] = EPS * EPS * _dot(columns[i], columns[i]).real
     direction = np.zeros_like(residual)
     for count in range(k):
         best, most = -1, -1.0

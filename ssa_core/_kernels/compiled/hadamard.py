@@ -11,13 +11,14 @@ import numpy as np
 import scipy.linalg
 from numba import types
 
-from ssa_core._kernels.compiled.jit import DOUBLES, INT, compiled, given, helper, inline, twin
+from ssa_core._kernels import hadamard as plain
+from ssa_core._kernels.compiled.jit import DOUBLES, INT, compiled, given, helper, inline, twin_of
 
 _LOW = scipy.linalg.hadamard(64, float)
 _SHORT, _LONG = 4096, 32768  # pieces that fit the first and the second cache
 
 
-@twin
+@twin_of(plain.subsampled_hadamard)
 def subsampled_hadamard(signs: Any, rows: Any) -> Any:
     small, scale = signs.astype(np.int8), 1 / math.sqrt(len(rows))
     length = _SHORT if len(signs) * (len(rows) + 100) < 5e6 else _LONG

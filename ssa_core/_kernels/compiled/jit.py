@@ -1,5 +1,6 @@
-"""Compiling a function for one type at a time, with the code cached on disk."""
+"""Compiling a function for one type at a time, and pairing it with its NumPy form."""
 
+import contextlib
 import math
 import threading
 from collections.abc import Callable, Sequence
@@ -10,7 +11,9 @@ import numpy as np
 from numba import types
 from numba.core import event
 
-TWINS: dict[str, Callable[..., Any]] = {}
+from ssa_core._kernels.compiled.cache import NotCached, load_or_compile
+
+TWINS: dict[Callable[..., Any], Callable[..., Any]] = {}  # by kernel
 DOUBLES = (np.dtype(float), np.dtype(complex))
 SINGLES = (np.dtype(np.float32), np.dtype(np.complex64))
 INT, REAL = types.intp, types.float64
@@ -32,9 +35,12 @@ def changed(dtype: Any, dimensions: int = 1) -> Any:
     return types.Array(dtype, dimensions, "C")
 
 
-def twin(function: Any) -> Any:
-    TWINS[function.__name__] = function
-    return function
+def twin_of(kernel: Callable[..., Any]) -> Callable[[Any], Any]:
+    def register(twin: Any) -> Any:
+        TWINS[kernel] = twin
+        return twin
+
+    return register
 
 
 def compiled(
@@ -51,7 +57,7 @@ class _Compiled(dict[np.dtype, Any]):
     """Fixed signatures, so that no unusual stride or flag can set off the compiler later."""
 
     def __init__(self, function: Any, arguments: Any, dtypes: Any, options: Any) -> None:
-        self.__name__, self.dtypes = function.__name__, dtypes
+        self.dtypes = dtypes
         self._function, self._arguments, self._options = function, arguments, options
         _ALL.append(self)
 
@@ -59,17 +65,9 @@ class _Compiled(dict[np.dtype, Any]):
         return self[arguments[0].dtype](*arguments)
 
     def __missing__(self, dtype: np.dtype) -> Any:
-        signatures = [self._arguments(numba.from_dtype(dtype))]
-        try:
-            found = numba.njit(signatures, cache=True, **self._options)(self._function)
-        except (RuntimeError, OSError):  # no folder will take the code
-            found = numba.njit(signatures, **self._options)(self._function)
-        self[dtype] = found
-        return found
-
-
-class _NotCached(Exception):
-    pass
+        signature = self._arguments(numba.from_dtype(dtype))
+        self[dtype] = load_or_compile(self._function, signature, dtype.name, self._options)
+        return self[dtype]
 
 
 class _Refusal(event.Listener):
@@ -78,20 +76,24 @@ class _Refusal(event.Listener):
 
     def on_start(self, _: Any) -> None:
         if threading.current_thread() is self._thread:
-            raise _NotCached
+            raise NotCached
 
     def on_end(self, _: Any) -> None:
         pass
 
 
 def prepare(may_compile: bool) -> bool:
-    if may_compile:
-        return all([one[dtype] for one in _ALL for dtype in one.dtypes])  # noqa: C419
-    try:
-        with event.install_listener("numba:compile", _Refusal()):
-            return prepare(True)
-    except _NotCached:
-        return False
+    """Make every function ready for every type. False if one is not cached and may not compile."""
+    with contextlib.ExitStack() as stack:
+        if not may_compile:
+            stack.enter_context(event.install_listener("numba:compile", _Refusal()))
+        try:
+            for function in _ALL:
+                for dtype in function.dtypes:
+                    function[dtype]
+        except NotCached:
+            return False
+    return True
 
 
 @inline

@@ -4,19 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from ssa_core._kernels.compiled.jit import INT, REAL, compiled, given, helper, square, twin
+from ssa_core._kernels import lookahead as plain
+from ssa_core._kernels.compiled.jit import INT, REAL, compiled, given, helper, square, twin_of
 from ssa_core._kernels.compiled.subset import place_of_most
-
-_EPS = float(np.finfo(float).eps)
+from ssa_core._kernels.vectors import EPS
 
 
 @helper
 def _scale(x: Any, factor: float) -> None:
-    for i in range(len(x) if factor != 1 else 0):
-        x[i] *= factor
+    if factor != 1:
+        for i in range(len(x)):
+            x[i] *= factor
 
 
-@twin
+@twin_of(plain.whitened_diagonals)
 @compiled(lambda T: (given(T, 2, "A"), given(T, 2, "A"), given(T, 1, "A"), REAL, REAL))
 def whitened_diagonals(R: Any, H: Any, z: Any, rho: float, scale: float) -> Any:
     j, unit = len(R), 1 / scale
@@ -27,8 +28,9 @@ def whitened_diagonals(R: Any, H: Any, z: Any, rho: float, scale: float) -> Any:
             lower = H[i + 1, i].real * unit * R[i + 1, i + 1].real
             middle = R[i, i] * (H[i, i] * unit) + R[i, i + 1] * (H[i + 1, i] * unit)
             upper = z.dtype.type(0)
-            for p in range(i - 1, i + 2 if i else -1):
-                upper += R[i - 1, p] * (H[p, i] * unit)
+            if i:
+                for p in range(i - 1, i + 2):
+                    upper += R[i - 1, p] * (H[p, i] * unit)
         inverse = 1 / R[i, i].real
         if i:
             middle -= below[i - 1] * R[i - 1, i]
@@ -38,14 +40,14 @@ def whitened_diagonals(R: Any, H: Any, z: Any, rho: float, scale: float) -> Any:
     return above, on, below
 
 
-@twin
+@twin_of(plain.repeat_periods)
 @compiled(lambda T: (given(T), given(T), given(REAL), given(REAL), INT))
 def repeat_periods(above: Any, on: Any, below: Any, fading: Any, horizon: int) -> Any:
     above, on, below, periods = above[::-1], on[::-1], below[::-1], len(on) - 1
     weights, before = np.empty(periods), np.empty(periods)
     for p in range(periods):
         before[p] = square(on[p + 1] - on[1]) + 4 * (below[p + 1] - below[1]) ** 2
-    product, squares, upper_squares = on.dtype.type(0), 0.0, _EPS**4
+    product, squares, upper_squares = on.dtype.type(0), 0.0, EPS**4
     for p in range(periods):
         misfit = square(on[p + 1] - on[0]) + 4 * (below[p + 1] - below[0]) ** 2
         misfit += 0.03 * below[0] ** 2
@@ -69,7 +71,7 @@ def repeat_periods(above: Any, on: Any, below: Any, fading: Any, horizon: int) -
     return shifts, spreads, couplings, doubts
 
 
-@twin
+@twin_of(plain.linearised_cost)
 def linearised_cost(*arguments: Any) -> Any:
     M = _derivatives(*arguments)
     parts = M.view(float)
@@ -86,9 +88,19 @@ def _argument_types(T: Any) -> tuple[Any, ...]:
 
 @compiled(_argument_types)
 def _derivatives(
-    R: Any, H: Any, h: Any, c: Any, previous: Any, shifts: Any, couplings: Any, spreads: Any,
-    weights: Any, shortlist: Any, each: int, horizon: int,
-) -> Any:  # fmt: skip
+    R: Any,
+    H: Any,
+    h: Any,
+    c: Any,
+    previous: Any,
+    shifts: Any,
+    couplings: Any,
+    spreads: Any,
+    weights: Any,
+    shortlist: Any,
+    each: int,
+    horizon: int,
+) -> Any:
     """The transpose of the plain form's M, so that a nonzero of H moves one contiguous row."""
     j, first = len(c), horizon * each
     last, stacked = first + len(shortlist), (horizon + 2) * j
@@ -118,8 +130,9 @@ def _derivatives(
         older, old, new = flat[:block], flat[block : 2 * block], flat[2 * block : 3 * block]
         for u in range(block):
             new[u] = own * old[u] + coupled * older[u]
-        for i in range(0 if t else j):
-            after[i, last] -= scale * couplings[0] * previous[i]
+        if t == 0:
+            for i in range(j):
+                after[i, last] -= scale * couplings[0] * previous[i]
         for p in range(count):
             target, source, entry = after[places[p, 0]], Y[places[p, 1]], scale * entries[p]
             for u in range(last + 1):
@@ -136,8 +149,9 @@ def _derivatives(
 
     for place in range(1, len(shortlist)):
         taken = h[shortlist[place]]
-        for i in range(len(M) if taken != 0 else 0):
-            M[i, last] += taken * M[i, first + place]
+        if taken != 0:
+            for i in range(len(M)):
+                M[i, last] += taken * M[i, first + place]
     for t in range(1, horizon + 2):
         _scale(M[t * j : (t + 1) * j].ravel(), weights[t])
     for t in range(horizon):

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ssa_core._kernels.compiled.jit import INT, REAL, compiled, given, helper, square, twin
+from ssa_core._kernels import subset as plain
+from ssa_core._kernels.compiled.jit import INT, REAL, compiled, given, helper, square, twin_of
 
 
 @helper
@@ -36,7 +37,7 @@ def _sweep(K: Any, p: int, sign: float, ridge: float) -> None:
     K[p, p] = -inverse
 
 
-@twin
+@twin_of(plain.fit_columns)
 @compiled(lambda T: (given(T, 2), INT, INT, REAL, REAL, INT, REAL))
 def fit_columns(
     gram: Any, free: int, k: int, price: float, ridge: float, exchanges: int, worth: float
@@ -86,8 +87,10 @@ def _choose(swept: Any, k: int, price: float, ridge: float, exchanges: int, wort
             break
         _sweep(swept, best, 1.0, ridge)
         I[size], size = best, size + 1
+    if not 2 < size < count:
+        return I[:size]
 
-    for _ in range(exchanges if 2 < size < count else 0):
+    for _ in range(exchanges):
         gains[:] = 0
         for place in range(size):
             gains[I[place]] = -1

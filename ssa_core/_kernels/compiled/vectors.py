@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numba import types, uint64
 
+from ssa_core._kernels import vectors as plain
 from ssa_core._kernels.compiled.jit import (
     DOUBLES,
     INT,
@@ -16,7 +17,7 @@ from ssa_core._kernels.compiled.jit import (
     given,
     norm,
     square,
-    twin,
+    twin_of,
 )
 
 _BLOCK = 1024  # of w, which stays in the first cache while the rows stream past
@@ -27,7 +28,7 @@ def _double(T: Any) -> Any:
     return types.complex128 if T in types.complex_domain else REAL
 
 
-@twin
+@twin_of(plain.subtract)
 def subtract(w: Any, rows: Any, I: Any, h: Any) -> float:
     return _subtract[rows.dtype](rows, w, I, h)
 
@@ -56,7 +57,7 @@ def _subtract(rows: Any, w: Any, I: Any, h: Any) -> float:
     return np.sqrt(total) if 1e-280 < total < 1e280 else norm(w)
 
 
-@twin
+@twin_of(plain.sparse_product)
 def sparse_product(A: Any) -> Any:
     if A.format != "csr" or max(A.nnz, *A.shape) >= 2**32:
         return A.__matmul__
@@ -91,7 +92,7 @@ def _rows_times(values: Any, starts: Any, columns: Any, x: Any, y: Any) -> None:
         y[i], p = even + odd, end
 
 
-@twin
+@twin_of(plain.signed_sums)
 def signed_sums(rows: Any, signs: Any, s: int) -> Any:
     targets, scale = (rows + s * (signs < 0)).astype(np.uint32), abs(signs[0, 0])
     scatter = _scatter[DOUBLES[0]]

@@ -9,9 +9,10 @@ import math
 import numpy as np
 
 from ssa_core._dense.subset import sparse_fit
+from ssa_core._kernels.dense import largest
 from ssa_core._kernels.vectors import EPS, Array, Indices, norm
 from ssa_core._rules.lookahead.outlook import HORIZON, Outlook
-from ssa_core._rules.selection import Choice, Selection, largest
+from ssa_core._rules.selection import Choice, Selection
 
 _HORIZONS = (1, HORIZON)  # of each Gauss–Newton step: the first only has to come close
 _SHORTLIST = 20  # candidates, besides two for each index to be chosen
@@ -62,9 +63,11 @@ def _spend(step: Selection) -> Choice:
     assert step.budget is not None
     j, outlook = len(step.c), Outlook(step)
     limit = step.rho * allowance(j, step.m, step.budget)
+    if not limit:
+        return np.arange(j), step.c
     expected = max(1 + int(np.count_nonzero(step.H[:-2, -1])), step.k)
     price = _PRICE * limit**2
-    for _ in range(_ATTEMPTS if limit else 0):
+    for _ in range(_ATTEMPTS):
         I, h = _choose(outlook, expected, price)
         d = step.c.copy()
         d[I] -= h
