@@ -10,6 +10,7 @@ from ssa_core._kernels.vectors import EPS, Array
 
 _HALVINGS = 6
 _TIMES = np.linspace(0, 1, 2**_HALVINGS + 1)
+_FAR_LARGER = 100
 _NEGLIGIBLE = 1e-150  # products of smaller entries are subnormal, and very slow
 
 
@@ -25,6 +26,7 @@ class Exponential:
         self._chain: Array = np.zeros((1, 1)) if is_phi else np.zeros((0, 0))
         self._link: complex = 1.0
         self._noise, self._growth = np.zeros(len(_TIMES) - 1), np.zeros(len(_TIMES))
+        self._outside = np.zeros(len(_TIMES))  # the growth of vectors from outside the basis
 
     def evaluate(self, G: Array, gamma: complex, unwhiten: Callable[[Array], Array]) -> Array:
         """The cycle's share of the answer, as one column."""
@@ -34,8 +36,7 @@ class Exponential:
         if first:
             M[first, first - 1] = self._link
         starts = np.zeros((len(M), 6), M.dtype)  # b, this cycle's start, and any other vectors
-        starts[0, 0] = starts[first, 1] = 1
-        starts[first:, 2:] = np.cos(np.arange(4 * j) ** 2).reshape(j, 4) * math.sqrt(2 / j)
+        starts[0, 0], starts[first:, 1:] = 1, _trial_vectors(j)
         times, path = _path(M, starts)
         u = path[:, first:, 0].T
         lengths = _lengths(path[:, first:, 1:], 1)
@@ -47,10 +48,19 @@ class Exponential:
         self._residual, self._other = _integrals(times, abs(gamma) * np.abs(u[-1])), other
         return u[:, -1:]
 
+    def outgrows(self, size: float) -> bool:
+        """Whether other vectors of the basis end far larger than an answer of this norm."""
+        return bool(self._other[-1] > _FAR_LARGER * size)
+
+    def allow_for(self, G: Array) -> None:
+        """Let errors also grow as vectors do under G, which comes from another Krylov space."""
+        times, path = _path(G, _trial_vectors(len(G)).astype(G.dtype))
+        self._outside = np.interp(_TIMES, times, _lengths(path, 1).max(axis=1))
+
     def errors(self, size: float) -> tuple[float, float]:
         """From stopping here and from rounding, if the answer has this norm."""
         _, _, noise, growth = self._next
-        growth = np.maximum(np.maximum(growth, self._other), size**_TIMES)
+        growth = np.max([growth, self._other, self._outside, size**_TIMES], axis=0)
         left = np.maximum(growth[1:], growth[:-1])[::-1]
         # The basis may not have met the slowest decay yet, so its residual is given none.
         return float(self._residual @ np.maximum(left, 1)), float(noise @ left)
@@ -59,6 +69,12 @@ class Exponential:
         """Go on from the last evaluation, with a next vector that has this relative error."""
         self._chain, self._link, noise, self._growth = self._next
         self._noise = noise + blur * self._residual
+
+
+def _trial_vectors(j: int) -> Array:
+    """e₁, and four vectors of about unit norm that point anywhere."""
+    anywhere = np.cos(np.arange(4 * j) ** 2).reshape(j, 4) * math.sqrt(2 / j)
+    return np.column_stack([np.eye(j, 1), anywhere])
 
 
 def _path(M: Array, starts: Array) -> tuple[Array, Array]:

@@ -76,8 +76,19 @@ class Approximation:
         """The answer as of the last look, with errors from the norms of the long vectors."""
         rows = self.basis.vectors_and_next(self._shares)
         self._formed, self._next = self._earlier + self._beta * rows[:-1], rows[-1]
-        x, change = self._formed[0], self._formed[1:]
-        return x, self._errors(norm(x), norm(self._next) or 1.0, norm(change.ravel()))
+        return self._formed[0], self._formed_errors()
+
+    @property
+    def may_miss_growth(self) -> bool:
+        """Whether b is so unlike other vectors that its basis may not show how errors grow."""
+        size = norm(self._formed[0]) / self._beta
+        return isinstance(self._small, Exponential) and self._small.outgrows(size)
+
+    def allow_for(self, other: Factorisation) -> ErrorEstimate:
+        """The errors of the formed answer, if they can grow as vectors of that other basis do."""
+        assert isinstance(self._small, Exponential)
+        self._small.allow_for(self._t * Whitened(other).G)
+        return self._formed_errors()
 
     @property
     def can_go_on(self) -> bool:
@@ -127,6 +138,10 @@ class Approximation:
         self._doubts = [self._doubts[1], float(np.fmax(doubt, 1))]
         self._shares, self._claimed = shares, claimed
         return size
+
+    def _formed_errors(self) -> ErrorEstimate:
+        x, change = self._formed[0], self._formed[1:]
+        return self._errors(norm(x), norm(self._next) or 1.0, norm(change.ravel()))
 
     def _errors(self, size: float, next_length: float, change: float) -> ErrorEstimate:
         truncation, rounding = self._small.errors(size / self._beta)

@@ -13,7 +13,7 @@ from ssa_core._kernels.vectors import EPS, Array
 from ssa_core._process.methods import METHODS, MethodName
 from ssa_core._process.options import BasisOptions, K
 from ssa_core._process.process import Process
-from ssa_core._sketches import cycle_and_rows
+from ssa_core._sketches import cycle_and_rows, random_vector
 from ssa_core._stop import Stop
 from ssa_core._tasks.function import (
     COARSE,
@@ -31,6 +31,7 @@ _FIRST_LOOK, _LONGEST = 20, 300
 _OTHER_VECTORS = 16  # held beside the basis
 _SMALL = 500  # up to this N a sketch saves nothing
 _LEAST_COND = 1e4  # a tighter limit leaves sketched cycles too short
+_PROBE_STEPS = 30
 _PATIENCE = 900  # steps in which the estimate must halve
 
 
@@ -129,6 +130,7 @@ class _Attempt:
         self._safety = _SAFETY * math.sqrt(max(min(rtol, 1) / _LOOSE, 1))
         self._answer = Approximation(A, f, t, spacing)
         self._steps, self._due = 0, _FIRST_LOOK
+        self._has_probed = False
         self._looked = self._halved = 0, math.inf  # a step, and the estimate there
 
     @np.errstate(all="ignore")  # an overflow makes the estimates infinite
@@ -139,6 +141,8 @@ class _Attempt:
             process = Process(self._A, start, min(m, maxiter - self._steps), options)
             found = self._follow(process)
             x, errors = found or (x, errors)
+            if found and not self._has_probed and self._answer.may_miss_growth:
+                errors = self._probe(min(m, maxiter - self._steps), options) or errors
             stop = self._verdict(errors, process.stop, maxiter) if found else process.stop
             if stop:
                 note = "" if stop is Stop.CONVERGED else self._explain(stop, errors, bool(found))
@@ -162,6 +166,18 @@ class _Attempt:
                     self._plan_look(errors.truncation)
                     return x, errors
             self._plan_look(errors.truncation)
+
+    def _probe(self, steps_left: int, options: BasisOptions) -> ErrorEstimate | None:
+        """Learn how errors grow from a short basis of a random vector, in the cycle's storage."""
+        if not steps_left:
+            return None
+        self._has_probed, self._safety = True, _SAFETY  # the worst of A has now been looked for
+        start = random_vector(self._A.n, options.seed + 1).astype(self._A.dtype)
+        plain = replace(options, method=METHODS["full"])
+        process = Process(self._A, start, min(steps_left, _PROBE_STEPS), plain)
+        while process.step():
+            self._steps += 1
+        return self._answer.allow_for(process.F) if process.F.steps else None
 
     def _is_settled(self, errors: ErrorEstimate) -> bool:
         if self._passes(errors):

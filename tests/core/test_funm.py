@@ -1,5 +1,6 @@
 """`funm` against dense functions and closed forms. Above all, it must not claim too much."""
 
+import functools
 import tracemalloc
 from decimal import Decimal, localcontext
 
@@ -57,10 +58,9 @@ def test_a_tiny_first_iterate_is_not_convergence(rtol):
     assert result.converged and error(result, expm_multiply(-60 * A, b)) <= rtol
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_convergence_is_never_false_on_awkward_spectra(seed):
+def awkward_case(f, seed):
     random = np.random.default_rng(seed)
-    f, rtol = list(SCALAR)[seed % 5], 10.0 ** -random.integers(2, 13)
+    rtol = 10.0 ** -random.integers(2, 13)
     moduli = np.geomspace(10.0 ** -random.integers(1, 4), 1, N)
     if f in CUT:
         values = moduli * np.exp(1j * random.uniform(-3, 3) * random.random(N) ** 0.1)
@@ -71,6 +71,13 @@ def test_convergence_is_never_false_on_awkward_spectra(seed):
     options = {"restart": int(random.choice([25, 300])), "seed": seed, "maxiter": 500}
     result, true = diagonal(values, f, b, rtol=rtol, **options)
     assert true <= rtol if result.converged else result.note
+    return result
+
+
+@pytest.mark.parametrize(("first_seed", "f"), list(enumerate(SCALAR)))
+def test_convergence_is_never_false_on_awkward_spectra(first_seed, f):
+    results = [awkward_case(f, seed) for seed in range(first_seed, 25, 5)]
+    assert sum(result.converged for result in results) >= 3
 
 
 @pytest.mark.parametrize("rtol", [1e-1, 1e-2, 1e-6])
@@ -81,19 +88,33 @@ def test_a_matrix_far_from_normal_does_not_mislead(rtol):
     assert result.converged and error(result, DENSE["invsqrt"](A) @ b) <= rtol
 
 
-def test_rounding_that_other_vectors_magnify_is_counted():
-    # The answer is 1e-12 of what other vectors grow to, so even SciPy's expm is off by 1e-4.
-    A = sp.diags_array([np.linspace(0.3, 3, 144), np.full(143, 0.8)], offsets=[0, 1])
+@functools.cache
+def fast_decay(n, above, t):
+    """A bidiagonal A, and exp(tA) times a vector of ones by a Taylor series in 90 digits."""
+    A = sp.diags_array([np.linspace(0.3, 3, n), np.full(n - 1, above)], offsets=[0, 1]).tocsr()
     on, above = (np.array([Decimal(entry) for entry in A.diagonal(k)]) for k in (0, 1))
     with localcontext(prec=90):
-        exact = term = np.full(144, Decimal(1))
+        exact = term = np.full(n, Decimal(1))
         for power in range(1, 330):
-            term = (on * term + np.append(above * term[1:], Decimal(0))) * -20 / power
+            term = (on * term + np.append(above * term[1:], Decimal(0))) * t / power
             exact = exact + term
-    for rtol in (1e-3, 1e-6, 1e-7):
-        result = ssa.funm(A, np.ones(144), "exp", -20, rtol=rtol)
-        true = error(result, exact.astype(float))
+    return A, exact.astype(float)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("n", "above", "t", "too_tight"),
+    [(144, 0.8, -20, [1e-6, 1e-7]), (144, 0.6, -20, [1e-8]), (100, 0.8, -14, [1e-9])],
+)
+def test_rounding_that_other_vectors_magnify_is_counted(n, above, t, too_tight, seed):
+    # The answer is as little as 1e-12 of what other vectors grow to, so even SciPy's expm is off.
+    A, exact = fast_decay(n, above, t)
+    order = np.random.default_rng(seed).permutation(n)  # which changes only the rounding
+    for rtol in (1e-3, *too_tight):
+        result = ssa.funm(A[order][:, order], np.ones(n), "exp", t, rtol=rtol)
+        true = error(result, exact[order])
         assert true <= rtol if result.converged else (rtol < 1e-3 and "Rounding" in result.note)
+        assert true <= 3 * result.error_estimate
 
 
 @pytest.mark.parametrize("f", ["sqrt", "log"])
@@ -117,7 +138,9 @@ def test_a_slow_mode_that_b_barely_holds_is_not_missed():
     values, b = np.linspace(-300, 0, N), np.full(N, 1e-13)
     b[0] = 1
     result, true = diagonal(values, "exp", b)
-    assert not result.converged or true <= 1e-8
+    assert true <= 1e-8 if result.converged else "Rounding" in result.note
+    loose, true = diagonal(values, "exp", b, rtol=1e-2)
+    assert loose.converged and true <= 1e-2
 
 
 @pytest.mark.parametrize("f", CUT)
