@@ -1,5 +1,7 @@
 """Small seeded problems."""
 
+from functools import cache
+
 import numpy as np
 import scipy.linalg as la
 import scipy.sparse as sp
@@ -19,6 +21,12 @@ DENSE = {
 
 def random_system(n=300, seed=0, is_complex=False, shift=3.0):
     """A sparse nonsymmetric matrix whose spectrum lies in a disc around `shift`."""
+    A, b = _drawn_system(n, seed, is_complex, shift)
+    return A.copy(), b.copy()
+
+
+@cache
+def _drawn_system(n, seed, is_complex, shift):
     random = np.random.default_rng(seed)
 
     def normal(size):
@@ -50,3 +58,16 @@ def relation_error(A, basis):
     """‖A V − V H‖ relative to the sizes of its terms."""
     V, H = basis.V, basis.H
     return np.linalg.norm(A @ V[:, : basis.steps] - V @ H) / (np.linalg.norm(V) * np.linalg.norm(H))
+
+
+def column_errors(H, expected):
+    """The error of each column, relative to its norm."""
+    return np.linalg.norm(H - expected, axis=0) / np.linalg.norm(expected, axis=0)
+
+
+def srht_draws(n, s, seed):
+    """The signs and rows of `make_sketch("srht", n, s, seed)`, which no release may change."""
+    random = np.random.RandomState(np.random.PCG64([seed, *b"sketch"]))
+    signs = 1.0 - 2.0 * random.randint(2, size=n, dtype=np.int8)
+    rows = random.permutation(1 << (n - 1).bit_length())[:s]
+    return signs, rows

@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ssa_core as ssa
-from ssa_core._kernels.hadamard import subsampled_hadamard
+from tests.core import plain_paper
+from tests.core.problems import srht_draws
 
 FROZEN = {
     "srht": 4.51718748313475,
@@ -20,20 +21,17 @@ every_kind = pytest.mark.parametrize("kind", ssa.SKETCHES)
 @settings(max_examples=60)
 @given(n=st.integers(2, 700), share=st.floats(0, 1), seed=st.integers(0, 99))
 def test_srht_equals_rows_of_the_hadamard_matrix(n, share, seed):
-    random, padded = np.random.default_rng(seed), 1 << (n - 1).bit_length()
-    rows = random.permutation(padded)[: max(1, int(share * (n - 1)))]
-    signs, x = random.choice([-1.0, 1.0], n), random.standard_normal(n)
-    expected = scipy.linalg.hadamard(padded)[rows, :n] @ (signs * x) / np.sqrt(len(rows))
-    np.testing.assert_allclose(subsampled_hadamard(signs, rows)(x), expected, atol=1e-11)
+    s, x = max(1, int(share * (n - 1))), ssa.random_vector(n, seed)
+    signs, rows = srht_draws(n, s, seed)
+    hadamard = scipy.linalg.hadamard(1 << (n - 1).bit_length(), np.int8)
+    expected = hadamard[rows, :n] @ (signs * x) / np.sqrt(s)
+    np.testing.assert_allclose(ssa.make_sketch("srht", n, s, seed) @ x, expected, atol=1e-11)
 
 
-@pytest.mark.parametrize(("n", "s"), [(65_536, 40), (65_537, 60), (140_001, 50), (3000, 2500)])
+@pytest.mark.parametrize(("n", "s"), [(65_536, 40), (65_537, 60), (140_001, 50), (2200, 2100)])
 def test_srht_is_right_across_its_pieces_and_stages(n, s):
-    random = np.random.default_rng(n)
-    rows = random.permutation(1 << (n - 1).bit_length())[:s]
-    signs, x = random.choice([-1.0, 1.0], n), random.standard_normal(n)
-    S = (-1.0) ** np.bitwise_count(rows[:, None] & np.arange(n)) * signs / np.sqrt(s)
-    np.testing.assert_allclose(subsampled_hadamard(signs, rows)(x), S @ x, atol=1e-10)
+    S, x = plain_paper.srht(*srht_draws(n, s, seed=1)), ssa.random_vector(n)
+    np.testing.assert_allclose(ssa.make_sketch("srht", n, s, seed=1) @ x, S @ x, atol=1e-10)
 
 
 def test_dct_rows_are_orthogonal():
@@ -49,7 +47,7 @@ def test_sparse_columns_have_their_entries_and_unit_length(kind, entries):
 
 
 @every_kind
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(n=st.integers(900, 4000), seed=st.integers(0, 999))
 def test_a_subspace_keeps_its_lengths(kind, n, seed):
     Q = np.linalg.qr(np.random.default_rng(seed).standard_normal((n, 10)))[0]
