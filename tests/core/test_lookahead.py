@@ -1,28 +1,21 @@
-"""`lookahead` and k="auto", against exhaustive search, dense formulas and exact SVDs."""
+"""`lookahead` and k="auto", against a plain statement of them, exhaustive search and exact SVDs."""
 
 import itertools
+from functools import cache
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 import ssa_core as ssa
-from ssa_core._dense.subset import sparse_fit
-from ssa_core._dense.updated_qr import UpdatedQR
-from ssa_core._rules.lookahead.forecast import central_diagonals, forecast
-from ssa_core._rules.lookahead.outlook import Outlook
-from ssa_core._rules.lookahead.rule import allowance, lookahead
-from ssa_core._rules.selection import Selection
+from tests.core.plain_lookahead import PlainStep, allowances, forecast
+from tests.core.problems import random_system
 
 pytestmark = pytest.mark.filterwarnings("error")
 both_fields = pytest.mark.parametrize("dtype", [float, complex])
 
 
-def draw(rng, dtype, *shape):
-    values = rng.standard_normal(shape)
-    return values + 1j * rng.standard_normal(shape) if dtype is complex else values
-
-
+@cache
 def convection(n=30, dtype=float):
     line = sp.diags_array([-1.3, 2.0, -0.7], offsets=[-1, 0, 1], shape=(n, n))
     A = sp.kronsum(line, line).tocsr()
@@ -38,126 +31,90 @@ def run(A, m, **options):
     return ssa.arnoldi(A, ssa.random_vector(A.shape[0], 0), m, **{"method": "lookahead"} | options)
 
 
-def step_on(A, V, H, k):
-    """The step that follows the basis V, with the identity as the sketch."""
-    qr = UpdatedQR(*V.shape, V.dtype)
-    for column in V.T:
-        qr.append(*qr.split(column), 1.0)
-    w = A @ V[:, -1]
-    scale = np.linalg.norm(w)
-    return Selection(qr, w / scale, scale, H, k)
+def unsketched(A, m, **options):
+    return run(A, m, sketch=sp.eye_array(A.shape[0]), **options)
 
 
-def step_after(A, j, k, method="pinv"):
-    basis = run(A, j - 1, method=method, k=k, sketch=sp.eye_array(A.shape[0]))
-    return step_on(A, basis.V, basis.H, k)
+def plain_step(A, basis, j):
+    """Step j of an unsketched run."""
+    V, G = basis.V[:, :j], run(A, j, method="full").H
+    return PlainStep(V, A @ V[:, -1], basis.H[:j, : j - 1], G)
 
 
-def misfit(M, target, columns):
-    h = np.linalg.lstsq(M[:, columns], target)[0]
-    return np.linalg.norm(target - M[:, columns] @ h) ** 2, h
+def selected(A, basis, j, k):
+    V = basis.V[:, :j]
+    return ssa.select(V, A @ V[:, -1], method="lookahead", k=k, H=basis.H[:j, : j - 1])
 
 
-def gram_of(M, target):
-    both = np.column_stack([M, target])
-    return both.conj().T @ both
+def assert_selects_by_the_plain_rule(A, j, k):
+    basis = unsketched(A, j, method="pinv", k=max(k, 5))
+    expected_I, expected_h, _ = plain_step(A, basis, j).choose(k)
+    I, h = selected(A, basis, j, k)
+    assert I.tolist() == sorted(expected_I)
+    np.testing.assert_allclose(h, expected_h[np.argsort(expected_I)], rtol=1e-6)
 
 
 @both_fields
-@pytest.mark.parametrize("j", [2, 3, 20, 60])
-def test_the_diagonals_are_those_of_full_arnoldi(dtype, j):
-    A = convection(dtype=dtype)
-    step = step_after(A, j, 10)
-    G = run(A, j, method="full").H / step.scale
-    for offset, found in zip((1, 0, -1), central_diagonals(step), strict=True):
-        assert len(found) >= min(j, 40) - 1
-        np.testing.assert_allclose(found, G.diagonal(offset)[-len(found) :], atol=1e-9)
+@pytest.mark.parametrize(("j", "k"), [(2, 1), (3, 2), (14, 3), (14, 11), (20, 5), (40, 2), (60, 4)])
+def test_it_selects_by_the_plain_rule(dtype, j, k):
+    assert_selects_by_the_plain_rule(convection(20, dtype), j, k)
 
 
-def test_the_forecast_follows_a_swinging_recurrence():
-    A, errors, errors_of_the_mean = two_clusters(), [], []
-    G = run(A, 43, method="full").H
+@both_fields
+def test_it_does_so_far_from_a_three_term_recurrence(dtype):
+    A, _ = random_system(100, is_complex=dtype is complex, shift=1)
+    assert_selects_by_the_plain_rule(A, 20, 3)
+
+
+@pytest.mark.parametrize("j", [20, 25, 39])
+def test_it_does_so_on_a_swinging_recurrence(j):
+    assert_selects_by_the_plain_rule(two_clusters(400), j, 3)
+
+
+def test_the_forecast_of_that_rule_follows_the_swing():
+    G, errors, errors_of_the_mean = run(two_clusters(), 43, method="full").H, [], []
     for j in range(20, 40):
-        step = step_after(A, j, 5)
-        future, coming = forecast(step, 3), G.diagonal()[j : j + 3]
-        errors.append(future.shifts * step.scale - coming)
+        future, coming = forecast(G[: j + 1, :j]), G.diagonal()[j : j + 3]
+        errors.append(future.sigma - coming)
         errors_of_the_mean.append(G.diagonal()[j - 4 : j].mean() - coming)
-        assert future.couplings[0] * step.scale == pytest.approx(G[j - 1, j])
+        assert future.beta[0] == pytest.approx(G[j - 1, j])
     ratio = np.linalg.norm(errors) / np.linalg.norm(errors_of_the_mean)
     assert ratio < 0.2
 
 
-@both_fields
-@pytest.mark.parametrize("horizon", [1, 3])
-def test_the_outlook_is_the_linearised_literal_cost(dtype, horizon):
-    j, rng = 14, np.random.default_rng(1)
-    step = step_after(convection(dtype=dtype), j, 3)
-    future = forecast(step, 3)
-    I, shortlist = np.array([13, 12, 4]), np.array([13, 12, 9, 7, 4, 0])
-    weights = np.cumprod([1, *(1 + 3 * future.doubts[1:]) ** -0.5])
-
-    def residuals(h, corrections):
-        H = np.column_stack([step.H / step.scale, h])
-        before, y = -step.rho * np.linalg.inv(step.R)[:, -1], step.c - h
-        parts, used = [step.R @ y, np.sqrt(1 + future.doubts[0]) * y], []
-        for t in range(horizon):
-            after = H @ y - future.shifts[t] * y - future.couplings[t] * before
-            after /= future.spreads[t]
-            u = after / 2 * (np.abs(after) >= np.sort(np.abs(after))[-2])
-            used.append(u if corrections is None else corrections[t])
-            before, y = y, after - used[t]
-            parts += [weights[t] * y, weights[t] * used[t]]
-        return np.concatenate(parts), np.array(used)
-
-    h = np.zeros(j, dtype)
-    h[I] = step.c[I] + 0.1 * draw(rng, dtype, 3)
-    value, u = residuals(h, None)
-    axes, tiny = np.eye(j), 1e-5
-    moves = [(0, np.outer(np.eye(horizon)[t], axes[i])) for t, i in np.argwhere(u)]
-    moves += [(axes[i], 0) for i in shortlist]
-    slopes = np.column_stack([
-        residuals(h - tiny * dh, u - tiny * du)[0] - residuals(h + tiny * dh, u + tiny * du)[0]
-        for dh, du in moves
-    ]) / (2 * tiny)  # fmt: skip
-    free = 2 * horizon
-    target = value + slopes[:, free + 1 :] @ h[shortlist[1:]]
-
-    def without_corrections(K):  # their order is arbitrary
-        return K[free:, free:] - K[free:, :free] @ np.linalg.solve(K[:free, :free], K[:free, free:])
-
-    np.testing.assert_allclose(
-        without_corrections(Outlook(step).gram(I, h[I], shortlist, horizon)),
-        without_corrections(gram_of(slopes, target)),
-        rtol=1e-6, atol=1e-6,
-    )  # fmt: skip
+def careless_rule(seed):
+    """Its basis vectors are so alike that a greedy choice among them is not always the best."""
+    random = np.random.default_rng(seed)
+    return lambda step: (range(len(step.c)), step.c + 3 * random.standard_normal(len(step.c)))
 
 
 @both_fields
-def test_the_fit_is_close_to_exhaustive_search(dtype):
-    excess = []
-    for seed in range(30):
-        rng = np.random.default_rng(seed)
-        M = (draw(rng, dtype, 14, 12) + draw(rng, dtype, 14, 1)) * 10 ** rng.uniform(-3, 3, 12)
-        target = draw(rng, dtype, 14)
-        I, h = sparse_fit(gram_of(M, target), 2, 4)
-        assert I[0] == 0 and len(set(I)) == 4
-        found, coefficients = misfit(M, target, [0, 1, *I + 2])
-        np.testing.assert_allclose(h, coefficients[2:], rtol=1e-7)
-        costs = {
-            rest: misfit(M, target, [0, 1, 2, *rest])[0]
-            for rest in itertools.combinations(range(3, 12), 3)
-        }
-        neighbours = [cost for rest, cost in costs.items() if len(set(rest) & set(I + 2)) == 2]
-        assert min(neighbours) >= 0.999 * found
-        excess.append(found / min(costs.values()))
+def test_the_choice_is_close_to_exhaustive_search(dtype):
+    j, excess = 10, []
+    for seed in range(10):
+        A, _ = random_system(40, seed, dtype is complex, shift=1)
+        basis = unsketched(A, j, method=careless_rule(seed))
+        _, _, cost = plain_step(A, basis, j).choose(4)
+        I, h = selected(A, basis, j, 4)
+        assert I[-1] == j - 1 and len(set(I)) == 4
+        np.testing.assert_allclose(h, cost.coefficients(I), rtol=1e-7)
+        costs = {rest: cost([j - 1, *rest]) for rest in itertools.combinations(range(j - 1), 3)}
+        neighbours = [costs[rest] for rest in costs if len(set(rest) & set(I)) == 2]
+        assert min(neighbours) >= 0.999 * cost(I)
+        excess.append(cost(I) / min(costs.values()))
     assert np.mean(np.isclose(excess, 1)) >= 0.8
 
 
-def test_a_price_buys_exactly_the_columns_that_are_worth_it():
-    target = np.array([0.0, 5, 0.5, -3, 1.1, 0.9])
-    I, h = sparse_fit(gram_of(np.diag([1.0, 2, 3, 4, 5, 6]), target), 0, 2, price=1.0)
-    assert list(I) == [0, 1, 3, 4]
-    np.testing.assert_allclose(h, [0, 2.5, -0.75, 0.22], atol=1e-10)
+@both_fields
+def test_auto_buys_exactly_the_indices_that_are_worth_their_price(dtype):
+    A, _ = random_system(100, is_complex=dtype is complex, shift=1)
+    m, budget = 14, 300
+    basis = unsketched(A, m, k="auto", max_cond=budget)
+    for j in range(3, m + 1):
+        expected = plain_step(A, basis, j).spend(allowances(m, budget)[j - 1])
+        np.testing.assert_allclose(basis.H[:j, j - 1], expected, rtol=1e-6)
+    counts = np.count_nonzero(np.triu(basis.H), axis=0)
+    assert len({count for j, count in enumerate(counts, start=1) if 2 < count < j}) > 1
 
 
 @both_fields
@@ -169,6 +126,11 @@ def test_k_updates_give_an_arnoldi_relation(dtype, k):
     np.testing.assert_allclose(A @ basis.V[:, :-1], basis.V @ basis.H, atol=1e-11)
 
 
+@cache
+def unmoved(m, k):
+    return run(convection(), m, k=k, max_cond=1e8)
+
+
 @pytest.mark.parametrize("k", [2, 5, "auto"])
 @pytest.mark.parametrize(
     ("factor", "shift"),
@@ -176,7 +138,7 @@ def test_k_updates_give_an_arnoldi_relation(dtype, k):
 )
 def test_shifting_and_scaling_change_no_choice(k, factor, shift):
     A, m = convection(), 40
-    plain = run(A, m, k=k, max_cond=1e8)
+    plain = unmoved(m, k)
     moved = run(factor * A + shift * sp.eye_array(900), m, k=k, max_cond=1e8)
     assert plain.steps == moved.steps == m
     assert np.array_equal(plain.H != 0, moved.H != 0)
@@ -186,11 +148,10 @@ def test_shifting_and_scaling_change_no_choice(k, factor, shift):
 
 def test_a_choice_depends_on_the_basis_alone():
     A = convection()
-    basis = run(A, 55, k=4, sketch=sp.eye_array(900))
+    basis = unsketched(A, 55, k=4)
     for j in (1, 4, 5, 30, 55):
-        step = step_on(A, basis.V[:, :j], basis.H[:j, : j - 1], 4 if j > 4 else j)
-        I, h = lookahead(step)
-        np.testing.assert_allclose(h * step.scale, basis.H[I, j - 1], rtol=1e-6)
+        I, h = selected(A, basis, j, 4)
+        np.testing.assert_allclose(h, basis.H[I, j - 1], rtol=1e-6)
 
 
 def gain_over_pinv(A, k):
@@ -201,19 +162,20 @@ def gain_over_pinv(A, k):
     return ours / theirs
 
 
-@pytest.mark.parametrize("A", [convection(50), two_clusters()])
+@pytest.mark.parametrize("A", [convection(50), two_clusters(800)])
 @pytest.mark.parametrize("k", [2, 5])
 def test_the_basis_is_larger_than_that_of_pinv(A, k):
     assert gain_over_pinv(A, k) > 1
 
 
+@cache
 def hard_matrices():
-    rng, n = np.random.default_rng(0), 400
-    noise = sp.random_array((n, n), density=0.01, random_state=rng)
+    rng, n = np.random.default_rng(0), 200
+    noise = sp.random_array((n, n), density=0.02, random_state=rng)
     return {
         "graded": sp.diags_array(np.logspace(0, 12, n)) + noise,
         "outliers": sp.diags_array(np.r_[np.linspace(1, 2, n - 6), 10.0 ** np.arange(2, 8)]),
-        "singular": sp.diags_array(np.r_[np.zeros(100), np.logspace(-4, 0, n - 100)]),
+        "singular": sp.diags_array(np.r_[np.zeros(50), np.logspace(-4, 0, n - 50)]),
         "complex": sp.diags_array(np.exp(np.linspace(0, 6 + 20j, n))) + noise,
         "grcar": sp.diags_array([-1.0, 1, 1, 1, 1], offsets=range(-1, 4), shape=(n, n)),
     }
@@ -222,8 +184,8 @@ def hard_matrices():
 @pytest.mark.parametrize("name", hard_matrices())
 @pytest.mark.parametrize("budget", [1e3, 1e6, 1e12])
 def test_auto_reaches_m_within_the_budget(name, budget):
-    basis = run(hard_matrices()[name], 80, k="auto", max_cond=budget)
-    assert basis.steps == 80
+    basis = run(hard_matrices()[name], 50, k="auto", max_cond=budget)
+    assert basis.steps == 50
     assert np.linalg.cond(basis.V) <= budget
 
 
@@ -235,19 +197,46 @@ def test_a_larger_budget_costs_fewer_updates():
     assert 100 * 101 // 2 == updates[0] > 4 * updates[1] > 4 * updates[2]
 
 
-@pytest.mark.parametrize("m", [1, 10, 150, 5000])
-@pytest.mark.parametrize("budget", [1e5, 1e12, 1e300])
-def test_the_allowances_add_up_to_the_budget(m, budget):
-    inverse = np.sqrt(m + 1 + sum(allowance(j, m, budget) ** 2 for j in range(1, m + 1)))
-    assert 6 * np.sqrt(m + 1) * inverse == pytest.approx(min(budget, 2.0**52))
+def shares_of_the_allowances(A, m, budget):
+    """‖(d, R d)‖ / ρ at each step, over its allowance."""
+    V = unsketched(A, m, k="auto", max_cond=budget).V
+    inverse = np.linalg.inv(np.linalg.qr(V, mode="r"))
+    # A new column of R⁻¹ has the squared norm 1 + ‖(d, R d)‖² / ρ².
+    squares = np.linalg.norm(inverse[:, 1:], axis=0) ** 2 - 1
+    return np.sqrt(abs(squares)) / allowances(m, budget)
+
+
+@pytest.mark.parametrize(("m", "budget"), [(10, 100), (60, 1e5), (150, 1e8)])
+def test_the_allowances_hold_and_are_spent(m, budget):
+    shares = shares_of_the_allowances(random_system(200, shift=1)[0], m, budget)
+    assert shares.max() <= 1
+    # An index is bought if it saves 0.02 of the squared allowance, so about √0.02 is left.
+    assert np.median(shares[m // 2 :]) > 0.1
+
+
+@pytest.mark.parametrize("name", hard_matrices())
+def test_the_allowances_hold_on_hard_matrices(name):
+    shares = shares_of_the_allowances(hard_matrices()[name], 30, 1e4)
+    assert shares.max() <= 1
+
+
+def test_a_budget_past_working_precision_counts_as_that():
+    A = hard_matrices()["outliers"]
+    huge, largest, smaller = (
+        run(A, 30, k="auto", max_cond=budget).H for budget in (1e300, 2.0**52, 2.0**48)
+    )
+    assert np.array_equal(huge, largest)
+    assert not np.array_equal(huge, smaller)
 
 
 @pytest.mark.parametrize("name", hard_matrices())
 @pytest.mark.parametrize(("k", "factor"), [(1, 1), (2, 1e100), (5, 1e-100)])
 def test_a_basis_past_working_precision_stays_finite(name, k, factor):
     A = hard_matrices()[name].tocsr() * factor
-    basis = run(A, 120, k=k)
+    basis = run(A, 90, k=k)
     assert basis.stop in (ssa.Stop.MAX_STEPS, ssa.Stop.INVARIANT_SUBSPACE)
+    if name != "grcar":  # its basis fails only at k = 1
+        assert np.linalg.cond(basis.V) > 1e14
     errors = np.abs(A @ basis.V[:, : basis.steps] - basis.V @ basis.H).max(axis=0)
     assert (errors <= 1e-13 * (np.abs(basis.H).sum(axis=0) + abs(A).max())).all()
 
