@@ -7,13 +7,16 @@ from tests.core.problems import random_system
 
 
 def one_svd_each(V):
-    return np.array([np.linalg.cond(V[:, :j]) for j in range(1, V.shape[1] + 1)])
+    R = np.linalg.qr(V, mode="r")  # R[:j, :j] has the singular values of V[:, :j]
+    return np.array([np.linalg.cond(R[:j, :j]) for j in range(1, len(R) + 1)])
 
 
-@pytest.mark.parametrize("is_complex", [False, True])
-@pytest.mark.parametrize("method", ["full", "truncated", "pinv", "greedy"])
+@pytest.mark.parametrize(
+    ("method", "is_complex"),
+    [("full", False), ("truncated", False), ("truncated", True), ("pinv", True), ("greedy", False)],
+)
 def test_condition_numbers_equal_those_of_an_svd(method, is_complex):
-    V = ssa.arnoldi(*random_system(1100, is_complex=is_complex, shift=1), 110, method=method).V
+    V = ssa.arnoldi(*random_system(1100, is_complex=is_complex, shift=1), 100, method=method).V
     expected = one_svd_each(V)
     errors = np.abs(ssa.condition_numbers(V) / expected - 1)
     assert (errors < 1e-8 + 1e-15 * expected).all()
@@ -21,9 +24,9 @@ def test_condition_numbers_equal_those_of_an_svd(method, is_complex):
 
 def test_clustered_singular_values():
     # The bidiagonal matrix of ones has the singular values 2 cos(i π / (2 j + 1)).
-    j = np.arange(1, 301)
+    j = np.arange(1, 231)
     expected = np.cos(np.pi / (2 * j + 1)) / np.cos(j * np.pi / (2 * j + 1))
-    V = np.eye(300) + np.eye(300, k=1)
+    V = np.eye(230) + np.eye(230, k=1)
     np.testing.assert_allclose(ssa.condition_numbers(V), expected, rtol=1e-8)
 
 

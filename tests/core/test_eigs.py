@@ -1,5 +1,6 @@
 """`eigs` against dense eigenvalues, closed forms and ARPACK."""
 
+import itertools
 import tracemalloc
 from functools import cache
 
@@ -15,7 +16,7 @@ from tests.core.problems import cyclic_shift, random_system
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-N = 400
+N = 240  # up to 200, the basis is the whole space
 
 
 @cache
@@ -34,19 +35,29 @@ def assert_true_pairs(A, result, rtol=1e-8, atol=0):
     assert la.svdvals(X)[-1] > 1e-6  # no pair is there twice
 
 
-@pytest.mark.parametrize("which", ["LM", "SM", "LR", "SR", "LI", "SI"])
-@pytest.mark.parametrize(("n", "is_complex"), [(30, False), (N, False), (30, True), (N, True)])
+CASES = list(itertools.product(["LM", "SM", "LR", "SR", "LI", "SI"], [30, N], [False, True]))
+CASES.remove(("SI", N, False))  # every real value is wanted, stray or not
+
+
+@pytest.mark.parametrize(("which", "n", "is_complex"), CASES)
 def test_it_finds_the_wanted_values(which, n, is_complex):
     A, exact = problem(n, is_complex)
     result = ssa.eigs(sla.aslinearoperator(A), 3, which, maxiter=1000)
-    if (which, n, is_complex) == ("SI", N, False) and not result.converged:
-        assert "inside the spectrum" in result.note  # any real value is wanted, stray or not
-        return
     assert_true_pairs(A, result)
     imaginary = np.imag if is_complex else lambda z: np.abs(z.imag)
-    part, sign = {"M": np.abs, "R": np.real, "I": imaginary}[which[1]], 1 - 2 * (which[0] == "L")
+    part = {"M": np.abs, "R": np.real, "I": imaginary}[which[1]]
+    sign = -1 if which[0] == "L" else 1
+    assert len(result.values) >= 3
     best = np.sort(sign * part(exact))[: len(result.values)]
     np.testing.assert_allclose(sign * part(result.values), best, atol=1e-6)
+
+
+@pytest.mark.parametrize("which", ["SM", "SI"])
+def test_values_inside_the_spectrum_come_with_advice(which):
+    A, _ = random_system(N, shift=0)
+    result = ssa.eigs(A, 3, which, maxiter=20)
+    assert not result.converged
+    assert "inside the spectrum" in result.note
 
 
 @pytest.mark.parametrize("nev", [1, 2, 3, 4, 5])
@@ -62,10 +73,10 @@ def test_conjugate_pairs_stay_whole(nev):
 
 @pytest.mark.parametrize(("rtol", "restart"), [(1e-4, None), (1e-8, 25), (1e-11, None)])
 def test_many_restarts_agree_with_arpack(rtol, restart):
-    A = load_matrix("gallery/convdiff2d:30").A
+    A = load_matrix("gallery/convdiff2d:22").A
     result = ssa.eigs(A, 5, "SR", rtol=rtol, restart=restart)
     assert_true_pairs(A, result, rtol)
-    theirs = sla.eigs(A.tocsc(), 20, sigma=0, v0=np.ones(900), return_eigenvectors=False)
+    theirs = sla.eigs(A.tocsc(), 20, sigma=0, v0=np.ones(22**2), return_eigenvectors=False)
     np.testing.assert_allclose(result.values.real[:5], np.sort(theirs.real)[:5], 100 * rtol)
 
 
@@ -75,6 +86,16 @@ def test_a_matrix_that_ruins_a_truncated_basis_gives_no_false_value():
     result = ssa.eigs(A, 7, k=1)
     assert_true_pairs(A, result)
     np.testing.assert_allclose(result.values, values[:-8:-1], 1e-7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_k_costs_few_more_products(seed):
+    """At k = 1 this basis would fail within one cycle, and the run would have to begin again."""
+    A = sp.diags_array(np.geomspace(1, 1e4, 400)).tocsr()
+    sparing, thorough = (ssa.eigs(A, 6, k=k, seed=seed) for k in (1, 100))
+    assert_true_pairs(A, sparing)
+    assert_true_pairs(A, thorough)
+    assert sparing.steps < 1.4 * thorough.steps
 
 
 def test_an_inexact_operator_cannot_fake_convergence():

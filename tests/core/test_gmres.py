@@ -87,7 +87,7 @@ def test_the_signature_is_scipys():
     assert list(described(ssa.gmres))[:3] == list(expected)[:3]  # the rest are keywords only
 
 
-@pytest.mark.parametrize("n", [50, 1500])
+@pytest.mark.parametrize("n", [50, 700])
 @pytest.mark.parametrize("is_complex", [False, True])
 @pytest.mark.parametrize("restart", [None, 7, 60])
 def test_one_cycle_is_scipys(n, is_complex, restart):

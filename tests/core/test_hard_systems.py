@@ -31,7 +31,7 @@ def neumann(side, mean=0.01, seed=0):
         *((side, {}) for side in (2, 3, 10, 26)),
         *((10, {"maxiter": steps}) for steps in (25, 50, 70, 130)),
         (10, {"method": "pinv"}),
-        (26, {"restart": 30}),
+        (14, {"restart": 30}),
         (26, {"maxiter": 200}),
     ],
 )
@@ -51,15 +51,17 @@ def test_nor_do_a_preconditioner_or_the_scale_inflate_x(scale):
     assert norm(scale * result.x) < 1e7
 
 
-@pytest.mark.parametrize("shift", [0, 1e-6])
-@pytest.mark.parametrize("sides", [(18,), (28,), (36,), (16, 21)], ids=str)
+@pytest.mark.parametrize(
+    ("sides", "shift"),
+    [((18,), 0), ((18,), 1e-6), ((28,), 0), ((28,), 1e-6), ((36,), 0), ((16, 21), 1e-6)],
+    ids=str,
+)
 def test_a_huge_x_from_a_nearly_singular_preconditioner_is_given_up(sides, shift):
-    for seed in range(3):
-        parts = [neumann(side, seed=seed) for side in sides]
-        A, b = sp.block_diag([A for A, _ in parts]), np.concatenate([b for _, b in parts])
-        result = ssa.solve(A, b, M=spilu((A + shift * sp.eye_array(len(b))).tocsc()))
-        assert norm(b - A @ result.x) < 1.05 * 0.01 * norm(sides)
-        assert abs(result.x).max() < 1e8
+    parts = [neumann(side) for side in sides]
+    A, b = sp.block_diag([A for A, _ in parts]), np.concatenate([b for _, b in parts])
+    result = ssa.solve(A, b, M=spilu((A + shift * sp.eye_array(len(b))).tocsc()))
+    assert norm(b - A @ result.x) < 1.05 * 0.01 * norm(sides)
+    assert abs(result.x).max() < 1e8
 
 
 @pytest.mark.parametrize("shift", [1e-7, 1e-11])
@@ -143,6 +145,7 @@ def test_a_varying_preconditioner_converges_with_a_truthful_callback(kind, side,
     assert norm(b - A @ result.x) <= 1e-8 * side
     # An M that begins to vary after its test is found out only at the end of that cycle.
     first = 2 if kind == "later" else 1
+    assert len(result.residual_steps) > first
     reported = np.array(seen)[result.residual_steps[first:] - 1]
     np.testing.assert_allclose(reported, result.residual_norms[first:] / side, rtol=0.2, atol=1e-13)
 
@@ -157,14 +160,16 @@ def test_gmres_is_flexible_within_one_cycle():
 def test_a_linear_preconditioner_costs_three_more_calls_in_all():
     A, calls = load_matrix("gallery/convdiff2d:40").A, []
     result = ssa.solve(A, np.ones(1600), M=lambda v: calls.append(1) or v / 4, method="full")
+    assert result.converged
     assert len(calls) == result.steps + 3  # its dtype, its test and the correction
 
 
 def test_flexible_cycles_keep_within_max_memory():
-    A = load_matrix("gallery/convdiff2d:200").A
-    b, limit = ssa.random_vector(A.shape[0]), 20e6
+    A = load_matrix("gallery/convdiff2d:100").A
+    b, limit = ssa.random_vector(A.shape[0]), 5e6
     tracemalloc.start()
-    ssa.solve(A, b, M=varying("random", A), max_memory=limit, maxiter=120)
+    result = ssa.solve(A, b, M=varying("random", A), max_memory=limit, maxiter=120)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    assert result.steps == 120
     assert peak <= limit

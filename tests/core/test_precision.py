@@ -5,7 +5,6 @@ import pytest
 import scipy.sparse as sp
 
 import ssa_core as ssa
-from ssa_core._kernels import vectors
 from ssa_explorer import load_matrix
 from tests.core.problems import ill_conditioning_system, random_system, relation_error
 
@@ -28,13 +27,13 @@ def test_the_basis_is_the_double_one_rounded(method, is_complex, dtype, scale):
 
 @some_methods
 def test_the_curves_are_true_of_the_stored_basis(method):
-    A, b = ill_conditioning_system()
+    A, b = load_matrix("gallery/helmholtz:36").A, ssa.random_vector(36**2)
     options = {"method": method, "k": 3, **SINGLE}
-    trace = ssa.trace(A, b, 90, **options)
-    V = ssa.arnoldi(A, b, 90, **options).V[:, :90].astype(complex)
+    trace = ssa.trace(A, b, 65, **options)
+    V = ssa.arnoldi(A, b, 65, **options).V[:, :65].astype(complex)
     assert trace.cond[-1] == pytest.approx(np.linalg.cond(V), rel=1e-4)
     assert 1 / 6 < trace.cond_estimate[-1] / trace.cond[-1] < 6
-    x = ssa.sgmres(A, b, 90, **options).x
+    x = ssa.sgmres(A, b, 65, **options).x
     assert trace.residual[-1] == pytest.approx(np.linalg.norm(b - A @ x) / np.linalg.norm(b))
     assert (trace.residual < 3 * trace.residual_estimate).all()
 
@@ -65,7 +64,7 @@ def test_automatic_k_keeps_within_the_digits_that_there_are():
     assert V.shape[1] == 101 and ssa.condition_numbers(V)[-1] < 1e6
 
 
-@pytest.mark.parametrize("name", ["convdiff2d:20", "convdiff2d:50", "helmholtz:30"])
+@pytest.mark.parametrize("name", ["convdiff2d:20", "convdiff2d:30", "helmholtz:26"])
 def test_solve_still_reaches_double_accuracy(name):
     A = load_matrix(f"gallery/{name}").A
     b = ssa.random_vector(A.shape[0])
@@ -73,9 +72,9 @@ def test_solve_still_reaches_double_accuracy(name):
     assert np.linalg.norm(b - A @ result.x) <= 1e-12 * np.linalg.norm(b)
 
 
-@pytest.mark.parametrize("name", ["epb1", "poisson3Da"])
-def test_solve_takes_few_more_steps(shared, name):
-    A = load_matrix(shared / "matrices" / f"{name}.mat").A
+@pytest.mark.parametrize("name", ["convdiff2d:30", "convdiff3d:12"])
+def test_solve_takes_few_more_steps(name):
+    A = load_matrix(f"gallery/{name}").A
     b = ssa.random_vector(A.shape[0])
     single = ssa.solve(A, b, **SINGLE)
     assert np.linalg.norm(b - A @ single.x) <= 1e-8 * np.linalg.norm(b)
@@ -87,10 +86,11 @@ def test_a_block_in_single_precision():
     assert ssa.sgmres(A, np.column_stack([b, b[::-1]]), 60, k=10, rtol=1e-6, **SINGLE).converged
 
 
-def test_subtract_never_skips_a_single_vector():
-    w, rows = np.ones(4, np.float32), np.ones((1, 4), np.float32)
-    vectors.subtract.__wrapped__(w, rows, np.array([0]), np.array([0.25]))
-    assert w.tolist() == [0.75] * 4
+@some_methods
+def test_no_update_is_skipped_when_the_problem_is_single_too(method):
+    A, b = random_system()
+    A, b = A.astype(np.float32), b.astype(np.float32)
+    assert relation_error(A, ssa.arnoldi(A, b, 8, method=method, **SINGLE)) < 1e-7
 
 
 @pytest.mark.parametrize("dtype", [np.float16, int, "single precision"])

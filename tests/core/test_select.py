@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -8,7 +10,8 @@ V = np.array([[1, 0, 0], [2, 2, 0], [0, 1, 1], [0, 0, 2]]) / np.sqrt(5)
 w = np.array([8, 8, 9, 7])
 
 
-def run(method, is_complex=False):
+@cache
+def run(method, is_complex):
     random = np.random.default_rng(1)
     A = random.normal(size=(80, 80)) + 4 * np.eye(80)
     if is_complex:
@@ -31,7 +34,7 @@ def test_it_repeats_every_step_of_the_process(method, is_complex):
 
 @pytest.mark.parametrize("method", ssa.METHODS)
 def test_the_lengths_of_the_columns_change_no_choice(method):
-    A, S, basis = run(method)
+    A, S, basis = run(method, False)
     SV, Sw, H = S @ basis.V[:, :12], S @ (A @ basis.V[:, 11]), basis.H[:12, :11]
     scales = np.logspace(-40, 40, 12)
     I, h = ssa.select(SV, Sw, method=method, k=3, H=H)

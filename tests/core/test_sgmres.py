@@ -8,6 +8,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 import ssa_core as ssa
 from ssa_core import Stop
+from ssa_explorer import load_matrix
 from tests.core.problems import ill_conditioning_system, random_system
 
 every_method = pytest.mark.parametrize("method", ssa.METHODS)
@@ -40,7 +41,7 @@ def test_it_stops_soon_after_the_true_residual_meets_the_tolerance(method):
     result = ssa.sgmres(A, b, 60, method=method, rtol=1e-6)
     assert (result.converged, result.stop) == (True, Stop.CONVERGED)
     assert np.linalg.norm(b - A @ result.x) <= 1e-6 * np.linalg.norm(b)
-    first = np.argmax(ssa.trace(A, b, 60, method=method).residual <= 1e-6) + 1
+    first = np.flatnonzero(ssa.trace(A, b, 60, method=method).residual <= 1e-6)[0] + 1
     assert first <= result.steps <= first + 1
     assert ssa.trace(A, b, 60, method=method, rtol=1e-6).steps == result.steps
 
@@ -75,11 +76,14 @@ def test_a_trace_equals_separate_runs(method, is_complex):
 @pytest.mark.parametrize("precision", [np.complex128, np.complex64])
 def test_every_residual_of_a_trace_is_the_true_one(method, precision):
     """Through convergence and a singular basis, and with an operator that is not quite linear."""
-    matrix, b = ill_conditioning_system()
+    matrix, b = load_matrix("gallery/helmholtz:20").A, ssa.random_vector(400)
     A = LinearOperator(matrix.shape, lambda x: matrix @ x.astype(precision), dtype=complex)
-    options = {"method": method, "s": 400}
-    trace = ssa.trace(A, b, 200, **options)
-    for j in (10, 60, 110, 160, 200):
+    options = {"method": method, "s": 200}
+    trace = ssa.trace(A, b, 100, **options)
+    assert trace.residual[9] > 1e-3  # so that some step is compared closely
+    if method in ("truncated", "corr") and precision is np.complex128:
+        assert trace.cond[-1] > 1e15
+    for j in (10, 25, 50, 75, 100):
         result = ssa.sgmres(A, b, j, rtol=0, max_cond=np.inf, **options)
         ours, theirs = trace.residual[j - 1], result.residual_norm / np.linalg.norm(b)
         if trace.cond[j - 1] < 1e8 and theirs > 1e-3:

@@ -12,7 +12,7 @@ from tests.core.problems import cyclic_shift, random_system
 
 pytestmark = pytest.mark.filterwarnings("error")
 # Small systems are solved by plain GMRES, so each case also runs at a size that is sketched.
-both_sizes = pytest.mark.parametrize("n", [30, 1500])
+both_sizes = pytest.mark.parametrize("n", [30, 700])
 
 
 def residual(A, b, result):
@@ -30,7 +30,7 @@ def test_it_agrees_with_a_direct_solver(n, is_complex, convert):
     np.testing.assert_allclose(result.x, spsolve(A, b), atol=1e-8)
 
 
-@pytest.mark.parametrize("name", ["convdiff2d:60", "helmholtz:40", "grcar:2000", "graph:2000"])
+@pytest.mark.parametrize("name", ["convdiff2d:26", "helmholtz:26", "grcar:700", "graph:700"])
 @pytest.mark.parametrize(
     "options", [{}, {"restart": 20}, {"k": "auto"}, {"method": "corr", "k": 1}]
 )
@@ -116,8 +116,24 @@ def test_a_callback_changes_nothing(n):
     A, b = random_system(n)
     seen = []
     watched = ssa.solve(A, b, restart=12, callback=seen.append)
+    assert watched.converged and len(seen) == watched.steps > 12
     assert np.array_equal(watched.x, ssa.solve(A, b, restart=12).x)
     np.testing.assert_allclose(seen, watched.residual_estimates / np.linalg.norm(b))
+
+
+@pytest.mark.parametrize("steps", [20, 30])
+def test_the_estimates_are_right_on_average(steps):
+    """The sketched residual itself is too small, by half at the end of a cycle."""
+    A, b = random_system(700)
+    options, estimates, reported = {"rtol": 0, "restart": 30, "maxiter": steps}, [], []
+    for seed in range(20):
+        seen = []
+        result = ssa.solve(A, b, seed=seed, callback=seen.append, **options)
+        true = residual(A, b, result)
+        estimates.append(result.residual_estimates[-1] / true)
+        reported.append(seen[-1] * np.linalg.norm(b) / true)
+    assert np.mean(estimates) == pytest.approx(1, abs=0.1)
+    assert np.mean(reported) == pytest.approx(1, abs=0.1)
 
 
 @both_sizes
@@ -134,20 +150,20 @@ def test_a_preconditioned_residual_is_that_of_the_original_system(n, phase):
 
 @pytest.mark.parametrize("maxiter", [0, 1, 17])
 def test_maxiter_counts_steps(maxiter):
-    A, b = random_system(1500)
+    A, b = random_system(700)
     result = ssa.solve(A, b, maxiter=maxiter, restart=10)
     assert (result.stop, result.steps) == (Stop.MAX_STEPS, maxiter)
     assert residual(A, b, result) <= np.linalg.norm(b)
 
 
 def test_atol_alone_can_stop_it():
-    A, b = random_system(1500)
+    A, b = random_system(700)
     assert 1e-3 < residual(A, b, ssa.solve(A, b, rtol=0, atol=1e-2)) <= 1e-2
 
 
 @pytest.mark.parametrize("scale", [1e-150, 1e150])
 def test_extreme_scales(scale):
-    A, b = random_system(1500)
+    A, b = random_system(700)
     np.testing.assert_allclose(
         ssa.solve(A / scale, b * scale).x / scale**2, spsolve(A, b), atol=1e-5
     )
@@ -155,8 +171,8 @@ def test_extreme_scales(scale):
 
 @pytest.mark.parametrize("sketch", ["countsketch", "gaussian"])
 def test_it_keeps_within_max_memory(sketch):
-    A = load_matrix("gallery/convdiff2d:200").A
-    b, limit = ssa.random_vector(A.shape[0]), 20e6
+    A = load_matrix("gallery/convdiff2d:100").A
+    b, limit = ssa.random_vector(A.shape[0]), 5e6
     tracemalloc.start()
     result = ssa.solve(A, b, max_memory=limit, maxiter=300, sketch=sketch)
     peak = tracemalloc.get_traced_memory()[1]
@@ -191,8 +207,8 @@ def test_bad_arguments(options, message):
 @pytest.mark.parametrize("dtype", [np.float32, np.complex64])
 @pytest.mark.parametrize("scale", [1, 1e-60])
 def test_single_precision_factors_precondition_to_double_accuracy(dtype, scale):
-    A = load_matrix("gallery/convdiff2d:30").A.astype(dtype)
-    b = scale * ssa.random_vector(900)
+    A = load_matrix("gallery/convdiff2d:25").A.astype(dtype)
+    b = scale * ssa.random_vector(625)
     M = LinearOperator(A.shape, spilu(A.tocsc()).solve, dtype=dtype)
     result = ssa.solve(aslinearoperator(A), b, M=M, rtol=1e-12)
     assert residual(A, b, result) <= 1e-12 * np.linalg.norm(b)

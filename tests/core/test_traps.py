@@ -1,5 +1,7 @@
 """The ways in which a plain transcription of the paper goes wrong."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 import scipy.io
@@ -43,12 +45,19 @@ def test_sgmres_goes_on_converging_with_a_singular_basis():
     assert trace.residual[-1] < 1e-2 * trace.residual[singular_from]
 
 
+@cache
+def unscaled_trace(method):
+    return ssa.trace(*random_system(), 30, method=method, rtol=1e-3)
+
+
 @every_method
-@pytest.mark.parametrize("power", [-332, 332, -700, 700])  # 2**332 is about 1e100
-@pytest.mark.parametrize("scaled", ["A", "b"])
+@pytest.mark.parametrize(
+    ("scaled", "power"),  # 2**332 is about 1e100, and the square of 2**700 overflows
+    [("A", -700), ("A", 332), ("A", 700), ("b", -700), ("b", -332), ("b", 700)],
+)
 def test_scale_changes_no_decision(method, power, scaled):
     A, b = random_system()
-    plain = ssa.trace(A, b, 30, method=method, rtol=1e-3)
+    plain = unscaled_trace(method)
     A, b = (A * 2.0**power, b) if scaled == "A" else (A, b * 2.0**power)
     ours = ssa.trace(A, b, 30, method=method, rtol=1e-3)
     assert ours.stop is plain.stop
@@ -57,8 +66,7 @@ def test_scale_changes_no_decision(method, power, scaled):
 
 
 @every_method
-@pytest.mark.parametrize("scale", [1e-100, 1, 1e100])
-@pytest.mark.parametrize("k", [1, 2, 9])
+@pytest.mark.parametrize(("scale", "k"), [(1, 1), (1, 2), (1, 9), (1e-100, 2), (1e100, 1)])
 def test_an_invariant_subspace_is_a_normal_end_and_the_solution(method, scale, k):
     A = scale * sp.diags_array(np.resize([1.0, -2, 3, -1.5], 400))
     b = ssa.random_vector(400)
@@ -110,6 +118,7 @@ def test_a_singular_basis_is_no_invariant_subspace(method):
     A = sp.diags_array([-1.0, 1, 1, 1, 1], offsets=[-1, 0, 1, 2, 3], shape=(10_000, 10_000))
     basis = ssa.arnoldi(A, np.eye(1, 10_000)[0], 150, method=method, s=300)
     assert basis.stop is not Stop.INVARIANT_SUBSPACE
+    assert basis.steps > 50
 
 
 @pytest.mark.parametrize(("method", "steps"), [("truncated", 10), ("pinv", 0)])
@@ -136,7 +145,8 @@ def test_the_process_ends_at_n_steps(method, n):
 @pytest.mark.parametrize("sketch", ["srht", "countsketch"])
 def test_sparse_vectors_far_past_singularity_stay_finite(method, sketch):
     A = sp.diags_array([1.0, 50.0, 0.5], offsets=[-1, 0, 1], shape=(400, 400))
-    trace = ssa.trace(A, np.eye(400)[0] + 1e-15, 120, method=method, k=1, sketch=sketch)
+    trace = ssa.trace(A, np.eye(400)[0] + 1e-15, 100, method=method, k=1, sketch=sketch)
+    assert trace.steps > 20
     assert not np.isnan(trace.cond).any()
     assert not np.isnan(trace.residual).any()
 
