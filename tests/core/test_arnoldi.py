@@ -12,7 +12,7 @@ every_method = pytest.mark.parametrize("method", ssa.METHODS)
 
 
 @every_method
-@settings(max_examples=6)
+@settings(max_examples=12)
 @given(
     k=st.integers(1, 12),
     m=st.integers(1, 30),

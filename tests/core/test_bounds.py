@@ -3,7 +3,7 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from numpy.linalg import cond, norm, svdvals
 
@@ -11,7 +11,6 @@ import ssa_core as ssa
 from ssa_core import bounds
 
 ratios = st.floats(0, 0.99)
-some_examples = settings(max_examples=40)
 
 
 def draw_normal(random, shape, is_complex):
@@ -36,7 +35,6 @@ def vector_with_overlap(V, ratio, random):
     return inside + math.sqrt(1 - norm(inside) ** 2) * outside
 
 
-@some_examples
 @given(bases(), ratios)
 def test_the_bounds_hold(drawn, ratio):
     V, random = drawn
@@ -47,7 +45,6 @@ def test_the_bounds_hold(drawn, ratio):
     assert cond(grown) * (1 - 1e-10) <= bounds.eta_bound(V, v) < math.inf
 
 
-@some_examples
 @given(bases(), ratios)
 def test_the_bounds_are_the_papers_formulas(drawn, ratio):
     V, random = drawn
@@ -65,7 +62,6 @@ def test_the_bounds_are_the_papers_formulas(drawn, ratio):
     )
 
 
-@some_examples
 @given(bases(), ratios)
 def test_the_worst_vector_attains_the_theorem(drawn, ratio):
     V, _ = drawn
@@ -78,7 +74,6 @@ def test_the_worst_vector_attains_the_theorem(drawn, ratio):
     assert bounds.cond_bound(V, v) <= math.sqrt(grown.shape[1]) / bound * (1 + 1e-9)
 
 
-@some_examples
 @given(bases())
 def test_without_the_hypothesis_only_the_eta_bound_says_anything(drawn):
     V, random = drawn

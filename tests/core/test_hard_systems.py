@@ -51,13 +51,11 @@ def test_nor_do_a_preconditioner_or_the_scale_inflate_x(scale):
     assert norm(scale * result.x) < 1e7
 
 
-@pytest.mark.parametrize(
-    ("sides", "shift"),
-    [((18,), 0), ((18,), 1e-6), ((28,), 0), ((28,), 1e-6), ((36,), 0), ((16, 21), 1e-6)],
-    ids=str,
-)
-def test_a_huge_x_from_a_nearly_singular_preconditioner_is_given_up(sides, shift):
-    parts = [neumann(side) for side in sides]
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("shift", [0, 1e-6])
+@pytest.mark.parametrize("sides", [(18,), (28,), (36,), (16, 21)], ids=str)
+def test_a_huge_x_from_a_nearly_singular_preconditioner_is_given_up(sides, shift, seed):
+    parts = [neumann(side, seed=seed) for side in sides]
     A, b = sp.block_diag([A for A, _ in parts]), np.concatenate([b for _, b in parts])
     result = ssa.solve(A, b, M=spilu((A + shift * sp.eye_array(len(b))).tocsc()))
     assert norm(b - A @ result.x) < 1.05 * 0.01 * norm(sides)

@@ -113,6 +113,12 @@ def test_the_update_twin(dtype, scale):
         np.testing.assert_allclose(w / scale, expected, atol=1e-14)
 
 
+def test_the_update_never_skips_a_vector_in_single_precision():
+    w, rows = np.ones(4, np.float32), np.ones((1, 4), np.float32)
+    vectors.subtract.__wrapped__(w, rows, np.array([0]), np.array([0.25]))
+    assert w.tolist() == [0.75] * 4
+
+
 def test_the_search_twins_break_ties_alike():
     values = np.array([1, np.nan, -3, 3, 0, np.inf, 1])
     for largest in twin_and_plain(dense.largest):

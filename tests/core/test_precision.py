@@ -72,9 +72,9 @@ def test_solve_still_reaches_double_accuracy(name):
     assert np.linalg.norm(b - A @ result.x) <= 1e-12 * np.linalg.norm(b)
 
 
-@pytest.mark.parametrize("name", ["convdiff2d:30", "convdiff3d:12"])
-def test_solve_takes_few_more_steps(name):
-    A = load_matrix(f"gallery/{name}").A
+@pytest.mark.parametrize("name", ["epb1", "poisson3Da"])
+def test_solve_takes_few_more_steps(shared, name):
+    A = load_matrix(shared / "matrices" / f"{name}.mat").A
     b = ssa.random_vector(A.shape[0])
     single = ssa.solve(A, b, **SINGLE)
     assert np.linalg.norm(b - A @ single.x) <= 1e-8 * np.linalg.norm(b)

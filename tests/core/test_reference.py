@@ -54,10 +54,8 @@ def test_every_reference_file_is_covered(shared):
     assert {path.stem for path in (shared / "reference").glob("*.npz")} == names
 
 
-@pytest.mark.parametrize(
-    ("name", "recurrence"),
-    [*((name, False) for name in BASES), ("sherman5_k10", True), ("young1c_k5", True)],
-)
+@pytest.mark.parametrize("recurrence", [False, True])
+@pytest.mark.parametrize("name", BASES)
 def test_bases_match(shared, name, recurrence):
     stored, A, b, S = load(shared, f"basis_{name}")
     assert len(stored["methods"]) == 9

@@ -196,7 +196,7 @@ def test_an_operator_that_returns_nan():
         ({"x0": "Mb"}, "x0 must be an array"),
         ({"rtol": -1}, "rtol must be"),
         ({"restart": 0}, "restart must be"),
-        ({"max_memory": 100}, "raise it to"),
+        ({"max_memory": 100}, "max_memory must be at least"),
     ],
 )
 def test_bad_arguments(options, message):

@@ -51,10 +51,8 @@ def unscaled_trace(method):
 
 
 @every_method
-@pytest.mark.parametrize(
-    ("scaled", "power"),  # 2**332 is about 1e100, and the square of 2**700 overflows
-    [("A", -700), ("A", 332), ("A", 700), ("b", -700), ("b", -332), ("b", 700)],
-)
+@pytest.mark.parametrize("power", [-332, 332, -700, 700])  # 2**332 is about 1e100
+@pytest.mark.parametrize("scaled", ["A", "b"])
 def test_scale_changes_no_decision(method, power, scaled):
     A, b = random_system()
     plain = unscaled_trace(method)
@@ -66,7 +64,8 @@ def test_scale_changes_no_decision(method, power, scaled):
 
 
 @every_method
-@pytest.mark.parametrize(("scale", "k"), [(1, 1), (1, 2), (1, 9), (1e-100, 2), (1e100, 1)])
+@pytest.mark.parametrize("scale", [1e-100, 1, 1e100])
+@pytest.mark.parametrize("k", [1, 2, 9])
 def test_an_invariant_subspace_is_a_normal_end_and_the_solution(method, scale, k):
     A = scale * sp.diags_array(np.resize([1.0, -2, 3, -1.5], 400))
     b = ssa.random_vector(400)
