@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from ssa_explorer import settings
 from ssa_explorer.commands import cache, run, serve, study
 from ssa_explorer.errors import ExplorerError
 
@@ -29,6 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     options = parser.parse_args(arguments)
     try:
+        settings.check()
         return options.action(options)
     except ExplorerError as error:
         print(f"ssa-explorer: {error}", file=sys.stderr)

@@ -7,7 +7,6 @@ from typing import Any
 
 from ssa_explorer import settings
 from ssa_explorer.commands import desktop, terminal
-from ssa_explorer.workers.pool import shared_pool
 
 _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -50,9 +49,6 @@ def _serve(options: argparse.Namespace) -> int:
         config["server.baseUrlPath"] = options.base_path.strip("/")
     if options.framed:
         config |= {"server.xsrfCookieSameSite": "none", "server.xsrfCookiePartitioned": True}
-    # These refuse a mistyped setting here, where that takes one line.
-    settings.public_url()
-    shared_pool()
 
     def open_browser(port: int) -> None:
         path = f"{options.base_path.strip('/')}/".lstrip("/")

@@ -39,9 +39,7 @@ class Pool:
     """Watchers say what they want with `want`, and read the state of the jobs they get back."""
 
     def __init__(self) -> None:
-        # A mistyped limit must stop the start, not a thread that reads it later.
-        for limit in (settings.max_seconds, settings.max_cache_bytes, machine.memory_budget):
-            limit()
+        settings.check()  # `streamlit run` and a Dask worker start here, with no command of ours
         self.slots = settings.workers() or machine.cores()
         self.is_present: Callable[[str], bool] = lambda watcher: True
         self._jobs: dict[str, Job] = {}  # in order of arrival
