@@ -1,21 +1,20 @@
 """Running Python in a child process that is watched for time and memory."""
 
 import contextlib
-import os
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 import psutil
+
+from ssa_explorer import processes
 
 Tick = Callable[[], object]
 MAX_BYTES = 12 * 10**9
 
 # Many visitors may bring a large file at once.
-_TURNS = threading.Semaphore(3)
+_CHILD_SLOTS = threading.Semaphore(3)
 
 
 class Failed(Exception):
@@ -27,25 +26,18 @@ def run(
 ) -> bytes:
     """The child's output. It must read all its input first. An exception from `tick` ends it."""
     tick = tick or (lambda: None)
-    while not _TURNS.acquire(timeout=0.1):
+    while not _CHILD_SLOTS.acquire(timeout=0.1):
         tick()
     try:
         return _run(arguments, given, seconds, tick)
     finally:
-        _TURNS.release()
+        _CHILD_SLOTS.release()
 
 
 def _run(arguments: Sequence[str], given: Sequence[bytes], seconds: float, tick: Tick) -> bytes:
-    # The child finds the packages that this process found, wherever it is started from.
-    package_home = str(Path(__file__).resolve().parents[2])
-    paths = os.pathsep.join([*filter(None, sys.path), package_home])
     try:
-        process = subprocess.Popen(
-            [sys.executable, "-P", *arguments],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
+        process = processes.start_python(
+            arguments, {"OPENBLAS_NUM_THREADS": "1"}, stderr=subprocess.DEVNULL
         )
     except OSError as error:
         raise Failed("could not be started") from error
@@ -59,15 +51,11 @@ def _run(arguments: Sequence[str], given: Sequence[bytes], seconds: float, tick:
             tick()
             if time.monotonic() > deadline:
                 raise Failed(f"did not finish within {seconds:.0f} seconds")
-            if _bytes_held(process.pid) > most_bytes:
+            if processes.bytes_held(process.pid) > most_bytes:
                 raise Failed("needed too much memory")
             talk.join(0.05)
     finally:
-        if process.poll() is None:
-            for member in reversed(_family(process.pid)):
-                with contextlib.suppress(psutil.Error):
-                    member.kill()
-        process.kill()
+        processes.kill_tree(process)
         process.wait()
     if process.returncode or not output:
         raise Failed(f"crashed with exit code {process.returncode}")
@@ -81,20 +69,3 @@ def _talk(process: subprocess.Popen[bytes], given: Sequence[bytes], output: list
     with process.stdout:
         output.append(process.stdout.read())
     process.wait()
-
-
-def _family(pid: int) -> list[psutil.Process]:
-    """In a venv on Windows, `pid` is only a launcher, and the interpreter is its child."""
-    try:
-        process = psutil.Process(pid)
-        return [process, *process.children(recursive=True)]
-    except psutil.Error:
-        return []
-
-
-def _bytes_held(pid: int) -> int:
-    held = 0
-    for member in _family(pid):
-        with contextlib.suppress(psutil.Error):
-            held += member.memory_info().rss
-    return held

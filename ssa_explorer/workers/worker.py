@@ -1,6 +1,5 @@
 """A worker process: takes one job at a time from its standard input, and ends when that closes."""
 
-import contextlib
 import os
 import queue
 import signal
@@ -10,9 +9,8 @@ import time
 import traceback
 from typing import IO
 
-import psutil
-
 import ssa_core as ssa
+from ssa_explorer import processes
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import machine
 from ssa_explorer.workers import messages
@@ -105,9 +103,7 @@ class _Worker:
 
 def _exit() -> None:
     """The server has gone, however it ended, so nobody is left to want the current job."""
-    for child in psutil.Process().children(recursive=True):
-        with contextlib.suppress(psutil.Error):
-            child.kill()
+    processes.kill_descendants(os.getpid())
     os._exit(0)
 
 

@@ -1,16 +1,11 @@
 """The server's end of one worker process."""
 
 import contextlib
-import os
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
 
-import psutil
-
+from ssa_explorer import processes
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.workers import messages
 from ssa_explorer.workers.jobs import Job
@@ -21,7 +16,6 @@ ONE_THREAD = {
     f"{library}_THREADS": "1"
     for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "VECLIB_MAXIMUM")
 }
-_PACKAGE_ROOT = str(Path(__file__).resolve().parents[2])
 
 
 class WorkerHandle:
@@ -38,16 +32,8 @@ class WorkerHandle:
         self.job: Job | None = None
         self.since = time.monotonic()  # when it last took or left a job
         self.cancelled_at: float | None = None
-        environment = os.environ | ONE_THREAD
-        if Path(_PACKAGE_ROOT, "app.py").is_file():  # a checkout, which need not be installed
-            paths = filter(None, [_PACKAGE_ROOT, os.environ.get("PYTHONPATH")])
-            environment["PYTHONPATH"] = os.pathsep.join(paths)
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "ssa_explorer.workers.worker", str(lane.value)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-        )
+        arguments = ["-m", "ssa_explorer.workers.worker", str(lane.value)]
+        self._process = processes.start_python(arguments, ONE_THREAD)
         self.pid = self._process.pid
         threading.Thread(target=self._read, args=(on_message,), daemon=True).start()
 
@@ -65,10 +51,7 @@ class WorkerHandle:
             self._send({"cancel": True})
 
     def kill(self) -> None:
-        with contextlib.suppress(psutil.Error):
-            for child in psutil.Process(self.pid).children(recursive=True):
-                child.kill()
-        self._process.kill()
+        processes.kill_tree(self._process)
 
     def _send(self, message: Message) -> None:
         assert self._process.stdin
