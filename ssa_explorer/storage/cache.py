@@ -26,19 +26,19 @@ _last_scan: dict[Path, tuple[float, int]] = {}
 
 
 @dataclass(frozen=True)
-class Entry:
+class CachedFile:
     path: Path
     size: int
     last_used: float
 
 
-def entries(part: str) -> list[Entry]:
+def entries(part: str) -> list[CachedFile]:
     found = []
     for folder, _, names in os.walk(settings.cache_dir() / part):
         for path in (Path(folder, name) for name in names):
             with contextlib.suppress(OSError):  # another server may have just removed it
                 status = path.stat()
-                found.append(Entry(path, status.st_size, status.st_mtime))
+                found.append(CachedFile(path, status.st_size, status.st_mtime))
     return found
 
 
@@ -58,20 +58,21 @@ def keep_within_cap(added: int | None = None) -> None:
         if added is not None and total + added <= cap and now - scanned < _RESCAN_SECONDS:
             _last_scan[root] = scanned, total + added
             return
-        found = [entry for part in REPLACEABLE for entry in entries(part)]
-        total = sum(entry.size for entry in found)
-        for entry in sorted(found, key=lambda entry: entry.last_used):
-            age = now - entry.last_used
-            if entry.path.name.endswith(PARTIAL_SUFFIX):
-                total -= _remove(entry) if age > _ABANDONED_SECONDS else 0
-            elif total > cap and (age > _PROTECTED_SECONDS or entry.path.parent.name == "results"):
-                total -= _remove(entry)
+        found = [file for part in REPLACEABLE for file in entries(part)]
+        total = sum(file.size for file in found)
+        for file in sorted(found, key=lambda file: file.last_used):
+            age = now - file.last_used
+            if file.path.name.endswith(PARTIAL_SUFFIX):
+                if age > _ABANDONED_SECONDS:
+                    total -= _remove(file)
+            elif total > cap and (age > _PROTECTED_SECONDS or file.path.parent.name == "results"):
+                total -= _remove(file)
         _last_scan[root] = now, total
 
 
-def _remove(entry: Entry) -> int:
+def _remove(file: CachedFile) -> int:
     try:
-        entry.path.unlink()
+        file.path.unlink()
     except OSError:
         return 0
-    return entry.size
+    return file.size

@@ -14,7 +14,7 @@ from ssa_explorer.runs import inputs, link, methods
 from ssa_explorer.runs.methods import RunMethod
 from ssa_explorer.runs.rules import RulesFile
 from ssa_explorer.runs.run import Run
-from ssa_explorer.workers.messages import Message
+from ssa_explorer.workers.messages import Action, Message
 
 
 class Workspace:
@@ -44,38 +44,45 @@ def request_for(run: Run, method: RunMethod, matrix: str = "") -> Message:
     query = link.to_query(run)
     del query["methods"], query["matrix"]
     return {
-        "do": "method",
+        "do": Action.METHOD,
         "matrix": matrix or run.matrix,
         "run": query,
         "method": method.name,
         "revision": method.revision,
-        "rules": method.file and [method.file.path, method.file.source],
+        "rules": [method.file.path, method.file.source] if method.file else None,
     }
 
 
 def execute(request: Message, workspace: Workspace) -> tuple[Message, bytes]:
     """The reply, and for a method its encoded result."""
-    if request["do"] == "method":
-        trace = _trace(request, workspace)
-        reply = _last_spectrum(trace) if request.get("is_drawn") and frames.is_quick(trace) else {}
-        return reply, result_format.encode(trace)
-    if request["do"] == "frames":
-        return _frames(request, workspace)
-    if request["do"] == "catalogue":
-        matrices.catalogue(True, workspace.on_download)
-        return {}, b""
+    return _HANDLERS[request["do"]](request, workspace)
+
+
+def _method(request: Message, workspace: Workspace) -> tuple[Message, bytes]:
+    trace = _trace(request, workspace)
+    reply = {}
+    if request.get("is_drawn") and frames.is_quick(trace):
+        # The server would otherwise compute the last spectrum, and answer nobody meanwhile.
+        reply["spectrum"] = frames.compute("spectrum", trace, [trace.steps]).values.tolist()
+    return reply, result_format.encode(trace)
+
+
+def _load(request: Message, workspace: Workspace) -> tuple[Message, bytes]:
     problem, _ = workspace.load(request["matrix"])
-    if request["do"] == "preview":
-        pattern = pattern_of(problem.A)
-        reply = vars(pattern) | {"counts": pattern.counts.tolist()}
-        return {"pattern": reply, "has_b": problem.b is not None}, b""
     facts = matrices.known_facts(request["matrix"]) or matrices.facts_of(problem)
     return dataclasses.asdict(facts), b""
 
 
-def _last_spectrum(trace: ssa.Trace) -> Message:
-    """The server would otherwise compute it, and answer nobody meanwhile."""
-    return {"spectrum": frames.compute("spectrum", trace, [trace.steps]).values.tolist()}
+def _preview(request: Message, workspace: Workspace) -> tuple[Message, bytes]:
+    problem, _ = workspace.load(request["matrix"])
+    pattern = pattern_of(problem.A)
+    reply = vars(pattern) | {"counts": pattern.counts.tolist()}
+    return {"pattern": reply, "has_b": problem.b is not None}, b""
+
+
+def _catalogue(request: Message, workspace: Workspace) -> tuple[Message, bytes]:
+    matrices.catalogue(fetch=True, progress=workspace.on_download)
+    return {}, b""
 
 
 def _frames(request: Message, workspace: Workspace) -> tuple[Message, bytes]:
@@ -87,9 +94,19 @@ def _frames(request: Message, workspace: Workspace) -> tuple[Message, bytes]:
     return {"ends": found.ends, "dtype": found.values.dtype.str}, found.values.tobytes()
 
 
+_HANDLERS = {
+    Action.METHOD: _method,
+    Action.LOAD: _load,
+    Action.PREVIEW: _preview,
+    Action.CATALOGUE: _catalogue,
+    Action.FRAMES: _frames,
+}
+
+
 def _trace(request: Message, workspace: Workspace) -> ssa.Trace:
     run, problems = link.from_query(request["run"])
-    name, file = request["method"], request["rules"] and RulesFile(*request["rules"])
+    name = request["method"]
+    file = RulesFile(*request["rules"]) if request["rules"] else None
     method = methods.from_file(name, file) if file else methods.BUILT_IN.get(name)
     # Whatever else were computed would be stored under this request's key.
     if problems or not method or method.revision != request["revision"]:

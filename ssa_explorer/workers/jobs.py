@@ -6,7 +6,7 @@ from typing import Any
 
 from ssa_explorer.results.view import State
 from ssa_explorer.runs.cost import Lane
-from ssa_explorer.workers.messages import Message
+from ssa_explorer.workers.messages import Action, Message
 
 
 @dataclass(eq=False)
@@ -27,8 +27,12 @@ class Job:
     result: Any = None
     error: str = ""
     watchers: set[str] = field(default_factory=set)
-    turn: int = 0  # the lowest is served first
+    arrival: int = 0  # its earliest watcher's number in the queue; the lowest is served first
     unwatched_since: float = 0.0
+
+    @property
+    def is_method(self) -> bool:
+        return self.request["do"] == Action.METHOD
 
     @property
     def is_active(self) -> bool:

@@ -1,9 +1,31 @@
 """What the server and its workers send each other: a line of JSON, then any raw bytes."""
 
+import enum
 import json
 from typing import IO, Any
 
 Message = dict[str, Any]
+
+
+class Action(enum.StrEnum):
+    """What a request asks for, under "do"."""
+
+    METHOD = "method"  # one method of one run
+    FRAMES = "frames"
+    LOAD = "load"
+    PREVIEW = "preview"
+    CATALOGUE = "catalogue"
+    CANCEL = "cancel"  # the job in hand
+
+
+class JobEvent(enum.StrEnum):
+    """What a worker reports of its job, under "event". Any details are under "content"."""
+
+    BEGUN = "begun"
+    PROGRESS = "progress"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
 
 
 def send(pipe: IO[bytes], message: Message, data: bytes = b"") -> None:

@@ -14,8 +14,8 @@ from ssa_explorer.results.view import State
 from ssa_explorer.runs import machine
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.workers.jobs import Job
-from ssa_explorer.workers.messages import Message
-from ssa_explorer.workers.turns import QueueOrder
+from ssa_explorer.workers.messages import JobEvent, Message
+from ssa_explorer.workers.queue_order import QueueOrder
 from ssa_explorer.workers.worker_handle import WorkerHandle
 
 POLL_SECONDS = 0.2
@@ -25,6 +25,8 @@ _CANCEL_SECONDS = 0.5
 # On an otherwise idle server an unwatched job goes on for a while, in case of a reload.
 _UNWATCHED_SECONDS = 20
 _SPARE_WORKER_SECONDS = 60
+# Generous, because a study's worker starts at the lowest priority, perhaps on a busy machine.
+_START_SECONDS = 600
 
 _log = logging.getLogger(__name__)
 
@@ -44,9 +46,9 @@ class Pool:
         self.is_present: Callable[[str], bool] = lambda watcher: True
         self._jobs: dict[str, Job] = {}  # in order of arrival
         self._wants: dict[str, dict[str, Job]] = {}  # by watcher
-        self._tickets: dict[str, int] = {}  # the turns of the watchers who have not been served
-        self._next_ticket = itertools.count()
-        self._turns = QueueOrder([])
+        self._arrivals: dict[str, int] = {}  # of the watchers who have not been served yet
+        self._arrival_numbers = itertools.count()
+        self._order = QueueOrder([])
         self._workers: list[WorkerHandle] = []
         lock = threading.RLock()
         self._changed, self._job_ended = threading.Condition(lock), threading.Condition(lock)
@@ -64,8 +66,8 @@ class Pool:
                 self._check_queue_length(wanted)
             for key in [key for key in wanted if key not in held]:
                 job, shared = wanted[key], self._jobs.setdefault(key, wanted[key])
-                turn = self._tickets.setdefault(watcher, next(self._next_ticket))
-                shared.turn = min(shared.turn, turn) if shared.watchers else turn
+                arrival = self._arrivals.setdefault(watcher, next(self._arrival_numbers))
+                shared.arrival = min(shared.arrival, arrival) if shared.watchers else arrival
                 shared.watchers.add(watcher)
                 if shared.state is State.WAITING:
                     shared.lane = min(shared.lane, job.lane)
@@ -91,21 +93,21 @@ class Pool:
             self._schedule()
 
     def insist(self, watcher: str) -> None:
-        """This watcher's extra jobs go next, as the rest of the turn that it has just had."""
+        """This watcher's extra jobs go next, as the last part of the run that they belong to."""
         with self._changed:
             for job in self._wants.get(watcher, {}).values():
-                job.is_extra, job.turn = False, -1
+                job.is_extra, job.arrival = False, -1
             self._schedule()
 
     def place(self, job: Job) -> int:
         """1 for the watcher who is served next in this job's lane, 2 for the one after, ..."""
         with self._changed:
-            return self._turns.places.get(job, 1)
+            return self._order.places.get(job, 1)
 
     def watchers(self) -> int:
         """How many are waiting for something."""
         with self._changed:
-            return len(self._turns.watchers)
+            return len(self._order.watchers)
 
     def wait(self, seconds: float) -> None:
         """Sleep, but no longer than until the next job is done."""
@@ -129,7 +131,8 @@ class Pool:
     def _check_queue_length(self, wanted: dict[str, Job]) -> None:
         if all(job.is_extra or job.key in self._jobs for job in wanted.values()):
             return
-        if (waiting := self._turns.runs_waiting()) and waiting >= settings.max_queue():
+        waiting = self._order.runs_waiting()
+        if waiting and waiting >= settings.max_queue():
             raise Busy(f"The server is busy: {waiting} runs are waiting. Try again in a moment.")
 
     def _unwatch(self, watcher: str, keep: Collection[str] = ()) -> list[Job]:
@@ -141,7 +144,7 @@ class Pool:
         if not held:
             self._wants.pop(watcher, None)
             if not keep:
-                self._tickets.pop(watcher, None)
+                self._arrivals.pop(watcher, None)
         return left
 
     def _schedule(self) -> None:
@@ -150,10 +153,10 @@ class Pool:
             for key, job in self._jobs.items()
             if job.watchers or job.state is State.RUNNING
         }
-        self._turns = QueueOrder(self._jobs.values())
+        self._order = QueueOrder(self._jobs.values())
         if self._closed:
             return
-        expired = time.monotonic() - (0 if self._turns.watchers else _UNWATCHED_SECONDS)
+        expired = time.monotonic() - (0 if self._order.watchers else _UNWATCHED_SECONDS)
         for worker in self._workers:
             if worker.job and not worker.job.watchers and worker.job.unwatched_since <= expired:
                 worker.cancel()
@@ -164,18 +167,18 @@ class Pool:
 
     def _fill(self, lane: Lane) -> bool:
         """Start waiting jobs in a lane. Returns False if the next one lacks memory."""
-        while waiting := self._turns.waiting[lane]:
+        while waiting := self._order.waiting[lane]:
             busy = [(worker, worker.job) for worker in self._workers if worker.job]
             if sum(worker.lane is lane for worker, _ in busy) >= self.slots:
                 if not waiting[0].is_extra:
                     self._make_way(lambda worker, job: job.is_extra and worker.lane is lane)
                 break
-            chosen = self._turns.next(lane, (job for _, job in busy))
+            chosen = self._order.next(lane, (job for _, job in busy))
             free = machine.memory_budget() - sum(job.memory for _, job in busy)
             if busy and chosen.memory > free:
                 if chosen.is_extra:
                     break
-                self._make_way(lambda worker, job: job.is_extra or lane < worker.lane == Lane.STUDY)
+                self._make_way(lambda worker, job: job.is_extra or _gives_up_memory(worker, lane))
                 return False
             waiting.remove(chosen)
             self._start(chosen)
@@ -197,18 +200,17 @@ class Pool:
                 return
             self._workers += idle
         job.state = State.RUNNING
-        if "run" in job.request:  # loading a matrix, or changing a run that waits, costs no turn
+        if job.is_method:  # a watcher whose matrix is being loaded keeps its place
             for watcher in job.watchers:
-                self._tickets.pop(watcher, None)
+                self._arrivals.pop(watcher, None)
         _log.info("Starting %s", job.title)
         max(idle, key=lambda worker: worker.since).start(job)
 
     def _discard(self, worker: WorkerHandle, error: str = "") -> None:
-        """Kill a worker. Its job fails with the error, or waits again if there is none."""
         worker.kill()
         self._workers.remove(worker)
         if job := worker.leave_job():
-            job.state, job.error, job.progress = State.FAILED if error else State.WAITING, error, {}
+            _interrupt(job, error)
 
     def _on_message(self, worker: WorkerHandle, message: Message | None, data: bytes) -> None:
         with self._changed:
@@ -218,17 +220,22 @@ class Pool:
                 self._discard(worker, KILLED)
                 self._schedule()
                 return
-            if worker.job and "progress" in message:
-                worker.job.progress = message["progress"]
-                return
-            job = worker.leave_job()
+            job, event = worker.job, JobEvent(message["event"])
             assert job
-            if "done" not in message:
-                job.error, job.progress = message.get("error", ""), {}
-                job.state = State.FAILED if job.error else State.WAITING
+            if event is JobEvent.BEGUN:
+                worker.begun_at = time.monotonic()
+                return
+            if event is JobEvent.PROGRESS:
+                job.progress = message["content"]
+                return
+            worker.leave_job()
+            if event is JobEvent.FAILED:
+                _interrupt(job, error=message["content"])
+            elif event is JobEvent.CANCELLED:
+                _interrupt(job)
             self._schedule()
-        if "done" in message:
-            self._finish(job, message["done"], data)
+        if event is JobEvent.DONE:
+            self._finish(job, message["content"], data)
 
     def _finish(self, job: Job, reply: Message, data: bytes) -> None:
         state = State.DONE
@@ -263,20 +270,41 @@ class Pool:
         for worker in list(self._workers):
             if worker.cancelled_at is not None and now - worker.cancelled_at > _CANCEL_SECONDS:
                 self._discard(worker)
-            elif job := worker.job:
-                limit = settings.max_seconds() if job.seconds is None else job.seconds
-                if 0 < limit < now - worker.since:
-                    self._discard(worker, _overtime(job, limit))
+            elif error := _overtime(worker, now):
+                self._discard(worker, error)
         for worker in self._spare_workers():
             if now - worker.since > _SPARE_WORKER_SECONDS:
                 self._discard(worker)
 
 
-def _overtime(job: Job, limit: float) -> str:
+def _gives_up_memory(worker: WorkerHandle, waiting_lane: Lane) -> bool:
+    return worker.lane is Lane.STUDY and waiting_lane is not Lane.STUDY
+
+
+def _interrupt(job: Job, error: str = "") -> None:
+    """The job fails with the error, or waits again if there is none."""
+    job.error, job.progress = error, {}
+    job.state = State.FAILED if error else State.WAITING
+
+
+def _overtime(worker: WorkerHandle, now: float) -> str:
+    """Why this worker's job must be stopped, if it must. A worker's start is not the job's time."""
+    job = worker.job
+    if not job:
+        return ""
+    if worker.begun_at is None:
+        if now - worker.since > _START_SECONDS:
+            return f"No worker could start within {_START_SECONDS:g} s."
+        return ""
+    limit = settings.max_seconds() if job.seconds is None else job.seconds
+    if not limit or now - worker.begun_at <= limit:
+        return ""
     text = f"It was stopped at the time limit of {limit:,.10g} s."
-    if job.request.get("rules"):
+    if not job.is_method:
+        return text
+    if job.request["rules"]:
         return f"{text} Look for an endless loop in the rule, or lower m."
-    return f"{text} Lower m." if "run" in job.request else text
+    return f"{text} Lower m."
 
 
 _creating = threading.Lock()

@@ -14,7 +14,7 @@ from ssa_explorer.results.frames import Frames
 from ssa_explorer.runs import cost
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.workers.jobs import Job
-from ssa_explorer.workers.messages import Message
+from ssa_explorer.workers.messages import Action, Message
 from ssa_explorer.workers.pool import Pool
 
 _recent: LRUCache[str, Frames] = LRUCache(30 * 10**6, lambda one: 2000 + one.values.nbytes)
@@ -83,8 +83,10 @@ def _jobs_for(kind: str, key: str, trace: Trace) -> list[Job]:
                 )
             return found
 
-        request = {"do": "frames", "kind": kind, "key": key, "steps": steps}
-        lane, memory = Lane.LONG if is_large else Lane.QUICK, cost.frames_memory(trace.R.nbytes)
+        request = {"do": Action.FRAMES, "kind": kind, "key": key, "steps": steps}
+        lane = Lane.LONG if is_large else Lane.QUICK
+        memory = cost.frames_memory(trace.R.nbytes)
         return Job(name, f"the {kind} for a replay", request, lane, memory, finish, is_extra=True)
 
-    return [job((trace.steps,))] * is_large + [job(frames.replayed_steps(trace))]
+    whole = job(frames.replayed_steps(trace))
+    return [job((trace.steps,)), whole] if is_large else [whole]

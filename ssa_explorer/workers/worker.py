@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 import traceback
-from typing import IO
+from typing import IO, Any
 
 import ssa_core as ssa
 from ssa_explorer import processes
@@ -16,7 +16,7 @@ from ssa_explorer.runs import machine
 from ssa_explorer.workers import messages
 from ssa_explorer.workers.execute import Workspace, execute
 from ssa_explorer.workers.kernels import Kernels
-from ssa_explorer.workers.messages import Message
+from ssa_explorer.workers.messages import Action, JobEvent, Message
 
 _FIRST_REPORT_SECONDS, _REPORT_SECONDS = 0.02, 0.07
 _KEEP_MATRIX_SECONDS = 10
@@ -36,11 +36,12 @@ class _Worker:
 
     def listen(self, requests: IO[bytes]) -> None:
         while received := messages.receive(requests):
-            if received[0].get("cancel"):
+            request, _ = received
+            if request["do"] == Action.CANCEL:
                 self._cancelled.set()
             else:
                 self._cancelled.clear()
-                self._jobs.put(received[0])
+                self._jobs.put(request)
         _exit()
 
     def serve(self) -> None:
@@ -52,28 +53,25 @@ class _Worker:
                 self._workspace.held = None
             else:
                 kernels.update()
-                self._send(*self._outcome(job))
+                self._send(JobEvent.BEGUN)
+                self._carry_out(job)
 
-    def _send(self, message: Message, data: bytes = b"") -> None:
+    def _send(self, event: JobEvent, content: Any = None, data: bytes = b"") -> None:
         try:
-            messages.send(self._replies, message, data)
+            messages.send(self._replies, {"event": event, "content": content}, data)
         except OSError:
             _exit()
 
-    def _outcome(self, job: Message) -> tuple[Message, bytes]:
+    def _carry_out(self, job: Message) -> None:
         self._next_report = time.monotonic() + _FIRST_REPORT_SECONDS
         try:
             reply, data = execute(job, self._workspace)
-            return {"done": reply}, data
         except _Cancelled:
-            return {"cancelled": True}, b""
-        except ExplorerError as error:
-            return {"error": str(error)}, b""
-        except MemoryError:
-            return {"error": "The machine ran out of memory. Lower m, or try again later."}, b""
-        except Exception:
-            traceback.print_exc()
-            return {"error": "The computation failed unexpectedly; the server's log says why."}, b""
+            self._send(JobEvent.CANCELLED)
+        except Exception as error:
+            self._send(JobEvent.FAILED, _explain(error))
+        else:
+            self._send(JobEvent.DONE, reply, data)
 
     def _report_download(self, done: int, total: int | None) -> None:
         if self._report_is_due():
@@ -95,10 +93,19 @@ class _Worker:
         return time.monotonic() >= self._next_report
 
     def _report(self, progress: Message, started: float) -> None:
-        self._send({"progress": progress})
+        self._send(JobEvent.PROGRESS, progress)
         now = time.monotonic()
         # Long runs report less often, so that watching costs at most a tenth of the time.
         self._next_report = now + max(_REPORT_SECONDS, 10 * (now - started))
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, ExplorerError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The machine ran out of memory. Lower m, or try again later."
+    traceback.print_exception(error)
+    return "The computation failed unexpectedly; the server's log says why."
 
 
 def _exit() -> None:

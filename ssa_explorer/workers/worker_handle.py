@@ -1,6 +1,7 @@
 """The server's end of one worker process."""
 
 import contextlib
+import queue
 import threading
 import time
 from collections.abc import Callable
@@ -9,7 +10,7 @@ from ssa_explorer import processes
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.workers import messages
 from ssa_explorer.workers.jobs import Job
-from ssa_explorer.workers.messages import Message
+from ssa_explorer.workers.messages import Action, Message
 
 # There is a worker for each core, so each keeps to one thread.
 ONE_THREAD = {
@@ -31,32 +32,42 @@ class WorkerHandle:
         self.lane = lane
         self.job: Job | None = None
         self.since = time.monotonic()  # when it last took or left a job
+        self.begun_at: float | None = None  # when it said that it had begun its job
         self.cancelled_at: float | None = None
         arguments = ["-m", "ssa_explorer.workers.worker", str(lane.value)]
         self._process = processes.start_python(arguments, ONE_THREAD)
         self.pid = self._process.pid
+        self._outbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
+        threading.Thread(target=self._write, daemon=True).start()
         threading.Thread(target=self._read, args=(on_message,), daemon=True).start()
 
     def start(self, job: Job) -> None:
-        self.job, self.since, self.cancelled_at = job, time.monotonic(), None
-        self._send(job.request)
+        self._hold(job)
+        self._outbox.put(job.request)
 
     def leave_job(self) -> Job | None:
-        job, self.job, self.since, self.cancelled_at = self.job, None, time.monotonic(), None
+        job = self.job
+        self._hold(None)
         return job
 
     def cancel(self) -> None:
         if self.cancelled_at is None:
             self.cancelled_at = time.monotonic()
-            self._send({"cancel": True})
+            self._outbox.put({"do": Action.CANCEL})
 
     def kill(self) -> None:
         processes.kill_tree(self._process)
 
-    def _send(self, message: Message) -> None:
+    def _hold(self, job: Job | None) -> None:
+        self.job, self.since = job, time.monotonic()
+        self.begun_at = self.cancelled_at = None
+
+    def _write(self) -> None:
+        """In a thread, since a long request blocks until the worker has started and reads it."""
         assert self._process.stdin
         with contextlib.suppress(OSError, ValueError):  # its death reaches us through _read
-            messages.send(self._process.stdin, message)
+            while message := self._outbox.get():
+                messages.send(self._process.stdin, message)
 
     def _read(self, on_message: Callable[["WorkerHandle", Message | None, bytes], None]) -> None:
         assert self._process.stdout
@@ -65,4 +76,5 @@ class WorkerHandle:
                 while received := messages.receive(self._process.stdout):
                     on_message(self, *received)
         finally:
+            self._outbox.put(None)
             on_message(self, None, b"")

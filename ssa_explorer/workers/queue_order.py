@@ -15,7 +15,7 @@ class QueueOrder:
     def __init__(self, jobs: Iterable[Job]) -> None:
         self._active = [job for job in jobs if job.is_active and job.watchers]
         self.waiting: dict[Lane, list[Job]] = {lane: [] for lane in Lane}
-        for job in sorted(self._active, key=lambda job: (job.is_extra, job.turn)):
+        for job in sorted(self._active, key=lambda job: (job.is_extra, job.arrival)):
             if job.state is State.WAITING:
                 self.waiting[job.lane].append(job)
 
@@ -27,9 +27,10 @@ class QueueOrder:
         shares = Counter(watcher for job in running for watcher in job.watchers)
         best, fewest = self.waiting[lane][0], len(self._active)
         for job in self.waiting[lane]:
-            if not fewest or job.is_extra > best.is_extra:
+            if fewest == 0 or (job.is_extra and not best.is_extra):
                 break
-            if (share := min(shares[watcher] for watcher in job.watchers)) < fewest:
+            share = min(shares[watcher] for watcher in job.watchers)
+            if share < fewest:
                 best, fewest = job, share
         return best
 
