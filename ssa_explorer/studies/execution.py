@@ -8,7 +8,7 @@ from typing import Protocol
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
-from ssa_explorer.results import report, store
+from ssa_explorer.results import report
 from ssa_explorer.results.view import View
 from ssa_explorer.runs import cost, methods, rules
 from ssa_explorer.runs.cost import Lane
@@ -16,6 +16,7 @@ from ssa_explorer.runs.run import Run
 from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.studies.results import Case, Outcome
 from ssa_explorer.studies.study import SAME_STEPS, Study
+from ssa_explorer.workers.lookup import look_up
 from ssa_explorer.workers.pool import POLL_SECONDS, Busy, shared_pool
 from ssa_explorer.workers.watch import Watcher
 
@@ -65,16 +66,21 @@ class Download:
     def of(cls, names: Iterable[str]) -> "Download":
         sizes = []
         for name in set(names):
-            with contextlib.suppress(ExplorerError):  # no such matrix: it fails when its turn comes
-                if not name.startswith("upload/") and (size := matrices.download_bytes(name)) != 0:
-                    sizes.append(size)
-        return cls(len(sizes), sum(filter(None, sizes)), sizes.count(None))
+            with contextlib.suppress(ExplorerError):  # no such matrix: its own runs will say so
+                if not name.startswith("upload/"):
+                    sizes.append(matrices.download_bytes(name))
+        known = [size for size in sizes if size]
+        unknown = sizes.count(None)
+        return cls(matrices=len(known) + unknown, size=sum(known), unknown=unknown)
 
     def __str__(self) -> str:
         if not self.matrices:
             return "Nothing to download."
-        parts = [f"an estimated {format_bytes(self.size)}"] * bool(self.size)
-        parts += [f"{self.unknown} of unknown size"] * bool(self.unknown)
+        parts = []
+        if self.size:
+            parts.append(f"an estimated {format_bytes(self.size)}")
+        if self.unknown:
+            parts.append(f"{self.unknown} of unknown size")
         noun = "matrix" if self.matrices == 1 else "matrices"
         return f"{self.matrices} {noun} to download: {', and '.join(parts)}."
 
@@ -107,7 +113,7 @@ class Execution:
         found: dict[str, str] = {}
         runs = {case.title: case.next_run for case in self._cases}  # a sweep's last is its largest
         for title, run in runs.items():
-            with contextlib.suppress(ExplorerError):  # no such matrix: it fails when its turn comes
+            with contextlib.suppress(ExplorerError):  # no such matrix: its own runs will say so
                 if run and (expected := matrices.expected_size(run.matrix)):
                     found[title] = cost.shortfall(run, cost.Size(*expected))
         named = [f"{title} ({text})" for title, text in found.items() if text]
@@ -170,8 +176,7 @@ class Execution:
 
     def _record(self, place: int, view: View) -> None:
         outcomes = {}
-        refusal = None if isinstance(view.refusal, Busy) else view.refusal  # it asks again
-        if error := str(refusal or (view.loading.error if view.loading else "")):
+        if error := _failure(view):
             outcomes = dict.fromkeys(view.run.methods, Outcome(error=error))
         for method, status in view.methods.items():
             self.warning = status.warning or self.warning
@@ -180,6 +185,13 @@ class Execution:
             elif status.error:
                 outcomes[method] = Outcome(error=status.error)
         self._cases[place] = _titled(self._cases[place], view.facts).given(outcomes)
+
+
+def _failure(view: View) -> str:
+    """Why none of its methods can run. A full queue is no reason, since the study asks again."""
+    if view.refusal and not isinstance(view.refusal, Busy):
+        return str(view.refusal)
+    return view.loading.error if view.loading else ""
 
 
 def _titled(case: Case, facts: MatrixFacts | None) -> Case:
@@ -191,11 +203,9 @@ def _titled(case: Case, facts: MatrixFacts | None) -> Case:
 
 def _with_stored(case: Case, facts: MatrixFacts) -> Case:
     while run := case.next_run:
-        found = {
-            method: Outcome.of(trace, run.bound)
-            for method in run.methods
-            if (trace := store.load(run.result_key(method, facts)))
-        }
+        view = View(run)
+        look_up(view, facts)
+        found = {method: Outcome.of(trace, run.bound) for method, trace in view.traces.items()}
         case = case.given(found)
         if len(found) < len(run.methods):
             break

@@ -17,11 +17,12 @@ from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
 from ssa_explorer.results import store
 from ssa_explorer.results.view import State, Status, View
-from ssa_explorer.runs import fields, methods
+from ssa_explorer.runs import fields
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.runs.methods import RunMethod
 from ssa_explorer.runs.run import Run
 from ssa_explorer.storage import cache
+from ssa_explorer.workers import lookup
 from ssa_explorer.workers.execute import Workspace, execute, request_for
 from ssa_explorer.workers.jobs import Job
 from ssa_explorer.workers.messages import Message
@@ -80,18 +81,20 @@ class ClusterWorkers:
             raise _lost()
         self._count_threads()
         self._task_ended.clear()
-        views, statuses = [View(run) for run in runs], dict[str, Status]()
+        views = [View(run) for run in runs]
+        statuses: dict[str, Status] = {}  # of the tasks, which runs may share
         for view in views:
             try:
                 files = {name: self._file(name) for name in _inputs(view.run)}
             except ExplorerError as error:
                 view.refusal = error
                 continue
-            view.facts = files[view.run.matrix][0]
-            for method in map(methods.get, view.run.methods):
-                key = view.run.result_key(method, view.facts)
+            facts, _ = files[view.run.matrix]
+            for key, method in lookup.look_up(view, facts, self._stored).items():
+                if key not in self._tasks:
+                    self._submit(key, view.run, method)
                 if key not in statuses:
-                    statuses[key] = self._status(key, view.run, method)
+                    statuses[key] = self._status(key)
                 view.methods[method.name] = statuses[key]
         # Dask frees whatever we no longer hold.
         self._tasks = {key: self._tasks[key] for key, one in statuses.items() if one.is_active}
@@ -124,19 +127,19 @@ class ClusterWorkers:
                 self._files[name] = facts, self._client.submit(bytes, data, pure=False)
         return self._files[name]
 
-    def _status(self, key: str, run: Run, method: RunMethod) -> Status:
-        if method.error:
-            return Status(State.FAILED, error=method.error)
-        if key not in self._tasks:
-            if trace := store.load(key):
-                return Status(State.DONE, trace)
-            files = [[self._files[n][0].name, self._files[n][1]] for n in _inputs(run)]
-            # As text, because Dask would look for its own keys and tasks inside a dictionary.
-            request = json.dumps(request_for(run, method, files[0][0]))
-            self._tasks[key] = self._client.submit(
-                _compute, _RELEASE, request, files, settings.max_seconds(), pure=False
-            )
-            self._tasks[key].add_done_callback(lambda _: self._task_ended.set())
+    def _stored(self, key: str) -> Status | None:
+        return None if key in self._tasks else lookup.stored(key)
+
+    def _submit(self, key: str, run: Run, method: RunMethod) -> None:
+        files = [[facts.name, data] for facts, data in map(self._file, _inputs(run))]
+        # As text, because Dask would look for its own keys and tasks inside a dictionary.
+        request = json.dumps(request_for(run, method, files[0][0]))
+        self._tasks[key] = self._client.submit(
+            _compute, _RELEASE, request, files, settings.max_seconds(), pure=False
+        )
+        self._tasks[key].add_done_callback(lambda _: self._task_ended.set())
+
+    def _status(self, key: str) -> Status:
         task = self._tasks[key]
         if task.status == "cancelled":
             raise _lost()
@@ -175,7 +178,10 @@ def _compute(release: str, text: str, files: list[list[Any]], seconds: float) ->
         for name, data in files:
             matrices.install_matrix(name, data)
     request = json.loads(text)
-    data = _in_a_process(request, seconds) if request["rules"] else execute(request, Workspace())[1]
+    if request["rules"]:
+        data = _in_a_process(request, seconds)
+    else:
+        _, data = execute(request, Workspace())
     cache.keep_within_cap()
     return data
 

@@ -1,7 +1,8 @@
 """Asking for a run: what is stored is read, what is missing is queued, and nothing waits."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from ssa_core import Stop
 from ssa_explorer import matrices
@@ -9,18 +10,25 @@ from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import MatrixFacts
 from ssa_explorer.results import result_format, store
 from ssa_explorer.results.view import State, Status, View
-from ssa_explorer.runs import cost, methods
+from ssa_explorer.runs import cost
 from ssa_explorer.runs.cost import Lane
 from ssa_explorer.runs.inputs import NO_OWN_B
 from ssa_explorer.runs.methods import RunMethod
 from ssa_explorer.runs.run import Run
 from ssa_explorer.storage import cache
+from ssa_explorer.workers import lookup
 from ssa_explorer.workers.execute import request_for
 from ssa_explorer.workers.jobs import Job
-from ssa_explorer.workers.messages import Message
+from ssa_explorer.workers.messages import Action, Message
 from ssa_explorer.workers.pool import Pool
 
 _REMEMBERED = 8
+
+
+class _Need(NamedTuple):
+    view: View
+    method: str | None  # None is the loading of the view's matrix
+    job: Job
 
 
 class Watcher:
@@ -38,34 +46,33 @@ class Watcher:
     def look(self, runs: Sequence[Run], submit: bool = True) -> list[View]:
         """The state of these runs. Whatever else this watcher wanted is given up."""
         views = [View(run) for run in runs]
-        missing: list[tuple[View, str | None, Job]] = []
-        finished: dict[str, Status] = {}
+        needs: list[_Need] = []
         for view in views:
             try:
-                missing += self._read_stored(view, finished)
+                needs += self._needs(view)
             except ExplorerError as error:
                 view.refusal = error
         try:
-            jobs = self._want([job for *_, job in missing if submit])
+            self._awaited = self._want([need.job for need in needs] if submit else [])
         except ExplorerError as error:
-            jobs = {}
-            for view, *_ in missing:
-                view.refusal = error
-        self._finished, self._awaited, has_new_facts = finished, jobs, False
-        for view, method, wanted in missing:
-            if not (job := jobs.get(wanted.key)):
+            self._awaited = {}
+            for need in needs:
+                need.view.refusal = error
+        has_new_facts = False
+        for view, method, wanted in needs:
+            if not (job := self._awaited.get(wanted.key)):
                 continue
-            status = self._status(job, is_method=method is not None)
+            status = self._status(job)
             if method is not None:
                 view.methods[method] = status
-                if status.trace:
-                    finished[job.key] = status
             elif status.state is State.DONE:
                 self._facts[view.run.matrix], has_new_facts = job.result, True
             else:
                 view.loading = status
+        self._finished = {}
         for view in views:
             view.methods = {m: view.methods[m] for m in view.run.methods if m in view.methods}
+            self._finished |= {view.keys[m]: view.methods[m] for m in view.traces}
         return self.look(runs, submit) if has_new_facts else views
 
     def cancel(self) -> None:
@@ -73,8 +80,9 @@ class Watcher:
 
     def send(self, side_job: Job) -> None:
         """Start a job that goes on whatever is looked at. Only for a page that shows no run."""
-        for old in [key for key, job in self.side_jobs.items() if not job.is_active][:-_REMEMBERED]:
-            del self.side_jobs[old]
+        ended = [key for key, job in self.side_jobs.items() if not job.is_active]
+        for key in ended[:-_REMEMBERED]:
+            del self.side_jobs[key]
         self.side_jobs.pop(side_job.key, None)
         self.side_jobs[side_job.key] = self._want([side_job])[side_job.key]
         self.retry()
@@ -89,47 +97,50 @@ class Watcher:
     def _want(self, jobs: list[Job]) -> dict[str, Job]:
         return self.pool.want(self.name, jobs + [j for j in self.side_jobs.values() if j.is_active])
 
-    def _read_stored(
-        self, view: View, finished: dict[str, Status]
-    ) -> list[tuple[View, str | None, Job]]:
+    def _needs(self, view: View) -> list[_Need]:
         """Fill the view with what is known, and return the jobs for the rest."""
         run = view.run
-        facts = view.facts = self._facts.get(run.matrix) or matrices.known_facts(run.matrix)
+        facts = self._facts.get(run.matrix) or matrices.known_facts(run.matrix)
         if facts is None:
-            return [(view, None, self._loading_job(run))]
+            return [_Need(view, None, self._loading_job(run))]
         self._facts[run.matrix] = facts
-        missing = {}
-        queued: list[tuple[View, str | None, Job]] = []
-        for method in map(methods.get, run.methods):
-            key = view.keys[method.name] = run.result_key(method, facts)
-            if method.error:
-                view.methods[method.name] = Status(State.FAILED, error=method.error)
-            elif key in self._finished:
-                view.methods[method.name] = finished[key] = self._finished[key]
-            elif (job := self._awaited.get(key)) and job.is_active and self.name in job.watchers:
-                queued.append((view, method.name, job))  # a class looks often: spare it the disk
-            elif job and job.result:
-                view.methods[method.name] = finished[key] = job.result
-            elif trace := store.load(key):
-                status = Status(State.DONE, trace, was_stored=key not in self._awaited)
-                view.methods[method.name] = finished[key] = status
+        needs, unasked = [], {}
+        for key, method in lookup.look_up(view, facts, self._result).items():
+            if self._is_queued(key):
+                needs.append(_Need(view, method.name, self._awaited[key]))
             else:
-                missing[key] = method
-        if not missing:
-            return queued
+                unasked[key] = method
+        if not unasked:
+            return needs
         size = cost.Size(facts.n, facts.nnz, facts.is_complex)
         check_run(self._trials(run, size)[0], size)
         if run.b == "own" and facts.b_digest is None:
             raise ExplorerError(NO_OWN_B)
-        return queued + [
-            (view, one.name, self._method_job(run, one, key, size)) for key, one in missing.items()
-        ]
+        for key, method in unasked.items():
+            needs.append(_Need(view, method.name, self._method_job(run, method, key, size)))
+        return needs
+
+    def _result(self, key: str) -> Status | None:
+        if key in self._finished:
+            return self._finished[key]
+        if key not in self._awaited:
+            return lookup.stored(key)
+        if self._is_queued(key):  # a class looks often: spare it the disk
+            return None
+        if result := self._awaited[key].result:
+            return result
+        status = lookup.stored(key)  # another's job may have computed it while we waited
+        return replace(status, was_stored=False) if status else None
+
+    def _is_queued(self, key: str) -> bool:
+        job = self._awaited.get(key)
+        return job is not None and job.is_active and self.name in job.watchers
 
     def _loading_job(self, run: Run) -> Job:
         if expected := matrices.expected_size(run.matrix):
             size = cost.Size(*expected)
             check_run(self._trials(run, size)[0], size)
-        return matrix_job("load", run.matrix, lambda facts: MatrixFacts(**facts), self._lane)
+        return matrix_job(Action.LOAD, run.matrix, lambda facts: MatrixFacts(**facts), self._lane)
 
     def _trials(self, run: Run, size: cost.Size) -> list[Run]:
         """In Explore, curves that began again would only confuse."""
@@ -158,9 +169,9 @@ class Watcher:
         request = request_for(trial, method) | {"is_drawn": lane is not Lane.STUDY}
         return Job(job_key, title, request, lane, memory, finish)
 
-    def _status(self, job: Job, is_method: bool) -> Status:
+    def _status(self, job: Job) -> Status:
         state = job.state
-        if state is State.DONE and is_method:
+        if state is State.DONE and job.is_method:
             if job.result is None:
                 self._outgrown.add(job.key)
                 return Status(State.RUNNING)
