@@ -51,7 +51,9 @@ def read_query(
             f"v = {fields.quoted(version)} is not a link version that this explorer knows, "
             f"so the rest was read as version {VERSION}. It may need a newer release."
         )
-    is_automatic = given.get("k", "").strip().lower() == "auto" and given.pop("k")
+    is_automatic = given.get("k", "").strip().lower() == "auto"
+    if is_automatic:
+        del given["k"]
     for name, text in given.items():
         try:
             if name not in names:
@@ -152,8 +154,10 @@ class Scene:
 
     def name_of(self, run: Run) -> str:
         """What tells one of its runs from the others."""
-        if run in (self.run, self.pinned):
-            return "main" if run == self.run else "pinned"
+        if run == self.run:
+            return "main"
+        if run == self.pinned:
+            return "pinned"
         return "compared" if run in self.beside else "reference"
 
 

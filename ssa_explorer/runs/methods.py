@@ -27,11 +27,16 @@ class RunMethod:
 
 BUILT_IN = {
     name: RunMethod(
-        name, one.description, one.from_paper, one.uses_k, one.uses_sketch, one.selects,
+        name=name,
+        description=one.description,
+        from_paper=one.from_paper,
+        uses_k=one.uses_k,
+        uses_sketch=one.uses_sketch,
+        selects=one.selects,
         revision=one.revision,
     )
     for name, one in ssa.METHODS.items()
-}  # fmt: skip
+}
 BUILT_IN |= {
     name + AUTO_SUFFIX: replace(
         method,

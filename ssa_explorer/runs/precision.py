@@ -15,8 +15,10 @@ class PrecisionLimits:
 
 
 # Single's limits are about the same share of its digits as double's, like the core's own.
-DOUBLE = PrecisionLimits("float64", 1, 1e16, 1e12, 1e-13, 1e-7, 1e-11)
-PRECISIONS = {
-    "double": DOUBLE,
-    "single": PrecisionLimits("float32", 0.5, 1e7, 2e5, 1e-6, 1e-3, 1e-5),
-}
+DOUBLE = PrecisionLimits(
+    dtype="float64", size=1, noise=1e16, bound=1e12, rounding_level=1e-13, growing=1e-7, spent=1e-11
+)
+SINGLE = PrecisionLimits(
+    dtype="float32", size=0.5, noise=1e7, bound=2e5, rounding_level=1e-6, growing=1e-3, spent=1e-5
+)
+PRECISIONS = {"double": DOUBLE, "single": SINGLE}

@@ -55,8 +55,8 @@ class RulesFile:
         linecache.cache[self.path] = len(self.source), None, self.source.splitlines(True), self.path
         exec(compile(self.source, self.path, "exec"), vars(module))
         is_bare = all(before.get(name) is method for name, method in ssa.METHODS.items())
-        for name, value in vars(module).items() if is_bare else ():
-            if _is_bare_rule(name, value):
+        for name, value in vars(module).items():
+            if is_bare and _is_bare_rule(name, value):
                 ssa.register_rule(name, value, (inspect.getdoc(value) or "").partition("\n")[0])
         rules = {n: one.description for n, one in ssa.METHODS.items() if before.get(n) is not one}
         if not rules:

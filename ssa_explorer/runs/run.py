@@ -9,9 +9,9 @@ import hashlib
 import json
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 from ssa_core import SKETCHES
 from ssa_explorer.errors import ExplorerError
@@ -22,36 +22,15 @@ from ssa_explorer.runs.fields import LARGEST_COUNT, choice, listed, number, swit
 from ssa_explorer.runs.inputs import PRECONDITIONERS, START_VECTORS
 from ssa_explorer.runs.methods import AUTO_SUFFIX, RunMethod
 from ssa_explorer.runs.precision import DOUBLE, PRECISIONS, PrecisionLimits
+from ssa_explorer.runs.setting import Setting
 
-TASK, SOLVER, MORE = "Task", "Preconditioner and restarts", "More options"
+# The folds of the sidebar.
+TASK = "Task"
+SOLVER = "Preconditioner and restarts"
+MORE = "More options"
+
 # The exact curves cost m³, and a result holds m² numbers. The paper needs 1,600.
 MAX_STEPS = 2000
-
-
-@dataclass(frozen=True)
-class Setting:
-    parse: Callable[[str], Any]
-    label: str
-    help: str
-    # "count" is a number with steppers, and "optional" one that may be left empty, for 0.
-    control: Literal["text", "count", "optional", "menu", "buttons", "toggle", "custom"] = "text"
-    choices: Mapping[str, str] = dataclasses.field(default_factory=dict)  # labels, by value
-    section: str = ""  # the fold of the sidebar that holds it; "" is the open part
-    flag_help: str = ""
-    # For which methods it is a keyword of `ssa_core.trace`, and so a part of the key.
-    affects: Callable[[RunMethod], bool] = lambda method: False
-    applies: Callable[[Any], bool] = lambda run: True  # if not, it has no control and its default
-    in_every_link: bool = False  # version 1 wrote its settings even at their defaults
-    in_every_study: bool = True  # otherwise only the kinds that name it have it
-    swept: int = 0  # a sweep takes a list of it; 1 varies fastest
-
-
-def setting(default: Any, *row: Any, **more: Any) -> Any:
-    return dataclasses.field(default=default, metadata={"setting": Setting(*row, **more)})
-
-
-def _v1(default: Any, *row: Any, **more: Any) -> Any:
-    return setting(default, *row, in_every_link=True, **more)
 
 
 def _method(text: str) -> str:
@@ -74,127 +53,238 @@ def _for(task: str) -> Callable[[Any], bool]:
     return lambda run: run.task == task
 
 
-def _of_task(task: str, default: Any, *row: Any, **more: Any) -> Any:
-    return setting(default, *row, section=TASK, applies=_for(task), in_every_study=False, **more)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """What a study passes on to its runs as it is. The core gets those that leave their default."""
 
-    b: str = _v1(
-        "random", _start_vector, "Start vector",
-        "The start vector, which is also the right-hand side of Ax = b.",
-        "menu", {name: recipe.label for name, recipe in START_VECTORS.items()},
+    b: str = Setting(
+        default="random",
+        parse=_start_vector,
+        label="Start vector",
+        help="The start vector, which is also the right-hand side of Ax = b.",
         flag_help="Or a file.",
-    )  # fmt: skip
-    bound: float = _v1(
-        1e12, number(lambda x: 100 <= x <= 1e16, "a number from 100 to 1e16"), "Bound on cond(V)",
-        "The basis size counts vectors up to this cond(V). It is also the budget of automatic k. "
-        "In single precision, a bound past 1e7 becomes 2e5.",
+        control="menu",
+        choices={name: recipe.label for name, recipe in START_VECTORS.items()},
+        in_every_link=True,
+    ).as_field()
+    bound: float = Setting(
+        default=1e12,
+        parse=number(lambda x: 100 <= x <= 1e16, "a number from 100 to 1e16"),
+        label="Bound on cond(V)",
+        help=(
+            "The basis size counts vectors up to this cond(V). It is also the budget of automatic "
+            "k. In single precision, a bound past 1e7 becomes 2e5."
+        ),
         section=MORE,
-    )  # fmt: skip
-    max_cond: float = _v1(
-        math.inf, number(lambda x: x >= 1, "a number of at least 1, or inf"), "Stop at cond(SV)",
-        "Stop a method once its estimate cond(SV) passes this. With inf it never stops.",
-        section=MORE, affects=_sketched, in_every_study=False,
-    )  # fmt: skip
-    rtol: float = _v1(
-        0.0, number(lambda x: 0 <= x < 1, "a number from 0 to below 1"), "Stop at residual",
-        "Stop a method once its true relative residual, or the error of f(A)b, is this small. "
-        "With 0 it never stops.",
-        section=MORE, affects=_every, in_every_study=False,
-    )  # fmt: skip
-    precond: str = _v1(
-        "none", choice(PRECONDITIONERS), "Preconditioner",
-        "A preconditioner on the right, so the residuals shown are still those of Ax = b.",
-        "buttons", {name: recipe.label for name, recipe in PRECONDITIONERS.items()}, SOLVER,
+        in_every_link=True,
+    ).as_field()
+    max_cond: float = Setting(
+        default=math.inf,
+        parse=number(lambda x: x >= 1, "a number of at least 1, or inf"),
+        label="Stop at cond(SV)",
+        help="Stop a method once its estimate cond(SV) passes this. With inf it never stops.",
+        section=MORE,
+        affects=_sketched,
+        in_every_link=True,
+        in_every_study=False,
+    ).as_field()
+    rtol: float = Setting(
+        default=0.0,
+        parse=number(lambda x: 0 <= x < 1, "a number from 0 to below 1"),
+        label="Stop at residual",
+        help=(
+            "Stop a method once its true relative residual, or the error of f(A)b, is this small. "
+            "With 0 it never stops."
+        ),
+        section=MORE,
+        affects=_every,
+        in_every_link=True,
+        in_every_study=False,
+    ).as_field()
+    precond: str = Setting(
+        default="none",
+        parse=choice(PRECONDITIONERS),
+        label="Preconditioner",
+        help="A preconditioner on the right, so the residuals shown are still those of Ax = b.",
+        control="buttons",
+        choices={name: recipe.label for name, recipe in PRECONDITIONERS.items()},
+        section=SOLVER,
         applies=_for(tasks.SOLVE),
-    )  # fmt: skip
-    restart: int = _v1(
-        0, whole_number(0), "Restart after",
-        "Restart after this many steps, or sooner if cond(SV) passes 1e13 (6e5 in single "
-        "precision). With 0 it never does.",
-        "optional", section=SOLVER, affects=_every, applies=_for(tasks.SOLVE), in_every_study=False,
-    )  # fmt: skip
-    recurrence: bool = _v1(
-        False, switch, "Sketch by recurrence",
-        "Update Sw by the recurrence of the paper's listing. It is cheaper, but the sketch drifts.",
-        "toggle", section=MORE, affects=lambda method: method.selects,
-    )  # fmt: skip
-    precision: str = setting(
-        "double", choice(PRECISIONS), "Precision of the basis",
-        "Single halves the memory of V, and keeps about 7 digits of 16. Arithmetic stays double.",
-        "buttons", {name: name for name in PRECISIONS}, MORE, in_every_study=False,
-    )  # fmt: skip
-    task: str = setting(
-        tasks.SOLVE, choice(tasks.TASKS), "The basis is for",
-        "A linear system, a function of the matrix times b, or eigenvalues. The basis is the same.",
-        "buttons", {name: task.label for name, task in tasks.TASKS.items()}, TASK,
-        affects=_every, in_every_study=False,
-    )  # fmt: skip
-    f: str = _of_task(
-        tasks.FUNM, "exp", choice(tasks.FUNCTIONS), "Function f",
-        "The f of f(tA)b. phi1(z) is (exp(z) − 1) / z, and invsqrt(z) is 1 / √z.",
-        "menu", {name: name for name in tasks.FUNCTIONS},
-    )  # fmt: skip
-    t: str = _of_task(
-        tasks.FUNM, tasks.AUTO, tasks.parse_time, "t",
-        "The t of f(tA)b, real or complex. auto is -100 for exp and phi1, and otherwise 1.",
+        in_every_link=True,
+    ).as_field()
+    restart: int = Setting(
+        default=0,
+        parse=whole_number(0),
+        label="Restart after",
+        help=(
+            "Restart after this many steps, or sooner if cond(SV) passes 1e13 (6e5 in single "
+            "precision). With 0 it never does."
+        ),
+        control="optional",
+        section=SOLVER,
+        affects=_every,
+        applies=_for(tasks.SOLVE),
+        in_every_link=True,
+        in_every_study=False,
+    ).as_field()
+    recurrence: bool = Setting(
+        default=False,
+        parse=switch,
+        label="Sketch by recurrence",
+        help=(
+            "Update Sw by the recurrence of the paper's listing. It is cheaper, but the sketch "
+            "drifts."
+        ),
+        control="toggle",
+        section=MORE,
+        affects=lambda method: method.selects,
+        in_every_link=True,
+    ).as_field()
+    precision: str = Setting(
+        default="double",
+        parse=choice(PRECISIONS),
+        label="Precision of the basis",
+        help=(
+            "Single halves the memory of V, and keeps about 7 digits of 16. Arithmetic stays "
+            "double."
+        ),
+        control="buttons",
+        choices={name: name for name in PRECISIONS},
+        section=MORE,
+        in_every_study=False,
+    ).as_field()
+    task: str = Setting(
+        default=tasks.SOLVE,
+        parse=choice(tasks.TASKS),
+        label="The basis is for",
+        help=(
+            "A linear system, a function of the matrix times b, or eigenvalues. The basis is the "
+            "same."
+        ),
+        control="buttons",
+        choices={name: task.label for name, task in tasks.TASKS.items()},
+        section=TASK,
+        affects=_every,
+        in_every_study=False,
+    ).as_field()
+    f: str = Setting(
+        default="exp",
+        parse=choice(tasks.FUNCTIONS),
+        label="Function f",
+        help="The f of f(tA)b. phi1(z) is (exp(z) − 1) / z, and invsqrt(z) is 1 / √z.",
+        control="menu",
+        choices={name: name for name in tasks.FUNCTIONS},
+        section=TASK,
+        applies=_for(tasks.FUNM),
+        in_every_study=False,
+    ).as_field()
+    t: str = Setting(
+        default=tasks.AUTO,
+        parse=tasks.parse_time,
+        label="t",
+        help="The t of f(tA)b, real or complex. auto is -100 for exp and phi1, and otherwise 1.",
         flag_help="Join a value such as -10j or -1e3 to the flag: --t=-10j.",
-    )  # fmt: skip
-    nev: int = _of_task(
-        tasks.EIGS,
-        1,
-        whole_number(1, 100),
-        "How many",
-        "The number of eigenvalues wanted.",
-        "count",
-    )
-    which: str = _of_task(
-        tasks.EIGS, "LM", tasks.parse_wanted, "Which",
-        "The end of the spectrum that is wanted. For a real matrix, Im counts without its sign.",
-        "menu", tasks.WANTED,
-    )  # fmt: skip
+        section=TASK,
+        applies=_for(tasks.FUNM),
+        in_every_study=False,
+    ).as_field()
+    nev: int = Setting(
+        default=1,
+        parse=whole_number(1, 100),
+        label="How many",
+        help="The number of eigenvalues wanted.",
+        control="count",
+        section=TASK,
+        applies=_for(tasks.EIGS),
+        in_every_study=False,
+    ).as_field()
+    which: str = Setting(
+        default="LM",
+        parse=tasks.parse_wanted,
+        label="Which",
+        help=(
+            "The end of the spectrum that is wanted. For a real matrix, Im counts without its sign."
+        ),
+        control="menu",
+        choices=tasks.WANTED,
+        section=TASK,
+        applies=_for(tasks.EIGS),
+        in_every_study=False,
+    ).as_field()
 
 
 @dataclass(frozen=True)
 class Run(Options):
     """Links rely on these defaults, so they never change."""
 
-    matrix: str = _v1(
-        "gallery/helmholtz:50", check_name, "Matrix",
-        "A gallery matrix, or Group/name from the SuiteSparse collection.",
-        "custom", in_every_study=False,
-    )  # fmt: skip
-    methods: tuple[str, ...] = _v1(
-        ("full", "truncated", "pinv", "greedy", "lookahead"), listed(_method), "Methods",
-        "The ways of building the basis to compare.",
-        "custom", flag_help=f"With commas, from {', '.join(known.BUILT_IN)}, and your --rules.",
-    )  # fmt: skip
-    sketch: str = _v1(
-        "srht", choice(SKETCHES), "Sketch", "The random matrix S that shortens the vectors.",
-        "menu", {name: name for name in SKETCHES}, affects=_sketched, swept=3,
-    )  # fmt: skip
-    k: int = _v1(
-        5, whole_number(1), "k (projections)",
-        "How many earlier vectors each step projects against.",
-        "count", flag_help='With "auto", lookahead chooses it at each step.',
-        affects=lambda method: method.uses_k and not method.is_automatic, swept=1,
-    )  # fmt: skip
-    s: int = _v1(
-        0, whole_number(1, 2 * LARGEST_COUNT), "s (sketch rows)",
-        "The rows of the sketch. It must exceed m, and is 2m unless set.",
-        "optional", affects=_sketched, swept=2,
-    )  # fmt: skip
-    m: int = _v1(
-        180, whole_number(1, named=MAX_STEPS), "m (steps)",
-        "The number of steps, each with one product by A.", "count",
-    )  # fmt: skip
-    seed: int = _v1(
-        0, whole_number(0), "Seed", "Fixes the sketch and the random start vector.",
-        "count", affects=_sketched, swept=4,
-    )  # fmt: skip
+    matrix: str = Setting(
+        default="gallery/helmholtz:50",
+        parse=check_name,
+        label="Matrix",
+        help="A gallery matrix, or Group/name from the SuiteSparse collection.",
+        control="custom",
+        in_every_link=True,
+        in_every_study=False,
+    ).as_field()
+    methods: tuple[str, ...] = Setting(
+        default=("full", "truncated", "pinv", "greedy", "lookahead"),
+        parse=listed(_method),
+        label="Methods",
+        help="The ways of building the basis to compare.",
+        flag_help=f"With commas, from {', '.join(known.BUILT_IN)}, and your --rules.",
+        control="custom",
+        in_every_link=True,
+    ).as_field()
+    sketch: str = Setting(
+        default="srht",
+        parse=choice(SKETCHES),
+        label="Sketch",
+        help="The random matrix S that shortens the vectors.",
+        control="menu",
+        choices={name: name for name in SKETCHES},
+        affects=_sketched,
+        in_every_link=True,
+        swept=3,
+    ).as_field()
+    k: int = Setting(
+        default=5,
+        parse=whole_number(1),
+        label="k (projections)",
+        help="How many earlier vectors each step projects against.",
+        flag_help='With "auto", lookahead chooses it at each step.',
+        control="count",
+        affects=lambda method: method.uses_k and not method.is_automatic,
+        in_every_link=True,
+        swept=1,
+    ).as_field()
+    s: int = Setting(
+        default=0,
+        parse=whole_number(1, 2 * LARGEST_COUNT),
+        label="s (sketch rows)",
+        help="The rows of the sketch. It must exceed m, and is 2m unless set.",
+        control="optional",
+        affects=_sketched,
+        in_every_link=True,
+        swept=2,
+    ).as_field()
+    m: int = Setting(
+        default=180,
+        parse=whole_number(1, named=MAX_STEPS),
+        label="m (steps)",
+        help="The number of steps, each with one product by A.",
+        control="count",
+        in_every_link=True,
+    ).as_field()
+    seed: int = Setting(
+        default=0,
+        parse=whole_number(0),
+        label="Seed",
+        help="Fixes the sketch and the random start vector.",
+        control="count",
+        affects=_sketched,
+        in_every_link=True,
+        swept=4,
+    ).as_field()
 
     def __post_init__(self) -> None:
         if not self.methods:
@@ -264,8 +354,9 @@ class Run(Options):
             arguments |= {"k": "auto", "budget": float(self.bound)}
         for name, row in SETTINGS.items():
             value, default = getattr(self, name), DEFAULTS[name]
-            is_said = name not in OPTIONS or value != default
-            if is_said and row.affects(method):
+            if name in OPTIONS and value == default:
+                continue  # so that a new option changes no key
+            if row.affects(method):
                 arguments[name] = float(value) if isinstance(default, float) else value
         for name, value in self.task_settings.items():
             arguments[name] = tasks.time_of(value) if name == "t" else value
@@ -276,9 +367,14 @@ class Run(Options):
     def result_key(self, method: str | RunMethod, facts: MatrixFacts) -> str:
         """Equal for two runs exactly when this method computes the same thing in both."""
         method = known.get(method)
-        b = {"random": f"random:{self.seed}", "own": f"own:{facts.b_digest}"}.get(self.b, self.b)
+        b = self.b
+        if b == "random":
+            b = f"random:{self.seed}"
+        elif b == "own":
+            b = f"own:{facts.b_digest}"
         inputs = [facts.digest, b, self.m, self.precond, self.arguments(method)]
-        inputs += [method.revision] if method.revision else []
+        if method.revision:
+            inputs.append(method.revision)
         text = json.dumps(inputs, sort_keys=True, default=str)  # t may be complex
         return hashlib.sha256(text.encode()).hexdigest()[:40]
 
@@ -286,5 +382,6 @@ class Run(Options):
 OPTIONS = tuple(field.name for field in dataclasses.fields(Options))
 _ROWS = sorted(dataclasses.fields(Run), key=lambda field: field.name in OPTIONS)
 SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in _ROWS}
-DEFAULTS: dict[str, Any] = {field.name: field.default for field in _ROWS}
-SWEPT = tuple(sorted((n for n in SETTINGS if SETTINGS[n].swept), key=lambda n: SETTINGS[n].swept))
+DEFAULTS: dict[str, Any] = {name: row.default for name, row in SETTINGS.items()}
+_SWEEP_ORDER = sorted((row.swept, name) for name, row in SETTINGS.items() if row.swept)
+SWEPT = tuple(name for _, name in _SWEEP_ORDER)

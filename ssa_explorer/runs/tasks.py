@@ -30,9 +30,13 @@ TASKS = {
 # With the t that "auto" means. Links rely on these. With t = 1, exp would be done in 20 steps.
 FUNCTIONS = {"exp": "-100", "phi1": "-100", "invsqrt": "1", "sqrt": "1", "log": "1"}
 WANTED = {
-    "LM": "largest |λ|", "SM": "smallest |λ|", "LR": "rightmost", "SR": "leftmost",
-    "LI": "largest Im", "SI": "smallest Im",
-}  # fmt: skip
+    "LM": "largest |λ|",
+    "SM": "smallest |λ|",
+    "LR": "rightmost",
+    "SR": "leftmost",
+    "LI": "largest Im",
+    "SI": "smallest Im",
+}
 
 
 def parse_wanted(text: str) -> str:
@@ -50,8 +54,12 @@ def parse_time(text: str) -> str:
         t = 0
     if not (t and cmath.isfinite(t)):
         raise ExplorerError("It must be auto, or a number other than 0, such as -30 or -10j.")
-    real, imaginary = (fields.write(part) if part else "" for part in (t.real, t.imag))
-    return real + "+" * bool(real and t.imag > 0) + imaginary + "j" * bool(imaginary)
+    real, imaginary = fields.write(t.real), fields.write(t.imag)
+    if not t.imag:
+        return real
+    if not t.real:
+        return f"{imaginary}j"
+    return f"{real}+{imaginary}j" if t.imag > 0 else f"{real}{imaginary}j"
 
 
 def time_of(text: str) -> complex:
