@@ -1,14 +1,20 @@
 import pytest
 
-from ssa_explorer.workers import replay
 from ssa_explorer.workers.pool import Pool
+from tests.runs.pools import reused_pool, start_workers_without_numba
 
 
 @pytest.fixture
-def pool(cache, monkeypatch):
-    """Real workers, one a lane, over an empty cache."""
-    monkeypatch.setenv("SSA_WORKERS", "1")
-    replay._recent.clear()
+def pool(tmp_path_factory):
+    with reused_pool(tmp_path_factory) as pool:
+        yield pool
+
+
+@pytest.fixture
+def new_pool(cache, monkeypatch):
+    """A pool that has no workers yet, over an empty cache."""
+    start_workers_without_numba(monkeypatch)
     pool = Pool()
+    pool.slots = 1
     yield pool
     pool.close()

@@ -55,7 +55,7 @@ def test_a_scene_survives_its_link(run, pinned, at, gmres):
 
 
 names = st.sampled_from([*SETTINGS, "v", "at", "gmres", "pin", "pin.k", "pin.matrix", "pin.", ""])
-texts = st.text() | st.from_regex(r"\A[-+0-9.eainf/:,]{0,16}\Z") | st.just("9" * 5000)
+texts = st.text() | st.text("-+0123456789.eainf/:,", max_size=16) | st.just("9" * 5000)
 
 
 @settings(max_examples=300)

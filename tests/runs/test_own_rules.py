@@ -1,6 +1,7 @@
 """A file of own rules, through real workers."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -49,7 +50,9 @@ def test_the_manuals_rule_runs_from_its_link_and_again_when_saved(file, pool):
 
     script = python_script(link.Scene(RUN)) + "print(traces['mine'].H.tolist())"
     file.unlink()
-    printed = subprocess.check_output([sys.executable, "-c", script], cwd=file.parent, text=True)
+    quick_start = os.environ | {"SSA_NUMBA": "0"}
+    command = [sys.executable, "-c", script]
+    printed = subprocess.check_output(command, cwd=file.parent, env=quick_start, text=True)
     np.testing.assert_allclose(json.loads(printed.splitlines()[-1]), again["mine"].trace.H)
 
 
@@ -87,8 +90,8 @@ def test_a_file_that_cannot_load_keeps_its_names(file, monkeypatch, tail, error)
 def test_a_rule_that_hangs_meets_the_time_limit(file, pool, monkeypatch):
     file.write_text("import time\ndef mine(step):\n    time.sleep(999)\n")
     assert finished(pool, replace(RUN, methods=("pinv",)))["pinv"].trace and rules.version()
-    monkeypatch.setenv("SSA_MAX_SECONDS", "0.5")
-    assert "time limit of 0.5 s" in finished(pool)["mine"].error
+    monkeypatch.setenv("SSA_MAX_SECONDS", "0.1")
+    assert "time limit of 0.1 s" in finished(pool)["mine"].error
 
 
 def test_the_example_through_the_flag(file, pool, monkeypatch, capsys, tmp_path):

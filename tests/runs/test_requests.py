@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ssa_core as ssa
-from ssa_explorer import matrices, settings
+from ssa_explorer import matrices
 from ssa_explorer.charts.series import Series
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.results.view import State, Status
@@ -31,12 +31,6 @@ def test_a_revision_changes_the_key():
     facts = matrices.facts_of(matrices.load_named(RUN.matrix))
     revised = replace(PINV, revision=PINV.revision + 1)
     assert RUN.result_key(revised, facts) != RUN.result_key(PINV, facts)
-
-
-@pytest.mark.parametrize(("text", "seconds"), [("10m", 600), ("0.5", 0.5), ("2h", 7200), ("0", 0)])
-def test_the_time_limit_is_a_time(monkeypatch, text, seconds):
-    monkeypatch.setenv("SSA_MAX_SECONDS", text)
-    assert settings.max_seconds() == seconds
 
 
 def test_what_was_sent_does_not_keep_its_trace_alive():

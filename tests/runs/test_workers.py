@@ -1,11 +1,13 @@
 """The queue and its real worker processes."""
 
+import io
 import os
 from dataclasses import replace
 
 import numpy as np
 import psutil
 import pytest
+import scipy.io
 
 import ssa_core as ssa
 from ssa_explorer import load_matrix, matrices
@@ -18,6 +20,7 @@ from ssa_explorer.storage import cache as cache_size
 from ssa_explorer.workers.pool import KILLED
 from ssa_explorer.workers.watch import Watcher
 from tests.browser import wait_until
+from tests.runs.pools import forget_memory
 
 SMALL = Run("gallery/grcar:500", ("truncated", "pinv"), m=30)
 # Minutes of work, which no test lets finish.
@@ -40,10 +43,6 @@ def busy_workers(pool):
     return [worker for worker in pool._workers if worker.job]
 
 
-def forget_memory():
-    store._recent.clear()
-
-
 def test_results_equal_the_cores_and_nothing_is_computed_twice(pool):
     first = finished(Watcher(pool, "first"), SMALL)
     expected = ssa.trace(load_matrix(SMALL.matrix).A, ssa.random_vector(500), 30, s=60)
@@ -53,6 +52,25 @@ def test_results_equal_the_cores_and_nothing_is_computed_twice(pool):
     forget_memory()
     (second,) = Watcher(pool, "second").look([replace(SMALL, methods=("truncated", "sp", "pinv"))])
     assert [status.was_stored for status in second.statuses] == [True, False, True]
+
+
+@pytest.mark.parametrize("method", ["full", "pinv"])
+def test_the_seed_fixes_the_start_vector(pool, method):
+    A, watcher = load_matrix(SMALL.matrix).A, Watcher(pool, "visitor")
+    for seed in (7, 8):
+        found = finished(watcher, replace(SMALL, methods=(method,), seed=seed)).traces[method]
+        expected = ssa.trace(A, ssa.random_vector(500, seed), 30, method=method, s=60, seed=seed)
+        np.testing.assert_allclose(found.residual, expected.residual, rtol=1e-9)
+
+
+def test_two_files_with_one_matrix_each_get_the_result_for_their_own_b(pool):
+    A = load_matrix("gallery/grcar:50").A
+    for b in (np.ones(50), np.arange(50.0)):
+        file = io.BytesIO()
+        scipy.io.savemat(file, {"Problem": {"A": A.tocsc(), "b": b[:, None]}})
+        run = Run(matrices.import_matrix(file.getvalue(), "system.mat"), ("full",), m=5, b="own")
+        found = finished(Watcher(pool, "visitor"), run).traces["full"]
+        np.testing.assert_allclose(found.residual, ssa.trace(A, b, 5, method="full").residual)
 
 
 def test_a_worker_has_one_blas_thread_and_reports_estimates(pool):
@@ -126,11 +144,11 @@ def test_a_killed_worker_fails_only_its_job_and_can_be_retried(pool):
 def test_the_time_limit(pool, monkeypatch):
     watcher = Watcher(pool, "visitor")
     under_way(watcher, ENDLESS)
-    monkeypatch.setenv("SSA_MAX_SECONDS", "1")
-    assert "time limit of 1 s" in finished(watcher, ENDLESS).methods["full"].error
+    monkeypatch.setenv("SSA_MAX_SECONDS", "0.1")
+    assert "time limit of 0.1 s" in finished(watcher, ENDLESS).methods["full"].error
 
 
-def test_a_damaged_result_is_computed_again(pool, cache):
+def test_a_damaged_result_is_computed_again(pool):
     before = finished(Watcher(pool, "first"), SMALL)
     Watcher(pool, "first").look([])
     path = store.path_of(SMALL.result_key("pinv", before.facts))
@@ -142,9 +160,9 @@ def test_a_damaged_result_is_computed_again(pool, cache):
     assert np.array_equal(store.load(path.stem).cond, before.traces["pinv"].cond)
 
 
-def test_a_cache_that_cannot_be_written_gives_a_message_and_the_result(pool, cache):
+def test_a_cache_that_cannot_be_written_gives_a_message_and_the_result(new_pool, cache):
     cache.write_text("A file in the folder's place stops every user, root too.")
-    view = finished(Watcher(pool, "visitor"), SMALL)
+    view = finished(Watcher(new_pool, "visitor"), SMALL)
     assert len(view.traces) == 2
     assert "could not be saved" in view.methods["pinv"].warning
     assert str(cache) not in view.methods["pinv"].warning
@@ -165,11 +183,13 @@ def test_a_download_without_a_network_says_so(pool):
         Run("gallery/laplacian:1000", m=300, s=900_000),
     ],
 )
-def test_what_can_never_fit_is_refused_at_once_with_the_largest_that_would(pool, monkeypatch, run):
+def test_what_can_never_fit_is_refused_at_once_with_the_largest_that_would(
+    new_pool, monkeypatch, run
+):
     monkeypatch.setenv("SSA_MAX_MEMORY", "3G")
-    (view,) = Watcher(pool, "visitor").look([run])
+    (view,) = Watcher(new_pool, "visitor").look([run])
     fitting, size = view.refusal.fitting, cost.Size(*matrices.expected_size(run.matrix))
-    assert not pool._workers
+    assert not new_pool._workers
     assert f"m = {fitting.m:,}" in str(view.refusal)
     cost.check_fits(fitting, size)
     with pytest.raises(cost.TooLarge):
@@ -191,10 +211,14 @@ def test_the_cap_evicts_the_oldest_and_never_an_upload(cache, monkeypatch):
     "files",
     [
         {"self": "0::/a/b", "a/b/memory.max": "max", "a/memory.max": "5000", "cpu.max": "150 100"},
-        {"self": "4:memory:/a\n3:cpu,cpuacct:/", "memory/a/memory.limit_in_bytes": "5000",
-         "cpu/cpu.cfs_quota_us": "150", "cpu/cpu.cfs_period_us": "100"},
+        {
+            "self": "4:memory:/a\n3:cpu,cpuacct:/",
+            "memory/a/memory.limit_in_bytes": "5000",
+            "cpu/cpu.cfs_quota_us": "150",
+            "cpu/cpu.cfs_period_us": "100",
+        },
     ],
-)  # fmt: skip
+)
 def test_container_limits_are_read(tmp_path, files):
     for name, text in files.items():
         path = tmp_path / ("proc/self/cgroup" if name == "self" else f"sys/fs/cgroup/{name}")

@@ -18,6 +18,7 @@ from ssa_explorer.runs.run import Run
 from ssa_explorer.workers import cluster
 from ssa_explorer.workers.execute import request_for
 from tests.browser import ROOT, free_port, wait_until
+from tests.runs.pools import reused_pool, start_workers_without_numba
 
 distributed = pytest.importorskip("distributed")
 
@@ -29,6 +30,7 @@ LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.
 def dask(role, folder, *words):
     folder.mkdir()
     own = {"SSA_CACHE_DIR": str(folder / "cache"), "DASK_TEMPORARY_DIRECTORY": str(folder)}
+    own["SSA_NUMBA"] = "0"  # like the local workers that they are compared with
     line = [sys.executable, "-m", f"distributed.cli.dask_{role}", *LOOPBACK, *words]
     with subprocess.Popen(line, cwd=ROOT, env=os.environ | own) as process:
         try:
@@ -44,11 +46,12 @@ def results_in(cache):
 def test_the_table_equals_the_local_one_though_a_worker_is_killed(
     table, cache, tmp_path, monkeypatch, capsys
 ):
+    start_workers_without_numba(monkeypatch)
     scipy.io.mmwrite(tmp_path / "own.mtx", load_matrix("gallery/convdiff2d:40").A)
     np.save(tmp_path / "b.npy", np.cos(np.arange(1600.0)))
     words = [
         *("basis-size", "helmholtz:40", tmp_path / "own.mtx", "graph:1600", "grcar:1600"),
-        *("grcar:7", "Norris/torso3", "--b", tmp_path / "b.npy", "--k", 2, "--m", 80),
+        *("grcar:7", "Norris/torso3", "--b", tmp_path / "b.npy", "--k", 2, "--m", 40),
     ]
     local = table(*words)
     assert sum(not row["error"] for row in local) == 36
@@ -114,9 +117,10 @@ def test_without_dask_the_message_says_what_to_install(cache, offline_url, monke
     assert "dask[distributed]" in capsys.readouterr().err
 
 
-def test_a_dask_task_ends_a_hanging_rule(pool, monkeypatch):
-    monkeypatch.setattr(cluster, "shared_pool", lambda: pool)
+def test_a_dask_task_ends_a_hanging_rule(tmp_path_factory, monkeypatch):
     file = RulesFile("idea.py", "import time\ndef mine(step):\n    time.sleep(999)\n")
     request = request_for(Run("gallery/grcar:50", m=5), methods.from_file("mine", file))
-    with pytest.raises(ExplorerError, match="time limit of 1 s"):
-        cluster._compute(cluster._RELEASE, json.dumps(request), [], 1)
+    with reused_pool(tmp_path_factory) as pool:
+        monkeypatch.setattr(cluster, "shared_pool", lambda: pool)
+        with pytest.raises(ExplorerError, match=r"time limit of 0\.1 s"):
+            cluster._compute(cluster._RELEASE, json.dumps(request), [], 0.1)

@@ -7,6 +7,14 @@ from ssa_explorer.studies.execution import Execution, LocalWorkers
 from ssa_explorer.studies.study import SAME_STEPS, Study
 from ssa_explorer.workers.watch import Watcher
 from tests.browser import wait_until
+from tests.runs.pools import forget_results, reused_pool
+
+
+@pytest.fixture
+def pool(tmp_path_factory, monkeypatch):
+    with reused_pool(tmp_path_factory) as pool:
+        monkeypatch.setattr("ssa_explorer.studies.execution.shared_pool", lambda: pool)
+        yield pool
 
 
 def carried_out(study):
@@ -31,13 +39,13 @@ def test_a_study_waits_for_a_full_queue(pool, monkeypatch):
     assert execution.cases[0].outcomes["pinv"].basis_size == 9
 
 
-def test_gmres_reserves_only_the_steps_that_it_needs(pool, monkeypatch, tmp_path):
+def test_gmres_reserves_only_the_steps_that_it_needs(pool, monkeypatch):
     study = Study.of_kind(SAME_STEPS, matrices=("gallery/laplacian:40",), methods=("pinv",))
     assert not Execution(study).misfits()
     roomy = carried_out(study)
     assert 100 < roomy["full"].steps < 300  # so the first trial is too short
 
-    monkeypatch.setenv("SSA_CACHE_DIR", str(tmp_path / "other"))
+    forget_results()
     monkeypatch.setenv("SSA_MAX_MEMORY", "106M")
     assert "laplacian:40 (only if GMRES needs more than" in Execution(study).misfits()
     monkeypatch.setenv("SSA_MAX_MEMORY", "103M")
