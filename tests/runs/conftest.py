@@ -1,7 +1,7 @@
 import pytest
 
 from ssa_explorer.workers.pool import Pool
-from tests.runs.pools import reused_pool, start_workers_without_numba
+from tests.runs.pools import reused_pool
 
 
 @pytest.fixture
@@ -11,9 +11,8 @@ def pool(tmp_path_factory):
 
 
 @pytest.fixture
-def new_pool(cache, monkeypatch):
+def new_pool(cache):
     """A pool that has no workers yet, over an empty cache."""
-    start_workers_without_numba(monkeypatch)
     pool = Pool()
     pool.slots = 1
     yield pool

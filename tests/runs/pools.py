@@ -65,10 +65,11 @@ def reused_pool(tmp_path_factory):
     """Real workers, one a lane, over a cache with no results.
 
     Workers keep the environment that they started with. So a test that changes the cache's folder
-    or the collection's address needs a pool of its own.
+    or the collection's address, or wants Numba in its workers, needs a pool of its own.
     """
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SSA_CACHE_DIR", str(tmp_path_factory.getbasetemp() / "reused-pool"))
+        start_workers_without_numba(patch)
         forget_results()
         pool = _pool()
         pool.slots = 1

@@ -7,6 +7,7 @@ from ssa_explorer.results.view import State
 from ssa_explorer.workers import pool as pools
 from tests.browser import wait_until
 from tests.runs.gates import job_with_rule, wait_for_end, waiting_for
+from tests.runs.pools import start_workers_without_numba
 
 ENDLESS = "import time\ntime.sleep(999)\n"
 
@@ -18,6 +19,7 @@ def gate(tmp_path, monkeypatch):
     folder.mkdir()
     (folder / "sitecustomize.py").write_text(waiting_for(folder / "gate"))
     monkeypatch.syspath_prepend(folder)
+    start_workers_without_numba(monkeypatch)
     return folder / "gate"
 
 

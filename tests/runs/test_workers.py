@@ -20,7 +20,7 @@ from ssa_explorer.storage import cache as cache_size
 from ssa_explorer.workers.pool import KILLED
 from ssa_explorer.workers.watch import Watcher
 from tests.browser import wait_until
-from tests.runs.pools import forget_memory
+from tests.runs.pools import forget_memory, start_workers_without_numba
 
 SMALL = Run("gallery/grcar:500", ("truncated", "pinv"), m=30)
 # Minutes of work, which no test lets finish.
@@ -43,14 +43,15 @@ def busy_workers(pool):
     return [worker for worker in pool._workers if worker.job]
 
 
-def test_results_equal_the_cores_and_nothing_is_computed_twice(pool):
-    first = finished(Watcher(pool, "first"), SMALL)
+def test_results_equal_the_cores_and_nothing_is_computed_twice(new_pool):
+    first = finished(Watcher(new_pool, "first"), SMALL)
     expected = ssa.trace(load_matrix(SMALL.matrix).A, ssa.random_vector(500), 30, s=60)
     np.testing.assert_allclose(first.traces["pinv"].cond, expected.cond, rtol=1e-12)
     assert not any(status.was_stored for status in first.statuses)
 
     forget_memory()
-    (second,) = Watcher(pool, "second").look([replace(SMALL, methods=("truncated", "sp", "pinv"))])
+    wider = replace(SMALL, methods=("truncated", "sp", "pinv"))
+    (second,) = Watcher(new_pool, "second").look([wider])
     assert [status.was_stored for status in second.statuses] == [True, False, True]
 
 
@@ -160,7 +161,10 @@ def test_a_damaged_result_is_computed_again(pool):
     assert np.array_equal(store.load(path.stem).cond, before.traces["pinv"].cond)
 
 
-def test_a_cache_that_cannot_be_written_gives_a_message_and_the_result(new_pool, cache):
+def test_a_cache_that_cannot_be_written_gives_a_message_and_the_result(
+    new_pool, cache, monkeypatch
+):
+    start_workers_without_numba(monkeypatch)
     cache.write_text("A file in the folder's place stops every user, root too.")
     view = finished(Watcher(new_pool, "visitor"), SMALL)
     assert len(view.traces) == 2
