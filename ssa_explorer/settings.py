@@ -53,7 +53,7 @@ _PATH = _ValueType(_path, "a path on this machine")
 _SIZE = _ValueType(lambda text: _rounded_up(text, _BYTES), "a number such as 600, 500M or 2G")
 _COUNT = _ValueType(lambda text: _rounded_up(text, {"": 1, "K": 1000}), "a number such as 4")
 _TIME = _ValueType(lambda text: _quantity(text, _SECONDS), "a time such as 600, 0.5, 10m or 2h")
-_SWITCH = _ValueType(lambda text: _matching("[01]", text), "0 or 1")
+_SWITCH = _ValueType(lambda text: _matching("(?i)0|1|on|true|yes", text), "0 or 1")
 _MIRROR = _ValueType(
     lambda text: _matching(r"(?i)https?://[^\s/].*", text),
     "an address such as https://sparse.tamu.edu",

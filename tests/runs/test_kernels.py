@@ -42,7 +42,7 @@ def compilers():
 
 
 def test_a_worker_with_damaged_code_uses_numpy_until_its_child_has_compiled(
-    pool, cache, tmp_path, monkeypatch
+    new_pool, cache, tmp_path, monkeypatch
 ):
     from numba.core.caching import UserProvidedCacheLocator
 
@@ -56,7 +56,7 @@ def test_a_worker_with_damaged_code_uses_numpy_until_its_child_has_compiled(
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
 
     with FileLock(cache / "compiling.lock"):  # the child waits for this
-        assert worker_rounds_as("numpy", pool, seed=0)
+        assert worker_rounds_as("numpy", new_pool, seed=0)
         assert not any(file.stat().st_size for file in folder.iterdir()), "the worker compiled"
         # Do the child's work for it: at its low priority, a busy machine would take minutes.
         for file in code:
@@ -64,4 +64,4 @@ def test_a_worker_with_damaged_code_uses_numpy_until_its_child_has_compiled(
         (child,) = wait_until(compilers)
         child.kill()
         wait_until(lambda: child.status() == psutil.STATUS_ZOMBIE and child.num_threads() == 1)
-    assert worker_rounds_as("numba", pool, seed=1)
+    assert worker_rounds_as("numba", new_pool, seed=1)
