@@ -1,1 +1,1 @@
-"""The lessons of the Learn page: their text and their controls."""
+"""The Learn page. Each lesson is one file in `lessons/`; what several share lies here."""

@@ -1,49 +1,37 @@
 """The list of lessons, and the address that names the one on show."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import streamlit as st
 
 from ssa_explorer.ui import PAGES, browser
 from ssa_explorer.ui.controls import choice, showing
-from ssa_explorer.ui.learn import (
+from ssa_explorer.ui.learn.lesson import Trial
+from ssa_explorer.ui.learn.lessons import (
+    bounds,
     counterexamples,
-    growth,
+    functions,
     krylov,
-    selection,
-    sketching,
+    lookahead,
+    sgmres,
+    sketch,
     stalls,
-    tasks,
+    step,
+    worst_case,
 )
-from ssa_explorer.ui.learn.parts import Trial
 from ssa_explorer.ui.linked import Linked
 from ssa_explorer.ui.text import plain
 
-
-@dataclass(frozen=True)
-class Lesson:
-    tab: str
-    title: str
-    show: Callable[[], list[Trial]]
-
-
 # Teachers link to these keys, so they never change.
 LESSONS = {
-    "krylov": Lesson("Krylov spaces", "Why the plain basis fails", krylov.show),
-    "sketch": Lesson("Sketches", "What a sketch preserves", sketching.show_sketch),
-    "sgmres": Lesson("sGMRES", "GMRES without an orthogonal basis", sketching.show_sgmres),
-    "step": Lesson("One step", "One Arnoldi step at a time", selection.show_step),
-    "stalls": Lesson("Stalls ★", "Why a run stalls", stalls.show),
-    "bounds": Lesson("Bounds", "How fast can the basis decay?", growth.show_bounds),
-    "worst-case": Lesson("Worst case", "Small overlaps add up", growth.show_worst_case),
-    "counterexamples": Lesson(
-        "Counterexamples", "When the rules choose wrongly", counterexamples.show
-    ),
-    "lookahead": Lesson(
-        "Lookahead ★", "Selecting for the condition number", selection.show_lookahead
-    ),
-    "functions": Lesson("f(A)b, eigenvalues", "The same basis, other questions", tasks.show),
+    "krylov": krylov.LESSON,
+    "sketch": sketch.LESSON,
+    "sgmres": sgmres.LESSON,
+    "step": step.LESSON,
+    "stalls": stalls.LESSON,
+    "bounds": bounds.LESSON,
+    "worst-case": worst_case.LESSON,
+    "counterexamples": counterexamples.LESSON,
+    "lookahead": lookahead.LESSON,
+    "functions": functions.LESSON,
 }
 
 # Columns wrap before a formula or a chart gets too narrow, and not only on a phone.
@@ -69,10 +57,14 @@ def show_course() -> None:
     st.html(_STYLE)
     browser.lesson_links(key="lesson_links")
     choice(
-        st.pills, "Lesson", names, required=True, label_visibility="collapsed",
+        st.pills,
+        "Lesson",
+        names,
+        required=True,
+        label_visibility="collapsed",
         format_func=lambda each: f"{names.index(each) + 1} · {LESSONS[each].tab}",
         **showing("lesson", name, _open),
-    )  # fmt: skip
+    )
     heading = st.container(horizontal=True, vertical_alignment="center")
     linked = Linked(f"learn_{name}", "lesson")
     with heading:
@@ -81,7 +73,9 @@ def show_course() -> None:
         browser.copy_link_button("copy_lesson")
     with st.container(key="lesson"):
         trials = LESSONS[name].show()
-    _ending(trials, names[names.index(name) + 1 :])
+    _show_trials(trials)
+    if name != names[-1]:
+        _show_next_button(names[names.index(name) + 1])
     st.caption(
         "“The paper” is S. Güttel and I. Simunec, *A sketch-and-select Arnoldi process*, "
         "SIAM J. Sci. Comput. 46(4), 2024. A ★ marks what is not in the paper."
@@ -90,20 +84,26 @@ def show_course() -> None:
     browser.lesson_top(data=name, key="lesson_top")
 
 
-def _ending(trials: list[Trial], later: list[str]) -> None:
+def _show_trials(trials: list[Trial]) -> None:
     with st.container(border=True, gap="xsmall", key="trials"):
-        for title, question, query in trials:
-            st.markdown(f"**A run to try: {plain(title)}.** {plain(question)}")
+        for trial in trials:
+            st.markdown(f"**A run to try: {plain(trial.title)}.** {plain(trial.question)}")
             st.page_link(
-                PAGES / "explore.py", label="Open this run in Explore",
+                PAGES / "explore.py",
+                label="Open this run in Explore",
                 icon=":material/play_arrow:",
-                query_params=query | {"title": title, "note": question},
-            )  # fmt: skip
-    if later:
-        st.button(
-            f"Next: {LESSONS[later[0]].title}", icon=":material/arrow_forward:", type="primary",
-            on_click=_open, args=(later[0],),
-        )  # fmt: skip
+                query_params=trial.query | {"title": trial.title, "note": trial.question},
+            )
+
+
+def _show_next_button(name: str) -> None:
+    st.button(
+        f"Next: {LESSONS[name].title}",
+        icon=":material/arrow_forward:",
+        type="primary",
+        on_click=_open,
+        args=(name,),
+    )
 
 
 def _open(name: str) -> None:

@@ -1,163 +1,105 @@
-"""The lessons on a single step and on the lookahead rule."""
+"""The rules side by side: in one step from the same basis, and each building its own."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
-import streamlit as st
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import NDArray
 
 import ssa_core as ssa
 from ssa_explorer.charts import style
-from ssa_explorer.charts.learn import selection as figures
-from ssa_explorer.charts.learn.parts import condition_curves
-from ssa_explorer.learn import example as examples
-from ssa_explorer.learn.example import METHODS, RULES, Array, Example
-from ssa_explorer.learn.step import Step, take_step
-from ssa_explorer.ui.learn import parts
+from ssa_explorer.runs.run import Run
+from ssa_explorer.ui.learn import examples, plots
+from ssa_explorer.ui.learn.examples import CUT_NOTE, UNSKETCHED, Array, CutBasis
 
-_run, _curves = parts.cached(examples.run), parts.cached(examples.condition_curves)
-_STEPS, _LOOKAHEAD_STEPS = 30, 80
-_RIVALS = ("truncated", "pinv", "greedy", "lookahead")
-
-_STEP = r"""
-Step $j$ of Arnoldi forms $w = Av_j$ and subtracts a multiple of each of the $j$ vectors so far.
-To save work, subtract only $k$ of them:
-
-$$
-v_{j+1} \propto w - \sum_{i \in I} h_i v_i, \quad |I| = k.
-$$
-
-Without rounding, the Krylov space is the same for any $I$ and $h$. Only $\operatorname{cond}(V)$
-is at stake.
-
-**Truncated** Arnoldi takes the last $k$. **Sketch-and-select** Arnoldi first rehearses the full
-projection on the short sketches, where it is cheap. That gives two clues to which vectors matter,
-the least-squares fit and the inner products:
-
-$$
-c = (SV)^+ Sw, \quad g = (SV)^* Sw.
-$$
-
-Here $^+$ is the pseudoinverse and $^*$ the conjugate transpose. The two would agree if
-$SV$ were orthonormal. The rule **pinv** keeps the $k$ largest entries of $c$,
-and **corr** those of $g$.
-"""
-
-_LOOKAHEAD = r"""
-★ *This rule is this project's own. It is not in the paper.*
-
-Write $SV = QR$. With unit columns, $\operatorname{cond}(SV)$ grows mainly through $R^{-1}$, which
-gains one column a step. Let $d = c - h$ be what a rule leaves of the full fit $c = (SV)^+ Sw$,
-and $\rho$ the distance of $Sw$ from the span of $SV$. The new column has the squared norm
-
-$$
-1 + \frac{\|d\|^2}{\rho^2} + \frac{\|Rd\|^2}{\rho^2}.
-$$
-
-**pinv** minimises only the first fraction, and **greedy** aims only at the second.
-
-The leftover also comes back: the next product with $A$ turns $d$ into about $Hd$, where $H$ is
-the Hessenberg matrix so far. So **lookahead** picks $h$ to keep $d$, $Rd$ and a forecast of the
-next three echoes small together. All this is done on small matrices: the long vectors still get
-just $k$ updates.
-"""
+COND_CAPTION = f"Each rule left to build its own basis. {CUT_NOTE}"
 
 
-def show_step() -> list[parts.Trial]:
-    to_try = (
-        "Walk from step 1. The rules pick alike for two steps. At the third, pinv reaches back "
-        "for an older vector, which truncated cannot. Then choose the symmetric Laplacian: there "
-        "the last two are all it takes, and no sketched rule does as well as truncated."
-    )
-    with parts.beside(_STEP, to_try):
-        with parts.controls():
-            j = parts.count("j", f"Step j, up to {_STEPS}", (1, _STEPS), 12, st.number_input)
-            k = parts.k(2)
-            example = Example(parts.family("graph"), parts.method(), k, _STEPS)
-        step = _take_step(example, j, METHODS)
-        taken = step.outcomes[example.method]
-        st.markdown(
-            f"At step {step.j}, **{style.label(example.method)}** subtracts "
-            + ", ".join(f"$v_{{{i + 1}}}$" for i in taken.indices)
-            + f", and cond(V) goes from ${parts.number(step.cond, 4)}$ "
-            f"to ${parts.number(taken.cond, 4)}$.{_clipped(step, j)}"
+@dataclass(frozen=True)
+class RuleChoice:
+    """What a rule subtracts, and the exact cond(V) with the vector that results.
+
+    With d = c − h the coefficients that it leaves behind and ρ the part of Sw outside the span
+    of SV, `coefficient_term` is ‖d‖² / ρ² and `residual_term` is ‖SV d‖² / ρ².
+    """
+
+    indices: NDArray[np.intp]
+    coefficients: Array
+    cond: float
+    coefficient_term: float
+    residual_term: float
+
+
+@dataclass(frozen=True)
+class StepChoices:
+    """Step j: `fit` is c = (SV)⁺ Sw, `correlations` is (SV)* Sw, and `cond` is cond(V_j)."""
+
+    j: int
+    fit: Array
+    correlations: Array
+    cond: float
+    choices: dict[str, RuleChoice]
+
+
+def take_step(run: Run, basis: CutBasis, j: int) -> StepChoices:
+    """Let each method of the run take step j from `basis`, or the last step that it has."""
+    A, b = examples.system(run)
+    S = examples.sketch_of(run, len(b))
+    j = min(j, len(basis.cond) - 1)
+    V, SV, H = basis.V[:, :j], basis.SV[:, :j], basis.H[:j, : j - 1]
+    w = A @ V[:, -1]
+    Sw = S @ w
+    c = np.linalg.lstsq(SV, Sw)[0]
+    rho = np.linalg.norm(Sw - SV @ c)
+    choices = {}
+    for method in run.methods:
+        if method in UNSKETCHED:
+            I, h = ssa.select(V, w, method=method, k=run.k, H=H)
+        else:
+            I, h = ssa.select(SV, Sw, method=method, k=run.k, H=H)
+        v = w - V[:, I] @ h
+        # Scaled like the vectors before it, so that only the choice differs between rules.
+        v /= np.linalg.norm(v if basis.method in UNSKETCHED else S @ v)
+        sigma = ssa.singular_values(np.column_stack([V, v]))
+        d = c.copy()
+        d[I] -= h
+        choices[method] = RuleChoice(
+            indices=I,
+            coefficients=h,
+            cond=sigma[0] / sigma[-1],
+            coefficient_term=float(np.linalg.norm(d) / rho) ** 2,
+            residual_term=float(np.linalg.norm(SV @ d) / rho) ** 2,
         )
-        curves = _curves(replace(example, method="full"), RULES)
-        parts.charts(
-            (
-                figures.picks(step),
-                "Each rule's choice from this one basis, and the cond(V) that it would give.",
-            ),
-            (
-                condition_curves(curves, step.j, example.method, figures.STEP_HEIGHT),
-                f"Each rule left to build its own basis. {parts.CUT_NOTE}",
-            ),
-        )
-    with st.expander("What each rule does"):
-        st.markdown(
-            "\n".join(
-                f"- **{style.label(name)}**: {ssa.METHODS[name].description}" for name in METHODS
-            )
-        )
-    return [
-        parts.Trial(
-            "Thirty steps become a hundred",
-            "The lesson's problem, with more steps and a sketch to match. Which earlier vectors "
-            "does each rule pick? The pattern under the table shows them.",
-            replace(example, m=100).link("truncated", example.method, tab="pattern"),
-        )
-    ]
+    return StepChoices(j, c, SV.conj().T @ Sw, basis.cond[j - 1], choices)
 
 
-def show_lookahead() -> list[parts.Trial]:
-    to_try = (
-        "At step 50 lookahead pays more than greedy would, yet its basis ends far better. It is a "
-        "heuristic, and does not always win: on the symmetric Laplacian, truncated beats it."
-    )
-    with parts.beside(_LOOKAHEAD, to_try):
-        with parts.controls():
-            j = parts.count("j", "Step j", (1, _LOOKAHEAD_STEPS), 50)
-            k, family = parts.k(3), parts.family("convdiff3d")
-            seed = parts.count("seed", "Seed", (0, 999), 0, st.number_input, 130)
-        example = Example(family, "lookahead", k, _LOOKAHEAD_STEPS, seed=seed)
-        curves, step = _curves(example, _RIVALS), _take_step(example, j, _RIVALS)
-        st.markdown(standing(curves) + _clipped(step, j))
-        parts.charts(
-            (
-                figures.inverse_terms(step),
-                "The two fractions, if each rule took this step from lookahead's basis.",
-            ),
-            (
-                condition_curves(curves, step.j, "lookahead"),
-                f"Each rule left to build its own basis. {parts.CUT_NOTE}",
-            ),
-        )
-    return [
-        parts.Trial(
-            "Twice as far",
-            "The lesson's problem, with twice the steps and a sketch to match. Does the order of "
-            "the rules hold, and what does lookahead cost in time?",
-            replace(example, m=2 * _LOOKAHEAD_STEPS).link(*_RIVALS),
-        )
-    ]
+def cond_curves(run: Run) -> dict[str, Array]:
+    """The exact cond(V_j) when each method builds its own basis, up to COND_LIMIT."""
+    return {method: examples.cut_basis(run, method).cond for method in run.methods}
 
 
-def standing(curves: dict[str, Array]) -> str:
-    vectors = _LOOKAHEAD_STEPS + 1
-    *others, last = (f"**{name}**" for name in examples.leaders(curves, vectors))
-    verdict = f"{', '.join(others)} and {last} tie for the lead" if others else f"{last} leads"
-    ends = (
-        f"{name} ${parts.number(cond[-1])}$"
-        if len(cond) == vectors
-        else f"{name} past $10^{{10}}$ since vector {len(cond) + 1}"
-        for name, cond in curves.items()
-    )
-    return f"Here {verdict}. With {vectors} vectors, cond(V) is: {'; '.join(ends)}."
+cached_cond_curves = examples.cached(cond_curves)
+_cached_basis = examples.cached(examples.cut_basis)
 
 
-@parts.cached
-def _take_step(example: Example, j: int, methods: tuple[str, ...]) -> Step:
-    return take_step(example, _run(example), j, methods)
+@examples.cached
+def cached_step(run: Run, built_by: str, j: int) -> StepChoices:
+    return take_step(run, _cached_basis(run, built_by), j)
 
 
-def _clipped(step: Step, wanted: int) -> str:
-    note = f" This basis is too ill-conditioned to show beyond step {step.j}."
-    return note if step.j < wanted else ""
+def cond_chart(
+    curves: dict[str, Array], j: int, bold: str, height: int = plots.HEIGHT
+) -> go.Figure:
+    """cond(V_j) for each method, with a line at step j."""
+    traces = []
+    for method, cond in curves.items():
+        line = style.line(method, width=3.6 if method == bold else 2)
+        traces.append(plots.curve(plots.counted(cond), cond, style.label(method), line))
+    figure = plots.log_figure(traces, plots.VECTORS, "cond(V<sub>j</sub>)", height)
+    return figure.add_vline(j, line=plots.guide())
+
+
+def note_if_earlier(step: StepChoices, wanted: int) -> str:
+    if step.j == wanted:
+        return ""
+    return f" This basis is too ill-conditioned to show beyond step {step.j}."

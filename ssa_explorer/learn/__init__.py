@@ -1,1 +1,0 @@
-"""The small computations behind the lessons of the Learn page."""
