@@ -41,7 +41,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
             os.environ["SSA_CACHE_DIR"] = str(Path(scratch, "cache"))
             takes_folder = "folder" in inspect.signature(module.measure).parameters
-            for row in module.measure(*[options.matrices] * takes_folder):
+            rows = module.measure(options.matrices) if takes_folder else module.measure()
+            for row in rows:
                 print(_line(row), flush=True)
 
 

@@ -23,15 +23,16 @@ def _tasks(name: str) -> tuple[Callable[[], None], Callable[..., object]]:
         for _ in range(100):
             A @ b
 
-    return products, lambda m, method="pinv": ssa.arnoldi(A, b, m, method=method, k=5, s=2 * m)
+    def arnoldi(m: int, method: str = "pinv") -> ssa.Basis:
+        return ssa.arnoldi(A, b, m, method=method, k=5, s=2 * m)
+
+    return products, arnoldi
 
 
 def measure() -> Iterator[Row]:
     products, arnoldi = _tasks(LARGE)
-    bare, short, long, lookahead = best_seconds(
-        products, partial(arnoldi, 100), partial(arnoldi, 400), partial(arnoldi, 400, "lookahead"),
-        rounds=3, touched=10**9,
-    )  # fmt: skip
+    processes = partial(arnoldi, 100), partial(arnoldi, 400), partial(arnoldi, 400, "lookahead")
+    bare, short, long, lookahead = best_seconds(products, *processes, rounds=3, touched=10**9)
     (full,) = best_seconds(partial(arnoldi, 400, "full"), rounds=1, touched=10**9)
     yield Row("Large: one product, in ms", 10 * bare)
     yield Row("Large, m = 100: `pinv` ÷ its 100 products", short / bare, 1.6)
@@ -55,10 +56,11 @@ def measure() -> Iterator[Row]:
     what = f"Large, m = 100: nine methods, all exact curves, {shared_pool().slots} workers"
     yield Row(f"{what} ÷ 900 products", raced / (9 * bare), 2)
 
-    (few, small), (many, large) = _tasks(TENTH), _tasks(MILLION)
-    seconds = best_seconds(
-        partial(small, 100), partial(large, 100), few, many, rounds=3, touched=10**9
-    )
-    growth, bare_growth = (TENTH_SHARE * seconds[i + 1] / seconds[i] for i in (0, 2))
+    small_products, small_arnoldi = _tasks(TENTH)
+    large_products, large_arnoldi = _tasks(MILLION)
+    tasks = partial(small_arnoldi, 100), partial(large_arnoldi, 100), small_products, large_products
+    small, large, bare_small, bare_large = best_seconds(*tasks, rounds=3, touched=10**9)
+    growth = TENTH_SHARE * large / small
+    bare_growth = TENTH_SHARE * bare_large / bare_small
     yield Row("`pinv`, m = 100: time at N = 10⁶ ÷ time at N = 10⁵", growth, 13)
     yield Row("The same for its bare products", bare_growth)

@@ -26,13 +26,17 @@ class Row(NamedTuple):
 def matrix_named(name: str, folder: Path | None) -> tuple[str, Any]:
     """Its short name and the matrix, from the folder if that has it."""
     short = "Large" if name == LARGE else name.split("/")[1]
-    return short, load_matrix(next(folder.glob(f"{short}.*"), name) if folder else name).A
+    source = next(folder.glob(f"{short}.*"), name) if folder else name
+    return short, load_matrix(source).A
 
 
 def large_matrices(folder: Path) -> Iterator[tuple[str, Any]]:
     """Those of the folder with N ≥ 1,000, by name."""
     for path in sorted(folder.iterdir()):
-        if path.suffix != ".tsv" and (A := load_matrix(path).A).shape[0] >= 1000:
+        if path.suffix == ".tsv":
+            continue
+        A = load_matrix(path).A
+        if A.shape[0] >= 1000:
             yield path.name.split(".")[0], A
 
 

@@ -39,10 +39,12 @@ def measure(visitors: int = 100, cache: Path | None = None) -> Iterator[Row]:
         what = f"{visitors} on one link, each fetching a first visit's {len(files)} files"
         yield from _served(what, _class(server, ["v=1&seed=1000001"] * visitors, files))
 
-        what, start = f"{visitors} different runs beside a busy process", _processor_seconds(server)
+        what = f"{visitors} different runs beside a busy process"
+        own_before, workers_before = _processor_seconds(server)
         with _busy_process():
             visits = _class(server, [f"v=1&seed={seed + 1}" for seed in range(visitors)])
-        own, workers = (b - a for a, b in zip(start, _processor_seconds(server), strict=True))
+        own_after, workers_after = _processor_seconds(server)
+        own, workers = own_after - own_before, workers_after - workers_before
         yield from _served(what, visits, 150)
         yield Row(f"{what}: the first ten end, s", max(_ends(visits)[:10]), 20)
         yield Row(f"{what}: the workers' processor time, s", workers)
@@ -57,7 +59,7 @@ def _files_of_a_first_visit(server: Server) -> list[str]:
         page.on("request", lambda request: paths.append(urlsplit(request.url).path))
         page.goto(f"{server.url}/?v=1&seed=1000000")
         page.locator(".ssa-status", has_text="Done").wait_for(timeout=1000 * _PATIENCE_SECONDS)
-        visit(server, "v=1&seed=1000000", stay=lambda seen: seen.parts["status"]["is_busy"])
+        visit(server, "v=1&seed=1000000", stay=lambda so_far: so_far.parts["status"]["is_busy"])
     return [path for path in paths[1:] if path.startswith("/")]
 
 
@@ -66,8 +68,8 @@ def _class(server: Server, queries: list[str], files: Sequence[str] = ()) -> lis
     visits, ended = [Visit() for _ in queries], set()
 
     def attend(place: int) -> None:
-        def stay(seen: Visit) -> bool:
-            visits[place] = seen
+        def stay(so_far: Visit) -> bool:
+            visits[place] = so_far
             ended.add(place)
             return len(ended) < len(queries)
 

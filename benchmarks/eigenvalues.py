@@ -35,11 +35,9 @@ def is_solved(A: Any, values: np.ndarray, X: np.ndarray) -> bool:
 
 
 def arpack(A: Any, which: str, ncv: int, restarts: int) -> tuple[np.ndarray, np.ndarray]:
+    v0 = ssa.random_vector(A.shape[0])
     try:
-        return eigs(
-            A, NEV, which=which, v0=ssa.random_vector(A.shape[0]), ncv=ncv, tol=RTOL,
-            maxiter=restarts,
-        )  # fmt: skip
+        return eigs(A, NEV, which=which, v0=v0, ncv=ncv, tol=RTOL, maxiter=restarts)
     except ArpackError:
         return np.empty(0), np.empty((A.shape[0], 0))
 
@@ -50,7 +48,8 @@ def counted_arpack(A: Any, which: str, ncv: int, most: int) -> tuple[np.ndarray,
 
     def multiply(x: np.ndarray) -> np.ndarray:
         nonlocal products
-        if (products := products + 1) > most:
+        products += 1
+        if products > most:
             raise TimeoutError
         return A @ x
 
@@ -58,13 +57,16 @@ def counted_arpack(A: Any, which: str, ncv: int, most: int) -> tuple[np.ndarray,
         values, X = arpack(LinearOperator(A.shape, multiply, dtype=A.dtype), which, ncv, most)
     except TimeoutError:
         return np.empty(0), most
-    return values if is_solved(A, values, X) else np.empty(0), products
+    if not is_solved(A, values, X):
+        return np.empty(0), products
+    return values, products
 
 
 def measure(folder: Path | None) -> Iterator[Row]:
     for name, which, target in PROBLEMS:
         short, A = matrix_named(name, folder)
-        result = (ours := partial(ssa.eigs, A, NEV, which, rtol=RTOL))()
+        ours = partial(ssa.eigs, A, NEV, which, rtol=RTOL)
+        result = ours()
         assert result.converged and is_solved(A, result.values, result.vectors)
         runs = {ncv: counted_arpack(A, which, ncv, 10_000) for ncv in (20, 30, 40, 60)}
         solved = [ncv for ncv, (values, _) in runs.items() if len(values)]
@@ -82,11 +84,16 @@ def compare_convergence(folder: Path) -> bool:
     for name, A in large_matrices(folder):
         result = ssa.eigs(A, NEV, rtol=RTOL)
         values, products = counted_arpack(A, "LM", 20, 10_000)
-        default += len(values) > 0
-        if not len(values):
+        if len(values):
+            default += 1
+        else:
             values, products = counted_arpack(A, "LM", 60, 10_000)
-        ours, theirs = ours + result.converged, theirs + (len(values) > 0)
-        false += result.converged and not is_solved(A, result.values, result.vectors)
+        if len(values):
+            theirs += 1
+        if result.converged:
+            ours += 1
+            if not is_solved(A, result.values, result.vectors):
+                false += 1
         gap = ""
         if result.converged and len(values):
             ratios = np.abs(result.values[:NEV]) / np.sort(np.abs(values))[::-1][:NEV] - 1

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg as la
@@ -89,7 +89,8 @@ def measure(folder: Path | None) -> Iterator[Row]:
         for m in (20, 50):
             run = partial(theirs, restart_every_m=m)
             peers.append(_with_hindsight(run, exact, result.steps // m + 1))
-        peers += [partial(sla.expm_multiply, t * A, b)] * (f == "exp")
+        if f == "exp":
+            peers.append(partial(sla.expm_multiply, t * A, b))
         own, *seconds = best_seconds(ours, *peers, rounds=2)
         short.append(seconds[0] / own)
         krylov.append(min(seconds[1:3]) / own)
@@ -104,28 +105,43 @@ def measure(folder: Path | None) -> Iterator[Row]:
     yield Row("The same for the other functions", mean(short[5:]))
 
 
-def cases(folder: Path) -> Iterator[tuple[str, Any, str, float]]:
+class Case(NamedTuple):
+    name: str
+    A: Any
+    f: str
+    t: float
+    maxiter: int | None = None
+
+
+def cases(folder: Path) -> Iterator[Case]:
     for name, f, t in PROBLEMS + HARD:
-        yield *matrix_named(name, folder), f, t
+        short, A = matrix_named(name, folder)
+        yield Case(short, A, f, t)
     for name, A in large_matrices(folder):
         t = (1 if A.trace().real > 0 else -1) / sla.norm(A, 1)
-        yield from ((name, A, f, -200 * t) for f in ("exp", "phi1"))
-        yield f"{name}, as it is", A, "invsqrt", t
+        for f in ("exp", "phi1"):
+            yield Case(name, A, f, -200 * t)
+        yield Case(f"{name}, as it is", A, "invsqrt", t, maxiter=600)
         # Many are indefinite or nearly singular. The shift puts the spectrum within 1 of 1.01.
         shifted = sp.csr_array(1.01 * sp.eye_array(A.shape[0]) - t * A)
-        yield from ((f"{name}, shifted", shifted, f, 1) for f in ("invsqrt", "sqrt", "log"))
+        for f in ("invsqrt", "sqrt", "log"):
+            yield Case(f"{name}, shifted", shifted, f, 1)
 
 
 def check_convergence(folder: Path) -> int:
     print("| matrix | f | products | stop | estimate | error |\n" + "| --- " * 6 + "|")
     false = 0
-    for name, A, f, t in cases(folder):
+    for name, A, f, t, maxiter in cases(folder):
         b = ssa.random_vector(A.shape[0])
-        result = ssa.funm(A, b, f, t, rtol=RTOL, maxiter=600 if "as it is" in name else None)
-        true = "no reference" if result.converged else result.note
-        if result.converged and (exact := reference(A, b, f, t)) is not None:
+        result = ssa.funm(A, b, f, t, rtol=RTOL, maxiter=maxiter)
+        if not result.converged:
+            true = result.note
+        elif (exact := reference(A, b, f, t)) is None:
+            true = "no reference"
+        else:
             true = f"{error(result.x, exact):.0e}"
-            false += not error(result.x, exact) <= RTOL
+            if not error(result.x, exact) <= RTOL:  # NaN counts too
+                false += 1
         cells = name, f, result.steps, result.stop.value, f"{result.error_estimate:.0e}", true
         print("|", " | ".join(map(str, cells)), "|", flush=True)
     print(f"False convergence: {false}")

@@ -40,8 +40,9 @@ def measure() -> Iterator[Row]:
     assert size
     estimate = cost.memory(Run(LARGE, m=400), "pinv", cost.Size(*size))
     yield Row("Large, m = 400: a worker's peak ÷ the estimate that admits it", peak / estimate, 1)
-    small, large = (_peaks(name, 100) for name in (TENTH, MILLION))
-    growth = (large[1] - large[0]) / (small[1] - small[0]) * TENTH_SHARE
+    small_before, small_peak = _peaks(TENTH, 100)
+    large_before, large_peak = _peaks(MILLION, 100)
+    growth = (large_peak - large_before) / (small_peak - small_before) * TENTH_SHARE
     yield Row("`pinv`, m = 100: memory at N = 10⁶ ÷ memory at N = 10⁵", growth, 13)
 
 

@@ -80,24 +80,23 @@ def automatic_run(A: Any, budget: float, seed: int) -> tuple[bool, float, int, i
 
 def automatic_k(folder: Path) -> None:
     one_pass = AUTO_STEPS * (AUTO_STEPS + 1) // 2
-    heading(
-        "matrix", "half", *(f"mean k, {budget:.0e}" for budget in BUDGETS),
-        f"updates, {BUDGETS[-1]:.0e}", f"share of {one_pass:,}",
-    )  # fmt: skip
+    by_budget = [f"mean k, {budget:.0e}" for budget in BUDGETS]
+    heading("matrix", "half", *by_budget, f"updates, {BUDGETS[-1]:.0e}", f"share of {one_pass:,}")
     found = []
     for name, half, A in matrices(folder):
         runs = np.array([[automatic_run(A, budget, seed) for seed in SEEDS] for budget in BUDGETS])
         found.append(runs)
-        updates = runs[-1, :, 2].mean()
-        means = (f"{k:.1f}" for k in (runs[..., 2] / runs[..., 3]).mean(axis=1))
-        row(f"`{name}`", half, *means, f"{updates:,.0f}", f"{updates / one_pass:.0%}")
+        updates, steps = runs[..., 2], runs[..., 3]  # by budget and seed
+        means = (f"{k:.1f}" for k in (updates / steps).mean(axis=1))
+        at_largest = updates[-1].mean()
+        row(f"`{name}`", half, *means, f"{at_largest:,.0f}", f"{at_largest / one_pass:.0%}")
     heading("budget", "runs within it", "shortest run", "largest cond(V)", "geometric mean of k")
     for budget, runs in zip(BUDGETS, np.concatenate(found, axis=1), strict=True):
         kept, cond, updates, steps = runs.T
-        row(
-            f"{budget:.0e}", f"{kept.sum():.0f} of {len(kept)}", f"{steps.min():.0f} steps",
-            f"{cond.max():.1e}", f"{geometric_mean(updates / steps):.1f}",
-        )  # fmt: skip
+        within = f"{kept.sum():.0f} of {len(kept)}"
+        shortest = f"{steps.min():.0f} steps"
+        mean_k = geometric_mean(updates / steps)
+        row(f"{budget:.0e}", within, shortest, f"{cond.max():.1e}", f"{mean_k:.1f}")
 
 
 def geometric_mean(values: Iterable[float]) -> float:
@@ -122,8 +121,9 @@ def main() -> None:
     options = parser.parse_args()
     if not options.folder.is_dir() or next(matrices(options.folder), None) is None:
         parser.error(f"{options.folder} is not a folder with a matrix of {SMALLEST} rows or more")
+    names = [options.only] if options.only else list(tables)
     with threadpool_limits(1):
-        for name in [options.only] if options.only else tables:
+        for name in names:
             tables[name](options.folder)
 
 

@@ -15,6 +15,7 @@ import tempfile
 import tracemalloc
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -91,9 +92,11 @@ def measure(folder: Path | None) -> Iterator[Row]:
         seconds |= _petsc(A, b, 2 * PRODUCTS, 2, "gmres:20", "gmres:50", "lgmres:15", "lgmres:30")
         ours = seconds.pop("solve")
         against_bicgstab.append(seconds.pop("SciPy's bicgstab") / ours)
-        best = min(filter(seconds.get, seconds), key=seconds.__getitem__)
+        converged = [peer for peer, time in seconds.items() if time]
+        best = min(converged, key=lambda peer: seconds[peer])
         yield Row(f"{short}: `solve`, in ms", 1e3 * ours)
-        yield Row(f"{short}: the fastest GMRES, {best} ÷ `solve`", seconds[best] / ours, None, 1.2)
+        what = f"{short}: the fastest GMRES, {best} ÷ `solve`"
+        yield Row(what, seconds[best] / ours, at_least=1.2)
         yield Row(f"{short}: SciPy's bicgstab ÷ `solve`", against_bicgstab[-1])
         steps, memory = _steps_and_bytes(A, b, np.float32) / _steps_and_bytes(A, b, np.float64)
         yield Row(f"{short}: steps in single precision ÷ in double", steps, 1.5)
@@ -106,9 +109,11 @@ def count_solved(folder: Path) -> None:
     """With no preconditioner. PETSc's build is real, so the complex systems are left out."""
     solved, total = Counter[str](), 0
     for path in sorted(path for path in folder.iterdir() if path.suffix != ".tsv"):
-        if (A := load_matrix(path).A).dtype.kind == "c":
+        A = load_matrix(path).A
+        if A.dtype.kind == "c":
             continue
-        b, total = ssa.random_vector(A.shape[0]), total + 1
+        total += 1
+        b = ssa.random_vector(A.shape[0])
         with np.errstate(all="ignore"):
             for name, solver in _solvers(A, b, PRODUCTS).items():
                 solved[name] += _converged(A, b, solver())
@@ -119,25 +124,30 @@ def count_solved(folder: Path) -> None:
         print(f"| {name} | {count} |")
 
 
+def _default_ilu(A: Any) -> LinearOperator:
+    return LinearOperator(A.shape, spilu(A.tocsc()).solve, dtype=A.dtype)
+
+
 def compare_convergence(folder: Path) -> None:
-    print(
-        "| matrix | preconditioner | SciPy's steps | solve's steps |\n| --- | --- | ---: | ---: |"
-    )
+    preconditioners = {
+        "none": partial(preconditioner, "none"),
+        "ilu": partial(preconditioner, "ilu"),
+        "SciPy's default ilu": _default_ilu,
+    }
+    long_gmres = partial(gmres, rtol=RTOL, restart=300, maxiter=3000, callback_type="legacy")
+    print("| matrix | preconditioner | SciPy's steps | solve's steps |")
+    print("| --- | --- | ---: | ---: |")
     for path in sorted(folder.iterdir()):
-        for kind in ("none", "ilu", "SciPy's default ilu"):
+        for kind, make in preconditioners.items():
             try:
                 A = load_matrix(path).A
-                M = preconditioner(kind, A)
-                if kind.startswith("SciPy"):
-                    M = LinearOperator(A.shape, spilu(A.tocsc()).solve, dtype=A.dtype)
+                M = make(A)
             except (ExplorerError, RuntimeError):
                 continue
-            b, steps = ssa.random_vector(A.shape[0]), list[float]()
+            b = ssa.random_vector(A.shape[0])
+            steps: list[float] = []
             with np.errstate(all="ignore"):
-                x, _ = gmres(
-                    A, b, rtol=RTOL, restart=300, maxiter=3000, M=M,
-                    callback=steps.append, callback_type="legacy",
-                )  # fmt: skip
+                x, _ = long_gmres(A, b, M=M, callback=steps.append)
             if _converged(A, b, x):
                 result = ssa.solve(A, b, rtol=RTOL, M=M)
                 ours = (
@@ -148,4 +158,7 @@ def compare_convergence(folder: Path) -> None:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        (count_solved if sys.argv[2:] == ["peers"] else compare_convergence)(Path(sys.argv[1]))
+        if sys.argv[2:] == ["peers"]:
+            count_solved(Path(sys.argv[1]))
+        else:
+            compare_convergence(Path(sys.argv[1]))

@@ -20,8 +20,13 @@ from benchmarks.selection import heading, row
 from ssa_explorer import load_matrix
 
 GALLERY = (
-    "convdiff2d:60", "convdiff3d:24", "helmholtz:60", "grcar:3000", "graph:3000", "laplacian:60",
-)  # fmt: skip
+    "convdiff2d:60",
+    "convdiff3d:24",
+    "helmholtz:60",
+    "grcar:3000",
+    "graph:3000",
+    "laplacian:60",
+)
 METHODS = ("truncated", "pinv", "omp")
 KS = (2, 5)
 STEPS = 400
@@ -77,7 +82,9 @@ def measure(folder: Path) -> list[tuple[str, str, Stretch]]:
 def area(score: np.ndarray, keeps: np.ndarray) -> float:
     """The chance that a stretch that keeps up scores above one that stalls; a tie counts half."""
     yes, no = keeps.sum(), (~keeps).sum()
-    return (rankdata(score)[keeps].sum() - yes * (yes + 1) / 2) / (yes * no) if yes * no else np.nan
+    if yes == 0 or no == 0:
+        return np.nan
+    return (rankdata(score)[keeps].sum() - yes * (yes + 1) / 2) / (yes * no)
 
 
 def fewest_errors(score: np.ndarray, keeps: np.ndarray) -> int:
@@ -92,13 +99,16 @@ def report(found: list[tuple[str, str, Stretch]]) -> None:
 
     heading("new share", "stretches", "median rate", "10% to 90%")
     for high, low in itertools.pairwise(BANDS):
-        if len(rates := rate[(low <= share) & (share < high)]):
+        rates = rate[(low <= share) & (share < high)]
+        if len(rates):
             least, median, most = np.percentile(rates, [10, 50, 90])
             band = f"{low:g} to {min(high, 1):g}"
             row(band, str(len(rates)), f"{median:.2f}", f"{least:.2f} to {most:.2f}")
 
     heading("method", "stretches", "false “keeps up”", "false “stalls”", "wrong", "always “stalls”")
-    for label, among in [*((one, methods == one) for one in METHODS), ("all", methods != "")]:
+    subsets = {method: methods == method for method in METHODS}
+    subsets["all"] = np.full(len(methods), True)
+    for label, among in subsets.items():
         if among.any():
             counts = (among, among & wrong & says_keeps, among & wrong & keeps)
             rates = (f"{errors[among].mean():.0%}" for errors in (wrong, keeps))
@@ -120,8 +130,12 @@ def report(found: list[tuple[str, str, Stretch]]) -> None:
         errors = fewest_errors(score, keeps) / len(keeps)
         row(label, f"{area(score, keeps):.2f}", f"{low:.2f} to {high:.2f}", f"{errors:.0%}")
     print(f"\n{len(groups)} matrices have stretches. 95% intervals of the error rates:")
-    rates = {"new share": 1.0 * wrong, "always “stalls”": 1.0 * keeps}
-    for label, errors in (rates | {"their difference": 1.0 * keeps - wrong}).items():
+    mistakes = {
+        "new share": wrong,
+        "always “stalls”": keeps,
+        "their difference": keeps.astype(float) - wrong,
+    }
+    for label, errors in mistakes.items():
         low, high = np.percentile([errors[i].mean() for i in samples], [2.5, 97.5])
         print(f"{label}: {low:.0%} to {high:.0%}")
 

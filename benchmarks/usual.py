@@ -51,8 +51,9 @@ def _default_run_seconds(source: Path) -> float:
 
 
 def measure(folder: Path | None) -> Iterator[Row]:
-    times = zip(*(_seconds(matrix_named(name, folder)[1]) for name in NAMES), strict=True)
-    products, pinv, full, lookahead, automatic = map(statistics.geometric_mean, times)
+    by_matrix = [_seconds(matrix_named(name, folder)[1]) for name in NAMES]
+    by_task = zip(*by_matrix, strict=True)
+    products, pinv, full, lookahead, automatic = map(statistics.geometric_mean, by_task)
     yield Row("Usual: `pinv` ÷ its products", pinv / products, 2.2)
     yield Row("Usual: `lookahead` ÷ `full`", lookahead / full, 0.5)
     yield Row('Usual: `k="auto"` ÷ `full`', automatic / full, 0.5)

@@ -62,7 +62,8 @@ def reference(module_name):
             lines += [f"   ``{key}``\n      {entry.description}" for key, entry in thing.items()]
         elif inspect.isclass(thing):
             lines += [f".. autoclass:: {name}", "   :members:"]
-            lines += ["   :undoc-members:"] * issubclass(thing, Enum)
+            if issubclass(thing, Enum):
+                lines += ["   :undoc-members:"]
         elif not inspect.ismodule(thing):
             lines += [f".. autofunction:: {name}"]
         lines += [""]
