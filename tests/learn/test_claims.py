@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -16,6 +17,9 @@ from ssa_explorer.ui.learn.selection import cond_curves, take_step
 from tests.rounding import either_rounding  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("either_rounding")
+
+# An orthonormal basis makes no choices for rounding to change, so one run of GMRES serves all.
+gmres_curves = cache(stalls.gmres_curves)
 
 
 def krylov_run(family, k):
@@ -94,7 +98,7 @@ def test_the_rules_part_at_the_third_step_and_lanczos_needs_no_sketch():
 
 
 def test_only_the_run_whose_space_stops_growing_stalls():
-    gmres = stalls.gmres_curves("convdiff2d")
+    gmres = gmres_curves("convdiff2d")
     truncated, pinv, omp = (
         stall_curves(gmres, "convdiff2d", method) for method in ("truncated", "pinv", "omp")
     )
@@ -111,7 +115,7 @@ def test_only_the_run_whose_space_stops_growing_stalls():
 
 
 def test_a_large_new_share_can_mislead():
-    gmres = stalls.gmres_curves("grcar")
+    gmres = gmres_curves("grcar")
     omp = stall_curves(gmres, "grcar", "omp")
     assert omp.residual[-1] > 30 * gmres.residual[-1]
     assert omp.ill_from
@@ -119,7 +123,7 @@ def test_a_large_new_share_can_mislead():
 
 
 def test_a_basis_that_stays_sound_is_said_to():
-    gmres = stalls.gmres_curves("laplacian")
+    gmres = gmres_curves("laplacian")
     lanczos = stall_curves(gmres, "laplacian", "truncated")
     assert "stays below" in stalls.summary("truncated", lanczos, gmres)
 
@@ -147,11 +151,12 @@ def test_lookahead_pays_now_to_lead_later_but_truncated_leads_on_the_laplacian()
 
 
 def test_truncated_loses_the_eigenvalues_that_pinv_keeps():
-    function, pairs = error_curves("truncated", k=5)
-    assert pairs.values.min() < 3e-9 < 1e-2 < pairs.values[-1]
-    assert f"at step {pairs.best_step}." in functions.summary("truncated", function, pairs)
     function, pairs = error_curves("pinv", k=5)
     assert pairs.values[-3:].max() < 1e-11
     assert function.values[-1] < 1e-7
     assert "after" not in functions.summary("pinv", function, pairs)
     assert all(curve.values[-1] > 1e-3 for curve in error_curves("pinv", k=1))
+
+    lost = functions.error_curve(functions.eigenvalue_run("truncated", k=5))
+    assert lost.values.min() < 3e-9 < 1e-2 < lost.values[-1]
+    assert f"at step {lost.best_step}." in functions.summary("truncated", function, lost)
