@@ -1,6 +1,7 @@
-"""The main charts of a run: cond(V_m), the singular values of V_m, and the task's curve."""
+"""The charts of a run: cond(V_m), singular values, the task's curve, and further curves."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from ssa_explorer.charts import ritz, style
@@ -18,42 +19,84 @@ _DOWN = tuple(-decades for decades in _UP)
 _FROM_SKETCH = "≈ estimate from the sketch until a method ends"
 
 
-def main_charts(series: Sequence[Series], run: Run, last: int, with_estimates: bool) -> list[Chart]:
-    bases = _bases(series)
-    noise = _noise(run.limits)
-    longest = min(last, max((one.run.cycle_length for one in bases), default=last))
-    return [
-        over_steps(
-            "cond",
-            "Condition number cond(V_m)",
-            (
-                f"exact{_extras(series, with_estimates)}",
-                "≈ estimate cond(SV_m) until a method ends",
-            ),
-            curves(bases, "cond", with_estimates),
+@dataclass(frozen=True)
+class CurveChart:
+    """A further curve of the basis, against m. It gets a tab, and a panel in figures."""
+
+    name: str  # links and --figure-panel hold it, so it never changes
+    curve: str  # one of `results.curves.CURVES`
+    title: str
+    tab: str
+    caption: str
+    fit: Fit
+
+    def of(self, series: Sequence[Series], run: Run, last: int) -> Chart:
+        return over_steps(
+            self.name,
+            self.title,
+            (f"exact{_extras(series, False)}", _FROM_SKETCH),
+            curves(_bases(series), self.curve, False),
             last,
-            Fit([0], _UP),
-            shapes=[*noise, guide(run.bound, "bound")],
-        ),
-        Chart(
-            "spectrum",
-            "Singular values of V_m",
-            "exact, at m = {step}",
-            {
-                "data": [one.trace("i = %{x}: %{y:.3e}", frames="spectrum") for one in bases],
-                "layout": {
-                    "xaxis": counting_axis("index i", longest),
-                    "yaxis": style.log_axis(),
-                    "shapes": noise,
-                },
-            },
-            replays=True,
-            fit={"y": Fit(_DOWN, (0.5, 1, 1.5, 2))},
-            live_subtitle="≈ estimate from SV at the latest step",
-        ),
+            self.fit,
+            shapes=_noise(run.limits),
+        )
+
+
+CURVE_CHARTS = (
+    CurveChart(
+        name="share",
+        curve="new_share",
+        title="New share of v_m",
+        tab="New share",
+        caption="The new share is the part of the newest vector that lies outside the span of the "
+        "earlier ones. At 1 all of it is new; near rounding level the space has stopped growing. "
+        "A tiny share often goes with a stall, but it is a sign and no proof.",
+        fit=Fit(_DOWN, [0]),
+    ),
+)
+
+
+def main_charts(series: Sequence[Series], run: Run, last: int, with_estimates: bool) -> list[Chart]:
+    charts = [
+        _cond_chart(series, run, last, with_estimates),
+        _spectrum_chart(series, run, last),
         residual_chart(series, run, last, with_estimates),
-        *([ritz_chart(series)] if run.task == EIGS else []),
     ]
+    if run.task == EIGS:
+        charts.append(ritz_chart(series))
+    return charts
+
+
+def _cond_chart(series: Sequence[Series], run: Run, last: int, with_estimates: bool) -> Chart:
+    return over_steps(
+        "cond",
+        "Condition number cond(V_m)",
+        (f"exact{_extras(series, with_estimates)}", "≈ estimate cond(SV_m) until a method ends"),
+        curves(_bases(series), "cond", with_estimates),
+        last,
+        Fit([0], _UP),
+        shapes=[*_noise(run.limits), guide(run.bound, "bound")],
+    )
+
+
+def _spectrum_chart(series: Sequence[Series], run: Run, last: int) -> Chart:
+    bases = _bases(series)
+    longest = min(last, max((one.run.cycle_length for one in bases), default=last))
+    traces = [one.trace("i = %{x}: %{y:.3e}", frames="spectrum") for one in bases]
+    layout = {
+        "xaxis": counting_axis("index i", longest),
+        "yaxis": style.log_axis(),
+        "shapes": _noise(run.limits),
+    }
+    return Chart(
+        "spectrum",
+        "Singular values of V_m",
+        "exact, at m = {step}",
+        {"data": traces, "layout": layout},
+        replays=True,
+        fit={"y": Fit(_DOWN, (0.5, 1, 1.5, 2))},
+        live_subtitle="≈ estimate from SV at the latest step",
+    )
 
 
 def residual_chart(series: Sequence[Series], run: Run, last: int, with_estimates: bool) -> Chart:
@@ -69,25 +112,14 @@ def residual_chart(series: Sequence[Series], run: Run, last: int, with_estimates
     )
 
 
-def share_chart(series: Sequence[Series], run: Run, last: int) -> Chart:
-    return over_steps(
-        "share",
-        "New share of v_m",
-        (f"exact{_extras(series, False)}", _FROM_SKETCH),
-        curves(_bases(series), "new_share", False),
-        last,
-        Fit(_DOWN, [0]),
-        shapes=_noise(run.limits),
-    )
-
-
 def ritz_chart(series: Sequence[Series], near: int = 0) -> Chart:
     return ritz.chart(_lowest_first(series), near)
 
 
 def _noise(limits: PrecisionLimits) -> list[dict[str, Any]]:
     """It names the precision, because a pinned run may have more digits."""
-    return noise_zones(limits.noise, "rounding noise" + " in single" * (limits is not DOUBLE))
+    text = "rounding noise" if limits is DOUBLE else "rounding noise in single"
+    return noise_zones(limits.noise, text)
 
 
 def _lowest_first(series: Sequence[Series]) -> list[Series]:
@@ -99,8 +131,10 @@ def _bases(series: Sequence[Series]) -> list[Series]:
 
 
 def _extras(series: Sequence[Series], with_estimates: bool) -> str:
-    has_restarts = any(one.run.restart for one in series)
-    return "; thin: estimates" * with_estimates + "; ○ restarts" * has_restarts
+    text = "; thin: estimates" if with_estimates else ""
+    if any(one.run.restart for one in series):
+        text += "; ○ restarts"
+    return text
 
 
 def over_steps(

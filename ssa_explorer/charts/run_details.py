@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ssa_explorer.charts.run_charts import (
+    CURVE_CHARTS,
+    CurveChart,
     counting_axis,
     over_steps,
     residual_chart,
     ritz_chart,
-    share_chart,
 )
 from ssa_explorer.charts.series import Series
 from ssa_explorer.charts.sheet import Chart, Fit, Group, LegendEntry, Tab
@@ -32,13 +33,6 @@ def tabs(series: Sequence[Series], run: Run, last: int, cost_action: str) -> lis
         "270px",
         "The pattern of H: a mark at (i, j) means that step j projected against vector i.",
     )
-    beside = replace(residual_chart(series, run, last, False), name="beside-share")
-    shares = Group(
-        [share_chart(series, run, last), beside],
-        caption="The new share is the part of the newest vector that lies outside the span of the "
-        "earlier ones. At 1 all of it is new; near rounding level the space has stopped growing. "
-        "A tiny share often goes with a stall, but it is a sign and no proof.",
-    )
     updates = Group(
         [_updates(series, selecting, last)],
         caption="A fixed k is a flat line. lookahead-auto spends only what the bound requires.",
@@ -52,13 +46,20 @@ def tabs(series: Sequence[Series], run: Run, last: int, cost_action: str) -> lis
     )
     legend = [LegendEntry("", phase, _band(phase)) for phase in _PHASE_COLOURS]
     phases = Group([_phases(one, last) for one in series], "230px", legend=legend)
+    wanted = [_wanted(series, run)] if run.task == EIGS else []
     return [
-        *([_wanted(series, run)] if run.task == EIGS else []),
+        *wanted,
         Tab("pattern", "Chosen vectors", [patterns]),
-        Tab("share", "New share", [shares]),
+        *(_beside_residual(chart, series, run, last) for chart in CURVE_CHARTS),
         Tab("k", "k at each step", [updates]),
         Tab("cost", "Cost", [total, phases]),
     ]
+
+
+def _beside_residual(chart: CurveChart, series: Sequence[Series], run: Run, last: int) -> Tab:
+    residual = replace(residual_chart(series, run, last, False), name=f"beside-{chart.name}")
+    group = Group([chart.of(series, run, last), residual], caption=chart.caption)
+    return Tab(chart.name, chart.tab, [group])
 
 
 def _wanted(series: Sequence[Series], run: Run) -> Tab:

@@ -129,8 +129,9 @@ def run_panels(run: Run) -> FigureContent:
 def _run_charts(
     series: Sequence[Series], run: Run, last: int, with_estimates: bool
 ) -> tuple[list[Chart], list[Chart]]:
-    extras = [run_charts.share_chart(series, run, last)]
-    extras += [run_charts.ritz_chart(series, run.nev)] if run.task == EIGS else []
+    extras = [chart.of(series, run, last) for chart in run_charts.CURVE_CHARTS]
+    if run.task == EIGS:
+        extras.append(run_charts.ritz_chart(series, run.nev))
     return run_charts.main_charts(series, run, last, with_estimates), extras
 
 

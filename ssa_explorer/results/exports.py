@@ -3,69 +3,76 @@
 import csv
 import io
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from ssa_core import Trace
-from ssa_explorer.results import frames
+from ssa_explorer.results import curves, frames
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.reading import read
 from ssa_explorer.results.report import remarks, summarise
-from ssa_explorer.results.view import View
+from ssa_explorer.results.view import Status, View
 from ssa_explorer.runs import link
 from ssa_explorer.runs.run import SETTINGS, SWEPT
 
-_FIRST_CURVES = ("cond", "cond_estimate", "residual", "residual_estimate", "updates")
-_LATER_CURVES = ("new_share",)
 _OF_RUN = (*SWEPT, "task", "precision")
+_WHOSE = ("run", *_OF_RUN)
+
+Cells = dict[str, Any]  # of one row, by column
 
 
 def curves_csv(comparison: Comparison) -> str:
     """One row for each run, method and step."""
 
-    def rows(trace: Trace, address: str) -> Iterable[Sequence[Any]]:
-        first, later = (
-            [getattr(trace, name).tolist() for name in names]
-            for names in (_FIRST_CURVES, _LATER_CURVES)
-        )
-        return zip(range(1, trace.steps + 1), *first, [address] * trace.steps, *later, strict=True)
+    def rows(trace: Trace) -> Iterator[Cells]:
+        values = _lists(trace, curves.CURVES)
+        for j in range(trace.steps):
+            yield {"m": j + 1} | {name: curve[j] for name, curve in values.items()}
 
-    return _by_result(comparison, ["m", *_FIRST_CURVES, "link", *_LATER_CURVES], rows)
+    fixed = ["m", *curves.STORED, "link", "new_share", *_WHOSE]
+    newer = [name for name in curves.CURVES if name not in fixed]
+    return _by_result(comparison, [*fixed, *newer], rows)
 
 
 def singular_values_csv(comparison: Comparison, step: int = 0) -> str:
     """Those of each basis at this step, or at its last if the step is zero or beyond it."""
 
-    def rows(trace: Trace, address: str) -> Iterable[Sequence[Any]]:
+    def rows(trace: Trace) -> Iterator[Cells]:
         m = min(step or trace.steps, trace.steps)
-        return [(m, i, x, address) for i, x in enumerate(trace.singular_values(m).tolist(), 1)]
+        for i, value in enumerate(trace.singular_values(m).tolist(), 1):
+            yield {"m": m, "i": i, "singular_value": value}
 
-    return _by_result(comparison, ["m", "i", "singular_value", "link"], rows)
+    return _by_result(comparison, ["m", "i", "singular_value", "link", *_WHOSE], rows)
 
 
 def ritz_values_csv(comparison: Comparison, step: int = 0) -> str:
     """Those of the latest evaluated step up to this one, the most wanted first."""
 
-    def rows(trace: Trace, address: str) -> Iterable[Sequence[Any]]:
+    def rows(trace: Trace) -> Iterator[Cells]:
         values = frames.ritz_at(trace, step or trace.steps).tolist()
-        return [(len(values), i, x.real, x.imag, address) for i, x in enumerate(values, 1)]
+        for i, value in enumerate(values, 1):
+            yield {"m": len(values), "i": i, "real": value.real, "imaginary": value.imag}
 
-    return _by_result(comparison, ["m", "i", "real", "imaginary", "link"], rows)
+    return _by_result(comparison, ["m", "i", "real", "imaginary", "link", *_WHOSE], rows)
 
 
 def _by_result(
-    comparison: Comparison, header: list[str], rows: Callable[[Trace, str], Iterable[Sequence[Any]]]
+    comparison: Comparison, columns: Sequence[str], rows: Callable[[Trace], Iterable[Cells]]
 ) -> str:
     """Each row says which run it belongs to: by its link, its role and its main settings."""
-    lines: list[list[Any]] = []
+    lines = []
     for view in comparison.all:
         matrix = view.facts.title if view.facts else ""
-        whose = [comparison.scene.name_of(view.run), *(getattr(view.run, name) for name in _OF_RUN)]
+        whose = {"link": link.to_link(view.run), "run": comparison.scene.name_of(view.run)}
+        whose |= {name: getattr(view.run, name) for name in _OF_RUN}
         for method, trace in view.traces.items():
-            own = rows(trace, link.to_link(view.run)) if trace.steps else ()
-            lines += [[matrix, method, *row, *whose] for row in own]
-    return to_csv(["matrix", "method", *header, "run", *_OF_RUN], lines)
+            if not trace.steps:
+                continue
+            for row in rows(trace):
+                cells = row | whose
+                lines.append([matrix, method, *(cells[name] for name in columns)])
+    return to_csv(["matrix", "method", *columns], lines)
 
 
 def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -77,29 +84,36 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def as_json(view: View) -> dict[str, Any]:
-    methods: dict[str, Any] = {}
-    for method, status in view.methods.items():
-        if trace := status.trace:
-            names = (*_FIRST_CURVES, "restarts", *_LATER_CURVES)
-            curves = {name: getattr(trace, name).tolist() for name in names}
-            if trace.ritz_values:
-                last = frames.ritz_at(trace, trace.steps).tolist()
-                curves["ritz_values"] = [[value.real, value.imag] for value in last]
-            summary = asdict(summarise(trace, view.run.bound))
-            methods[method] = summary | {"cached": status.was_stored} | curves
-        else:
-            methods[method] = {"error": status.error}
-    facts, reading = view.facts, read(view.run, view.traces)
+    facts, reading, said = view.facts, read(view.run, view.traces), remarks(view)
+    if reading.is_flat:
+        said.append(reading.text)
+    methods = {name: _of_method(status, view.run.bound) for name, status in view.methods.items()}
     return _finite(
         {
             "link": link.to_link(view.run),
             "run": {name: getattr(view.run, name) for name in SETTINGS} | view.run.task_settings,
             "matrix": facts and {"name": facts.name, "n": facts.n, "nnz": facts.nnz},
             "methods": methods,
-            "remarks": remarks(view) + [reading.text] * reading.is_flat,
+            "remarks": said,
             "reading": reading.with_advice,
         }
     )
+
+
+def _of_method(status: Status, bound: float) -> dict[str, Any]:
+    trace = status.trace
+    if not trace:
+        return {"error": status.error}
+    found = asdict(summarise(trace, bound)) | {"cached": status.was_stored}
+    found |= _lists(trace, (*curves.STORED, "restarts", *curves.DERIVED))
+    if trace.ritz_values:
+        last = frames.ritz_at(trace, trace.steps).tolist()
+        found["ritz_values"] = [[value.real, value.imag] for value in last]
+    return found
+
+
+def _lists(trace: Trace, names: Iterable[str]) -> dict[str, list[Any]]:
+    return {name: getattr(trace, name).tolist() for name in names}
 
 
 def _cell(value: Any) -> Any:

@@ -19,7 +19,6 @@ STOP_LABELS = {
     Stop.NOT_FINITE: "overflow",
 }
 _CANNOT_GROW = "The basis spans an invariant subspace, so the Krylov space cannot grow."
-CURVES = ("cond", "cond_estimate", "residual", "residual_estimate", "updates", "new_share")
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,11 @@ import json
 import numpy as np
 
 from ssa_core import Stop, Trace
+from ssa_explorer.results import curves
 
 VERSION = 1
 
-_CURVES = ("cond", "cond_estimate", "residual", "residual_estimate", "updates")
+# The rows of `seconds`. The format fixes their order, whatever the core's may become.
 _PHASES = ("product", "sketch", "selection", "update")
 
 
@@ -44,7 +45,7 @@ def encode(trace: Trace) -> bytes:
         H_places=filled.astype(np.int32),
         H_values=trace.H.flat[filled],
         R=trace.R[_upper(trace.steps)],
-        **{name: getattr(trace, name) for name in _CURVES},
+        **{name: getattr(trace, name) for name in curves.STORED},
         **optional,
     )
     return buffer.getvalue()
@@ -76,7 +77,7 @@ def _from_arrays(arrays: dict[str, np.ndarray]) -> Trace:
         stop=Stop(about["stop"]),
         note=str(about["note"]),
         ritz_values=_ritz_values(arrays),
-        **{name: arrays[name].reshape(steps) for name in _CURVES},
+        **{name: arrays[name].reshape(steps) for name in curves.STORED},
     )
 
 

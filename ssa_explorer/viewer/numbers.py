@@ -7,7 +7,8 @@ import numpy as np
 
 from ssa_core import Trace, basis_size
 from ssa_explorer.charts.series import Series
-from ssa_explorer.results import frames, report
+from ssa_explorer.results import frames
+from ssa_explorer.results.curves import CURVES
 from ssa_explorer.results.frames import Frames
 from ssa_explorer.runs.run import Run
 from ssa_explorer.viewer.parts import Part
@@ -53,14 +54,15 @@ def _exact(trace: Trace, run: Run, last_frames: Mapping[str, list[float]]) -> di
     if not trace.steps:
         return {"steps": 0, "curves": {}}
     ready = frames.of_ritz_values(trace.ritz_values, run.nev)
-    for kind in frames.KINDS if frames.is_quick(trace) else ():
-        if kind in last_frames:
-            ready[kind] = Frames.of([trace.steps], [np.array(last_frames[kind])])
-        else:
-            ready[kind] = frames.compute(kind, trace, [trace.steps])
+    if frames.is_quick(trace):
+        for kind in frames.KINDS:
+            if kind in last_frames:
+                ready[kind] = Frames.of([trace.steps], [np.array(last_frames[kind])])
+            else:
+                ready[kind] = frames.compute(kind, trace, [trace.steps])
     return {
         "steps": trace.steps,
-        "curves": {name: getattr(trace, name) for name in report.CURVES} | totals(trace, run.bound),
+        "curves": {name: getattr(trace, name) for name in CURVES} | totals(trace, run.bound),
         "restarts": trace.restarts,
         "pattern": pattern_runs(trace),
         "frames": {kind: _points(found) for kind, found in ready.items()},
