@@ -14,6 +14,7 @@ from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs.inputs import START_VECTORS
 from ssa_explorer.runs.run import SETTINGS
+from ssa_explorer.viewer import command_line
 
 
 class _SetRules(argparse.Action):
@@ -36,7 +37,7 @@ def add_setting_flags(parser: argparse.ArgumentParser, names: Iterable[str]) -> 
         kind: dict[str, Any] = {"action": "store_const", "const": "1"} if is_switch else {}
         choices = f"One of {', '.join(row.choices)}." if row.choices else ""
         text = f"{row.help} {choices} {row.flag_help}"
-        parser.add_argument(f"--{name.replace('_', '-')}", help=text, **kind)
+        parser.add_argument(command_line.flag(name), help=text, **kind)
     parser.add_argument("--b-variable", help="which variable or reading of the file of --b to take")
 
 

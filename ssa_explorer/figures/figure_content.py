@@ -99,8 +99,8 @@ def of_study(
     sheet = study_sheet(study, cases, held)
     charts = [_as_seen(chart, look) for group in sheet.groups for chart in group.charts]
     titles = {case.run.matrix: case.title for case in cases if not case.has_failed}
-    sets = [name for name, members in link.MATRIX_SETS.items() if members == study.matrices]
-    names = _some([*titles.values()], f"of the set “{sets[0]}”" if sets else "")
+    matrix_set = link.matrix_set(study)
+    names = _some([*titles.values()], f"of the set “{matrix_set}”" if matrix_set else "")
     lists = {name: getattr(study, name) for name in SWEPT} | {"m": [study.m]}
     usual = DEFAULTS | ({} if study.measures_residual else {"bound": None})
     caption = f"{names or 'No matrix'}; {_settings(study, lists, usual)}."

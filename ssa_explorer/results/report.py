@@ -1,6 +1,7 @@
 """What is said of a run: its summary, its progress, its failures and remarks."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,14 +78,20 @@ def failures(view: View) -> list[str]:
     """One sentence for each cause, with the methods it struck unless that is all of them."""
     if view.loading:
         return [view.loading.error] if view.loading.error else []
-    struck: dict[str, list[str]] = {}
-    for name, status in view.methods.items():
-        if status.error:
-            struck.setdefault(status.error, []).append(name)
+    errors = {name: status.error for name, status in view.methods.items()}
     return [
-        error if len(names) == len(view.run.methods) else f"{', '.join(names)}: {error}"
-        for error, names in struck.items()
+        f"{', '.join(names)}: {error}" if names else error
+        for error, names in group_failures(view.run.methods, errors).items()
     ]
+
+
+def group_failures(methods: Sequence[str], errors: Mapping[str, str]) -> dict[str, list[str]]:
+    """Each error, with the methods to name for it: those it struck, or none if it struck all."""
+    struck: dict[str, list[str]] = {}
+    for method in methods:
+        if error := errors.get(method):
+            struck.setdefault(error, []).append(method)
+    return {error: names if len(names) < len(methods) else [] for error, names in struck.items()}
 
 
 def remarks(view: View) -> list[str]:

@@ -1,13 +1,12 @@
-"""A study as the query of a link, and as a command line."""
+"""A study as the query of a link."""
 
-import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
 
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import PAPER_MATRICES, PAPER_SGMRES_MATRICES, check_name
-from ssa_explorer.runs import fields, methods
+from ssa_explorer.runs import fields
 from ssa_explorer.runs import link as run_link
 from ssa_explorer.runs.run import SETTINGS, SWEPT
 from ssa_explorer.studies.study import (
@@ -25,7 +24,7 @@ MATRIX_SETS = {"paper": PAPER_MATRICES, "paper-sgmres": PAPER_SGMRES_MATRICES, "
 
 
 def to_query(study: Study) -> dict[str, str]:
-    query = {"v": run_link.VERSION, "kind": study.kind, "matrices": ",".join(_short_names(study))}
+    query = {"v": run_link.VERSION, "kind": study.kind, "matrices": ",".join(matrix_words(study))}
     return query | run_link.texts(study, KINDS[study.kind].settings)
 
 
@@ -33,22 +32,14 @@ def to_link(study: Study) -> str:
     return "/studies?" + urlencode(to_query(study), safe="/,:")
 
 
-def to_command(study: Study, named: Callable[[str], str] = str) -> str:
-    """`named` gives the word for each matrix and for b."""
-    words = ["ssa-explorer", "study", study.kind, *map(named, _short_names(study))]
-    for name, text in run_link.texts(study, KINDS[study.kind].settings).items():
-        value, flag = getattr(study, name), "--" + name.replace("_", "-")
-        text = named(text) if name == "b" else text
-        words += [flag] * value if isinstance(value, bool) else [flag, text]
-    if file := next(filter(None, (methods.get(name).file for name in study.methods)), None):
-        words += ["--rules", file.name]
-    return shlex.join([*words, "--out", "study.csv"])
+def matrix_set(study: Study) -> str | None:
+    """The name of the set that holds exactly the study's matrices."""
+    return next((name for name, members in MATRIX_SETS.items() if members == study.matrices), None)
 
 
-def _short_names(study: Study) -> list[str]:
-    return [name for name, members in MATRIX_SETS.items() if members == study.matrices] or list(
-        study.matrices
-    )
+def matrix_words(study: Study) -> tuple[str, ...]:
+    name = matrix_set(study)
+    return (name,) if name else study.matrices
 
 
 def from_query(query: Mapping[str, str]) -> tuple[Study, list[str]]:

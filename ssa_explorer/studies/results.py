@@ -94,14 +94,11 @@ def failures(cases: Sequence[Case]) -> list[str]:
     """What failed and why, each said once. Methods are named unless all of them failed."""
     found = []
     for case in cases:
-        struck: dict[str, list[str]] = {}
-        for method in case.run.methods:
-            if (outcome := case.outcomes.get(method)) and outcome.error:
-                struck.setdefault(outcome.error, []).append(method)
-        for error, names in struck.items():
-            is_all = len(names) == len(case.run.methods)
-            what = case.title if is_all else f"{case.title} ({', '.join(names)})"
-            found.append(error if what in error.replace(",", " ").split() else f"{what}: {error}")
+        errors = {method: outcome.error for method, outcome in case.outcomes.items()}
+        for error, names in report.group_failures(case.run.methods, errors).items():
+            what = f"{case.title} ({', '.join(names)})" if names else case.title
+            is_named = what in error.replace(",", " ").split()
+            found.append(error if is_named else f"{what}: {error}")
     return list(dict.fromkeys(found))
 
 

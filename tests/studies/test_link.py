@@ -12,6 +12,7 @@ from ssa_explorer.runs.run import Run
 from ssa_explorer.studies import link
 from ssa_explorer.studies.presets import PRESETS
 from ssa_explorer.studies.study import KINDS, Study
+from ssa_explorer.viewer import command_line
 
 # Links like these have been sent, so their meaning may never change.
 VERSION_1 = {
@@ -61,7 +62,7 @@ def test_link_and_command_give_back_the_same_study(cache, monkeypatch):
     monkeypatch.setattr(command, "Execution", lambda study: seen.append(study) or real(study))
     for study in STUDIES:
         assert read(link.to_link(study)) == (study, [])
-        words = shlex.split(link.to_command(study))
+        words = shlex.split(command_line.of_study(study, files={}))
         assert cli.main([*words[1:-2], "--dry-run"]) == 0
     assert seen == STUDIES
 

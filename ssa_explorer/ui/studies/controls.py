@@ -82,9 +82,7 @@ def _matrices(form: Form, study: Study) -> None:
         with st.expander("Your own file"):
             _take_file(form, "matrices", matrix_uploader, _one_name)
         return
-    current = next(
-        (n for n, members in link.MATRIX_SETS.items() if members == study.matrices), None
-    )
+    current = link.matrix_set(study)
     binding = form.bind(
         "matrices", current, lambda name: link.MATRIX_SETS.get(name, study.matrices), key="set"
     )

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ssa_explorer.studies import link, results
+from ssa_explorer.studies import results
 from ssa_explorer.studies.background import Phase, SharedStudy
 from ssa_explorer.studies.presets import preset_of
 from ssa_explorer.studies.study import KINDS
@@ -10,7 +10,7 @@ from ssa_explorer.ui import downloads
 from ssa_explorer.ui.browser import send_buttons
 from ssa_explorer.ui.studies import address
 from ssa_explorer.ui.text import plain, show_error
-from ssa_explorer.viewer import headings
+from ssa_explorer.viewer import command_line, headings
 
 
 def title_bar(shared: SharedStudy, phase: Phase) -> None:
@@ -65,5 +65,6 @@ def notices(shared: SharedStudy, phase: Phase) -> None:
 
 def command(shared: SharedStudy) -> None:
     with st.expander("The same study in a terminal"):
-        st.code(link.to_command(shared.execution.study), language="bash", wrap_lines=True)
+        text = command_line.of_study(shared.execution.study, files={})
+        st.code(text, language="bash", wrap_lines=True)
         st.caption("Add `--scheduler tcp://HOST:PORT` to run it on a Dask cluster.")
