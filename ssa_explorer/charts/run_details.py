@@ -12,7 +12,7 @@ from ssa_explorer.charts.run_charts import (
     ritz_chart,
 )
 from ssa_explorer.charts.series import Series
-from ssa_explorer.charts.sheet import Chart, Fit, Group, LegendEntry, Tab
+from ssa_explorer.charts.sheet import Button, Chart, Fit, Group, LegendEntry, Tab
 from ssa_explorer.runs import methods
 from ssa_explorer.runs.run import Run
 from ssa_explorer.runs.tasks import EIGS
@@ -26,7 +26,7 @@ _PHASE_COLOURS = {
 _FROM_ZERO = Fit([0])
 
 
-def tabs(series: Sequence[Series], run: Run, last: int, cost_action: str) -> list[Tab]:
+def tabs(series: Sequence[Series], run: Run, last: int, cost_button: Button | None) -> list[Tab]:
     selecting = [one for one in series if methods.get(one.method).uses_k] or series
     patterns = Group(
         [_pattern(one, last) for one in selecting],
@@ -42,7 +42,7 @@ def tabs(series: Sequence[Series], run: Run, last: int, cost_action: str) -> lis
         caption="Full Arnoldi's updates grow as m², the others' as m, until selection on the small "
         "matrices takes over, which on a small matrix it does at once. These are processor times, "
         "from when each method was computed.",
-        action=cost_action,
+        button=cost_button,
     )
     legend = [LegendEntry("", phase, _band(phase)) for phase in _PHASE_COLOURS]
     phases = Group([_phases(one, last) for one in series], "230px", legend=legend)

@@ -60,14 +60,20 @@ class LegendEntry:
 
 
 @dataclass(frozen=True)
+class Button:
+    label: str
+    action: str  # what a click reports to the page
+
+
+@dataclass(frozen=True)
 class Group:
-    """Charts side by side. `action` is a button's label, which its click reports."""
+    """Charts side by side."""
 
     charts: Sequence[Chart]
     height: str = "300px"
     caption: str = ""
     legend: Sequence[LegendEntry] = ()
-    action: str = ""
+    button: Button | None = None
 
 
 @dataclass(frozen=True)
@@ -123,7 +129,7 @@ class Note:
     text: str
     kind: Literal["remark", "warning", "failure"] = "remark"
     items: Sequence[str] = ()
-    action: str = ""
+    button: Button | None = None
 
 
 @dataclass(frozen=True)
@@ -132,7 +138,7 @@ class Report:
 
     text: str
     progress: float | None = None
-    action: str = ""
+    button: Button | None = None
     notes: Sequence[Note] = ()
     states: Mapping[str, str] = field(default_factory=dict)  # by group
     is_busy: bool = False  # more numbers are to come

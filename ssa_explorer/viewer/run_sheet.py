@@ -3,12 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
 
 from ssa_explorer.charts import run_charts, run_details, style
 from ssa_explorer.charts.series import Series, legend_of, series_of
-from ssa_explorer.charts.sheet import Column, Group, Note, Report, Row, Sheet, Table
+from ssa_explorer.charts.sheet import Button, Column, Group, Note, Report, Row, Sheet, Table
 from ssa_explorer.results import reading, report
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State
@@ -20,8 +21,8 @@ from ssa_explorer.viewer.numbers import frames_part, numbers_part
 from ssa_explorer.viewer.parts import Part
 from ssa_explorer.workers.replay import Replay
 
-CANCEL, RESUME = "Cancel", "Resume"
-_TRY_LARGE, _LARGE = "Try it at N = 64,000", "gallery/convdiff3d:40"
+CANCEL, RESUME = "cancel", "resume"  # every other action changes settings
+_LARGE = {"matrix": "gallery/convdiff3d:40"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -47,47 +48,60 @@ def run_parts(
     ]
 
 
-def status_line(comparison: Comparison) -> tuple[str, float | None, str]:
-    """Its text, the fraction done, and its button."""
+def status_line(comparison: Comparison) -> Report:
+    """With only its text, the fraction done, and its button."""
     statuses = comparison.main.statuses
     if comparison.is_cancelled:
-        return "Cancelled. Curves marked ≈ are unfinished estimates.", None, RESUME
+        text = "Cancelled. Curves marked ≈ are unfinished estimates."
+        return Report(text, button=Button("Resume", RESUME))
     if active := [view for view in comparison.all if view.is_active]:
-        return *report.activity(active[0]), CANCEL
+        text, fraction = report.activity(active[0])
+        return Report(text, fraction, Button("Cancel", CANCEL))
     if comparison.has_nothing:
-        return "Nothing was computed.", None, ""
+        return Report("Nothing was computed.")
     if any(status.error for status in statuses):
-        return "Stopped by an error.", None, ""
+        return Report("Stopped by an error.")
     was_stored = all(one.was_stored for view in comparison.all for one in view.statuses)
-    source = ", from the cache" * was_stored
-    hint = " Press play to watch it step by step." * any(one.steps > 1 for one in statuses)
-    return f"Done{source}.{hint}", None, ""
+    text = "Done, from the cache." if was_stored else "Done."
+    if any(one.steps > 1 for one in statuses):
+        text += " Press play to watch it step by step."
+    return Report(text)
 
 
 def notes(comparison: Comparison, has_buttons: bool = True) -> list[Note]:
+    run, pinned = comparison.main.run, comparison.scene.pinned
     found = [Note(text) for text in report.remarks(comparison.main)]
-    if (pinned := comparison.scene.pinned) and pinned.task != comparison.main.run.task:
+    if pinned and pinned.task != run.task:
         found.append(Note("The pinned run is for another task, so it is not drawn."))
-    if not (told := reading.of(comparison)).text:
+    told = reading.of(comparison)
+    if not told.text:
         return found
     text = _with_powers(told.text if has_buttons else told.with_advice)
     if compared := comparison.scene.compared:
-        value = getattr(comparison.main.run, compared.name)
+        value = getattr(run, compared.name)
         text = f"For {compared.name} = {value} only, not the other runs: {text}"
-    elif pinned and pinned != comparison.main.run and pinned.task == comparison.main.run.task:
+    elif pinned and pinned != run and pinned.task == run.task:
         text = f"For this run, not the pinned one: {text}"
-    return [Note(text, action=told.advice), *found]
+    button = Button(told.advice, _action_for(told.changes)) if told.advice else None
+    return [Note(text, button=button), *found]
 
 
-def changes(comparison: Comparison, button: str) -> Mapping[str, Any]:
+def changes(comparison: Comparison, action: str) -> Mapping[str, Any]:
     """The settings that a button of the sheet changes. One that is out of date changes none."""
-    told = reading.of(comparison)
-    return {_TRY_LARGE: {"matrix": _LARGE}, told.advice: told.changes}.get(button, {})
+    for offered in (_LARGE, reading.of(comparison).changes):
+        if action == _action_for(offered):
+            return offered
+    return {}
+
+
+def _action_for(changes: Mapping[str, Any]) -> str:
+    return urlencode({name: fields.write(value) for name, value in changes.items()})
 
 
 def _with_powers(text: str) -> str:
     def power(found: re.Match[str]) -> str:
-        return f"{found[1]}\u00a0×\u00a0" * (found[1] != "1") + "10" + found[2].translate(_RAISED)
+        digits, exponent = found[1], found[2].translate(_RAISED)
+        return f"10{exponent}" if digits == "1" else f"{digits}\u00a0×\u00a010{exponent}"
 
     text = re.sub(r"(?<= )(\d(?:\.\d)?)e(-?\d+)\b(?![-+i])", power, text)
     return re.sub(r"(?<=[ \d])-(?=\d)", "−", text)
@@ -108,14 +122,15 @@ def _sheet(
     if not last:
         return Sheet("explore", revision, tables=[_table(series, run)] if series else [])
     charts = run_charts.main_charts(series, run, last, with_estimates)
-    cost_action = _TRY_LARGE if run.matrix != _LARGE else ""
+    is_large = run.matrix == _LARGE["matrix"]
+    cost_button = None if is_large else Button("Try it at N = 64,000", _action_for(_LARGE))
     return Sheet(
         "explore",
         revision,
         legend_of(series),
         [Group(charts, "clamp(260px, 100vh - 490px, 560px)")],
         [_table(series, run)],
-        run_details.tabs(series, run, last, cost_action),
+        run_details.tabs(series, run, last, cost_button),
         last,
         headings.of_run(comparison).to_text(),
     )
@@ -129,19 +144,23 @@ def _table(series: Sequence[Series], run: Run) -> Table:
     columns = [
         Column("Method", hint=style.STAR_NOTE),
         Column(
-            f"Basis size, cond\u00a0≤\u00a0{limit}", "count",
-            "Leading vectors within the bound.", "basis_size",
+            f"Basis size, cond\u00a0≤\u00a0{limit}",
+            format="count",
+            hint="Leading vectors within the bound.",
+            curve="basis_size",
         ),
         Column("cond(V)", "power", "The exact cond(V) at this step.", "cond"),
         Column(f"Best {quantity}", "power", f"The least true {quantity} so far.", "best_residual"),
         Column(
-            "Vector updates", "count",
-            "Vectors projected against so far, beside one pass of full Arnoldi.",
-            "vector_updates", "full_arnoldi_updates",
+            "Vector updates",
+            format="count",
+            hint="Vectors projected against so far, beside one pass of full Arnoldi.",
+            curve="vector_updates",
+            beside="full_arnoldi_updates",
         ),
         Column("Time", "seconds", "Building the basis, without the exact curves.", "seconds"),
         Column("State", "state", "At the end: why it stopped, and at which step."),
-    ]  # fmt: skip
+    ]
     rows = [Row([one.label], one.line, one.opacity, one.group, one.numbers) for one in series]
     return Table("Results", columns, rows)
 

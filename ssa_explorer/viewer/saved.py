@@ -81,7 +81,7 @@ def run_page(
     failures += [str(view.refusal) for view in comparison.all if view.refusal]
     notes = run_sheet.notes(comparison, has_buttons=False)
     notes += [Note(text, "failure") for text in failures]
-    text = run_sheet.status_line(comparison)[0] if comparison.is_cancelled else ""
+    text = run_sheet.status_line(comparison).text if comparison.is_cancelled else ""
     status = Report(text, notes=notes, is_partial=comparison.is_cancelled)
     settings = link.texts(comparison.scene.run, SETTINGS)
     settings |= {name: str(value) for name, value in comparison.scene.run.task_settings.items()}
@@ -99,7 +99,8 @@ def study_page(
 ) -> SavedPage:
     ended, total = sum(len(case.outcomes) for case in cases), len(cases) * len(study.methods)
     text = KINDS[study.kind].description
-    text += f" Only {ended:,} of its {total:,} results had ended." * (ended < total)
+    if ended < total:
+        text += f" Only {ended:,} of its {total:,} results had ended."
     parts = [
         Part.of("sheet", study_sheet.study_sheet(study, cases, held)),
         Part.of("status", Report(text, notes=study_sheet.notes(cases, ""))),

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
 from ssa_explorer.charts.sheet import Report
@@ -36,93 +36,108 @@ class Source(Protocol):
     def leave(self) -> None: ...
 
 
+@dataclass
+class _Shown:
+    comparison: Comparison
+    outline: object  # as the page around the viewer was drawn
+    with_estimates: bool
+    # Of an ended comparison, until a frame arrives. `replace` does not carry them over.
+    ended_parts: list[Part] = field(default_factory=list, init=False)
+
+
 class RunSource:
     """A visitor's comparison. Any thread may call it."""
 
     def __init__(self, watcher: Watcher) -> None:
         self._watcher, self._frames = watcher, FrameWatcher(watcher.pool, watcher.name)
         self._lock = threading.RLock()
-        self._comparison: Comparison | None = None
-        self._outline: object = None
-        self._with_estimates = False
-        self._ended_parts: list[Part] = []  # of an ended comparison, until a frame arrives
+        self._shown: _Shown | None = None
 
     @property
     def comparison(self) -> Comparison:
         """The latest, which may be newer than the one that the page was drawn with."""
         with self._lock:
-            assert self._comparison
-            if self._comparison.is_active:
-                self._comparison = Comparison.of(self._comparison.scene, self._watcher.look)
-            return self._comparison
+            return self._latest().comparison
 
-    def changes(self, button: str) -> Mapping[str, Any]:
+    def changes(self, action: str) -> Mapping[str, Any]:
         with self._lock:
-            return run_sheet.changes(self.comparison, button) if self._comparison else {}
+            return run_sheet.changes(self.comparison, action) if self._shown else {}
 
     def show(self, scene: Scene, with_estimates: bool) -> Comparison:
         """A cancelled comparison stays as it is until its runs change."""
         with self._lock:
-            last = self._comparison
-            if not (last and last.is_cancelled and last.scene == scene):
-                last = self._comparison = Comparison.of(scene, self._watcher.look)
-            self._outline, self._with_estimates = _outline(last), with_estimates
-            self._ended_parts = []
-            return last
+            comparison = self._shown.comparison if self._shown else None
+            if not (comparison and comparison.is_cancelled and comparison.scene == scene):
+                comparison = Comparison.of(scene, self._watcher.look)
+            self._shown = _Shown(comparison, _outline(comparison), with_estimates)
+            return comparison
 
     def cancel(self) -> None:
         """Stop the workers, and leave on screen what they had reached."""
         with self._lock:
-            if self._comparison and (latest := self.comparison).is_active:
-                self._comparison = replace(latest, is_cancelled=True)
+            if self._shown and self.comparison.is_active:
+                self._set_cancelled(True)
                 self._watcher.cancel()
 
     def resume(self) -> None:
         with self._lock:
-            self._comparison = self._comparison and replace(self._comparison, is_cancelled=False)
-            self._ended_parts = []
+            self._set_cancelled(False)
             self._watcher.retry()
 
     def leave(self) -> None:
         """A run that nobody watches gives way."""
         with self._lock:
-            self._comparison, self._ended_parts = None, []
+            self._shown = None
             self._watcher.look([])
             self._frames.look({})
 
     def update(self) -> Update:
         with self._lock:
-            if not self._comparison:
+            if not self._shown:
                 return Update([], None)
-            if self._ended_parts and self._frames.is_waiting and not rules.current():
-                return Update(self._ended_parts, self._pause(self._comparison), True)
-            comparison, replay = self._state()
-            outline = _outline(comparison)
+            shown = self._latest()
+            comparison = shown.comparison
+            if shown.ended_parts and self._frames.is_waiting and not rules.current():
+                return Update(shown.ended_parts, self._pause(comparison), True)
+            replay, outline = self._replay(comparison), _outline(comparison)
             is_busy = comparison.is_active or replay.is_busy
-            status = Report(
-                *run_sheet.status_line(comparison),
+            status = replace(
+                run_sheet.status_line(comparison),
                 notes=run_sheet.notes(comparison),
                 is_busy=is_busy,
                 is_partial=comparison.is_active or comparison.is_cancelled,
-                news="" if outline == self._outline else str(hash(outline)),
+                news="" if outline == shown.outline else str(hash(outline)),
             )
-            parts = run_sheet.run_parts(comparison, replay, status, self._with_estimates)
-            self._ended_parts = [] if comparison.is_active else parts
+            parts = run_sheet.run_parts(comparison, replay, status, shown.with_estimates)
+            if not comparison.is_active:
+                shown.ended_parts = parts
         return Update(parts, self._pause(comparison) if is_busy else _rest(), is_busy)
 
     def save(self, look: dict[str, str]) -> saved.SavedPage | None:
         with self._lock:
-            comparison, replay = self._state()
+            shown = self._latest()
+            replay = self._replay(shown.comparison)
         if replay.is_busy:
             self._frames.insist()
-        if comparison.is_active or replay.is_busy:
+        if shown.comparison.is_active or replay.is_busy:
             return None
-        return saved.run_page(comparison, replay, look, self._with_estimates)
+        return saved.run_page(shown.comparison, replay, look, shown.with_estimates)
 
-    def _state(self) -> tuple[Comparison, Replay]:
+    def _latest(self) -> _Shown:
+        assert self._shown
+        if self._shown.comparison.is_active:
+            comparison = Comparison.of(self._shown.comparison.scene, self._watcher.look)
+            self._shown = replace(self._shown, comparison=comparison)
+        return self._shown
+
+    def _set_cancelled(self, is_cancelled: bool) -> None:
+        if self._shown:
+            comparison = replace(self._shown.comparison, is_cancelled=is_cancelled)
+            self._shown = replace(self._shown, comparison=comparison)
+
+    def _replay(self, comparison: Comparison) -> Replay:
         """Frames are asked for only when the curves are done, so that they delay none."""
-        comparison = self.comparison
-        return comparison, self._frames.look(comparison.bases, submit=not comparison.is_active)
+        return self._frames.look(comparison.bases, submit=not comparison.is_active)
 
     def _pause(self, comparison: Comparison) -> float:
         """Those far back in the queue, or in a crowd, look less often, to spare the cores."""
@@ -181,8 +196,12 @@ class StudySource:
         )
         version = study, held, ended, failed, outline
         sheet = Part("sheet", version, lambda _: study_sheet.study_sheet(study, cases, held))
-        # Another visitor may start it.
-        pause = _STUDY_SECONDS if is_busy else _rest() if phase is Phase.DONE else _SLOWEST_SECONDS
+        if is_busy:
+            pause: float | None = _STUDY_SECONDS
+        elif phase is Phase.DONE:
+            pause = _rest()
+        else:
+            pause = _SLOWEST_SECONDS  # another visitor may start it
         return Update([sheet, Part.of("status", status)], pause, is_busy)
 
     def save(self, look: dict[str, str]) -> saved.SavedPage:

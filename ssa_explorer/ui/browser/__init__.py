@@ -44,7 +44,7 @@ def connect() -> None:
 def viewer(page: str, link: str, on_action: Callable[[Any], object]) -> None:
     """Show what the visitor's feed brings.
 
-    `on_action` gets the label of a button that was pressed, or the `customdata` of a point.
+    `on_action` gets the `action` of a button that was pressed, or the `customdata` of a point.
     """
     key, forgotten = f"viewer_{page}", st.session_state.get("forgotten_looks", 0)
     _viewer(

@@ -32,10 +32,10 @@ def show(scene: Scene) -> None:
     browser.viewer("explore", link.to_link(scene.run), _act)
 
 
-def _act(label: str) -> None:
-    if label == CANCEL:
+def _act(action: str) -> None:
+    if action == CANCEL:
         source().cancel()
-    elif label == RESUME:
+    elif action == RESUME:
         resume()
-    elif wanted := source().changes(label):
+    elif wanted := source().changes(action):
         address.change_run(**wanted)

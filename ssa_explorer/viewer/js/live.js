@@ -33,6 +33,7 @@ function loadPlotly(file) {
 class LivePage {
   constructor(parent, data) {
     Object.assign(this, { parent, data, listening: new AbortController() });
+    this.actionsAtArrival = window.ssaActions; // ui/browser/head.js counts them
     const [given, earlier] = [new Look(location.search), leftBehind.get(data.page)];
     const look = earlier?.link === data.link && !String(given) ? earlier.look : given;
     this.viewer = new Viewer(parent, feed.parts, look, {
@@ -48,7 +49,6 @@ class LivePage {
       if (this.isOurs(detail)) detail.search = queryWith(detail.search, this.viewer.look);
     });
     on("popstate", () => this.readAddress());
-    for (const type of ["pointerdown", "click", "keydown", "drop"]) on(type, () => (this.hasActed = true));
     // Only the page's other controls need the look, so a replay sends nothing.
     for (const type of ["pointerdown", "focusin"]) on(type, ({ target }) => this.leaveViewer(target));
     feed.listener = this;
@@ -72,12 +72,13 @@ class LivePage {
 
   // A link's words describe the link's run. Back and Forward bring their own.
   dropGivenWords() {
-    if (!this.hasActed || this.viewer.look.hasTypedWords) return;
+    const hasActed = window.ssaActions > this.actionsAtArrival;
+    if (!hasActed || this.viewer.look.hasTypedWords) return;
     Object.assign(this.viewer.look, { title: "", note: "" });
   }
 
   readAddress() {
-    this.hasActed = false;
+    this.actionsAtArrival = window.ssaActions;
     clearTimeout(this.writing);
     if (this.isOurs(location)) this.lookAnew(location.search);
   }

@@ -3,18 +3,18 @@
 import { add, addButton, rebuild, setText, withAttributes } from "./dom.js";
 import { drawLegend } from "./legend.js";
 
-export function addAction(parent, label, host) {
-  if (label && host.act) addButton(parent, label, () => host.act(label), "ssa-button");
+export function addAction(parent, button, host) {
+  if (button && host.act) addButton(parent, button.label, () => host.act(button.action), "ssa-button");
 }
 
 export function drawNotes(element, notes, { host }) {
   rebuild(element, notes, () => {
-    for (const { text, kind, items, action } of notes) {
+    for (const { text, kind, items, button } of notes) {
       const note = add(element, "div", `ssa-note ssa-${kind}`);
       add(note, "p", "", text);
       const list = items.length && withAttributes(add(note, "ul"), { tabindex: 0 });
       for (const item of items) add(list, "li", "", item);
-      addAction(note, action, host);
+      addAction(note, button, host);
     }
   });
 }
@@ -48,9 +48,9 @@ export function drawGroups(element, groups, viewer) {
   while (element.children.length > groups.length) element.lastChild.remove();
   for (const [place, group] of groups.entries()) {
     const section = element.children[place] ?? addGroup(element);
-    const [caption, action, legend, grid] = section.children;
+    const [caption, actions, legend, grid] = section.children;
     setText(caption, group.caption);
-    rebuild(action, group.action, () => addAction(action, group.action, viewer.host));
+    rebuild(actions, group.button, () => addAction(actions, group.button, viewer.host));
     drawLegend(legend, group.legend, viewer);
     grid.style.setProperty("--height", group.height);
     grid.dataset.count = group.charts.length;

@@ -1,4 +1,4 @@
-// Draws a sheet: what viewer/sheet.py describes, from the parts that have arrived.
+// Draws a sheet: what charts/sheet.py describes, from the parts that have arrived.
 // The host says whether it `isLive`, gives Plotly, and may `act` on a button, note `onLook` and `editWords`.
 
 import { ChartView } from "./chart.js";
@@ -106,12 +106,12 @@ export class Viewer {
   }
 
   drawStatus() {
-    const { text = "", progress = null, action = "", notes = [] } = this.status;
+    const { text = "", progress = null, button = null, notes = [] } = this.status;
     setText(this.title, this.look.title);
     setText(this.note, this.look.note);
     setText(this.about, this.sheet.about);
     setText(this.line, text);
-    rebuild(this.actions, action, () => addAction(this.actions, action, this.host));
+    rebuild(this.actions, button, () => addAction(this.actions, button, this.host));
     this.progress.style.visibility = progress === null ? "hidden" : "";
     this.progress.value = progress ?? 0;
     this.root.classList.toggle("ssa-computing", progress !== null);
