@@ -1,7 +1,7 @@
 """The curves of a comparison: one for each method of each run, with its label and its line."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ssa_explorer import matrices
@@ -29,13 +29,21 @@ class Series:
     line: dict[str, Any]
     opacity: float = 1
     is_reference: bool = False  # GMRES, drawn among the residuals only
-    value: str = ""  # the compared setting, as "k = 10", if this method depends on it
-    which: str = ""  # what the label adds to the method's name
+    # The compared setting and its value, if this method depends on it.
+    varied: Mapping[str, str] = field(default_factory=dict)
+    which: str = ""  # what tells it from the method's other curves, such as "pinned k = 2"
+
+    @property
+    def name(self) -> str:
+        return self._with_which(self.method)
 
     @property
     def label(self) -> str:
         named = style.solver_label if self.run.task == SOLVE else style.label
-        return named(self.method) + self.which
+        return self._with_which(named(self.method))
+
+    def _with_which(self, text: str) -> str:
+        return f"{text}, {self.which}" if self.which else text
 
     @property
     def numbers(self) -> str:
@@ -67,10 +75,10 @@ def series_of(comparison: Comparison) -> list[Series]:
     seen = {one.key for one in found}
     if comparison.reference:
         compared, run = comparison.scene.compared, main.run
-        varies_b = bool(compared and compared.name == "seed" and run.b == "random")
+        varies_b = compared and compared.name == "seed" and run.b == "random"
+        which = f"seed = {run.seed}" if varies_b else ""
         found += [
-            replace(one, is_reference=True, which=f", seed = {run.seed}" * varies_b)
-            for one in _of_view(comparison.reference)
+            replace(one, is_reference=True, which=which) for one in _of_view(comparison.reference)
         ]
 
     def new_in(view: View) -> list[Series]:
@@ -88,7 +96,7 @@ def series_of(comparison: Comparison) -> list[Series]:
         line = _compared_line(one, place, len(varied) == 1)
         found.append(_valued(one, _settings(others[place], [main]), line))
     order = list(dict.fromkeys(one.method for one in found))
-    found.sort(key=lambda one: (order.index(one.method), _numbers_in(one.value)))
+    found.sort(key=lambda one: (order.index(one.method), _varied_numbers(one)))
     for view in comparison.others:
         if view.run == pinned:
             found += [_pinned(one, _settings(view, [main])) for one in new_in(view)]
@@ -97,26 +105,27 @@ def series_of(comparison: Comparison) -> list[Series]:
 
 def legend_of(series: Sequence[Series]) -> list[LegendEntry]:
     """Where several methods are compared, a colour is a method and a dash is a value."""
-    varied = [one for one in series if one.value]
+    varied = [one for one in series if one.varied]
     if len({one.method for one in varied}) < 2:
         return [one.entry for one in series]
     entries, values = {}, {}
     for one in series:
-        if not one.value:
+        if not one.varied:
             entries[one.group] = one.entry
             continue
         keys = " ".join(other.numbers for other in varied if other.method == one.method)
         line = style.line(one.method) | {"dash": "solid"}
         method = replace(one, group=one.method, line=line, which="")
         entries[one.method] = replace(method.entry, key=keys)
-        part = _part(one.value)
-        values[part] = LegendEntry(part, one.value, one.line | {"color": "currentColor"})
+        part = _part(one.varied)
+        values[part] = LegendEntry(part, one.which, one.line | {"color": "currentColor"})
     found = [*entries.values(), *values.values()]
     return sorted(found, key=lambda entry: entry.opacity < 1)  # pinned curves last
 
 
-def _numbers_in(text: str) -> list[int]:
-    return [int(word) for word in text.split() if word.isdecimal()]
+def _varied_numbers(one: Series) -> list[int]:
+    values = [getattr(one.run, name) for name in one.varied]
+    return [value for value in values if isinstance(value, int)]
 
 
 def _of_view(view: View) -> list[Series]:
@@ -134,22 +143,26 @@ def _of_view(view: View) -> list[Series]:
     ]
 
 
-def _pinned(one: Series, settings: str) -> Series:
+def _pinned(one: Series, settings: Mapping[str, str]) -> Series:
     """A broad band under the same method's line, tinted so that it shows on a dark page too."""
     tint = bytes(part + (255 - part) // 4 for part in bytes.fromhex(one.line["color"][1:]))
     line = {"color": f"#{tint.hex()}", "dash": "solid", "width": 5}
-    which = f", pinned {settings}".strip()
+    which = f"pinned {_in_words(settings)}".strip()
     return replace(one, group=f"pin.{one.method}", which=which, line=line, opacity=0.45)
 
 
-def _valued(one: Series, value: str, line: dict[str, Any]) -> Series:
-    return replace(
-        one, group=f"{one.method}.{_part(value)}", value=value, which=f", {value}", line=line
-    )
+def _valued(one: Series, settings: Mapping[str, str], line: dict[str, Any]) -> Series:
+    group = f"{one.method}.{_part(settings)}"
+    return replace(one, group=group, varied=settings, which=_in_words(settings), line=line)
 
 
-def _part(value: str) -> str:
-    return value.replace(" = ", ":")
+def _part(settings: Mapping[str, str]) -> str:
+    """Of a group's name."""
+    return ", ".join(f"{name}:{text}" for name, text in settings.items())
+
+
+def _in_words(settings: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} = {matrices.shown(text)}" for name, text in settings.items())
 
 
 def _compared_line(one: Series, place: int, is_only_method: bool) -> dict[str, Any]:
@@ -163,7 +176,7 @@ def _compared_line(one: Series, place: int, is_only_method: bool) -> dict[str, A
     return line
 
 
-def _settings(view: View, others: Sequence[View]) -> str:
+def _settings(view: View, others: Sequence[View]) -> dict[str, str]:
     """Those in which a run differs from any of the others."""
     changed: dict[str, str] = {}
     for other in others:
@@ -171,4 +184,4 @@ def _settings(view: View, others: Sequence[View]) -> str:
     changed.pop("methods", None)
     if "matrix" in changed and view.facts:
         changed["matrix"] = view.facts.title
-    return ", ".join(f"{name} = {matrices.shown(text)}" for name, text in changed.items())
+    return changed

@@ -18,6 +18,15 @@ from matplotlib.text import Text
 from ssa_explorer.charts.sheet import Chart, LegendEntry
 from ssa_explorer.figures import line_styles, panel
 
+_TICKS = {
+    "direction": "in",
+    "labelsize": 7.5,
+    "major.size": 2.5,
+    "minor.size": 1.3,
+    "major.width": 0.5,
+    "minor.width": 0.4,
+    "major.pad": 2.5,
+}
 _STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],  # both come with Matplotlib
     "mathtext.fontset": "stix",
@@ -32,17 +41,10 @@ _STYLE: dict[Any, Any] = {
     "grid.color": "0.9",
     "grid.linewidth": 0.4,
     "lines.markeredgewidth": 0.7,
-    **{
-        f"{axis}tick.{name}": value
-        for axis in "xy"
-        for name, value in {
-            "direction": "in", "labelsize": 7.5, "major.size": 2.5, "minor.size": 1.3,
-            "major.width": 0.5, "minor.width": 0.4, "major.pad": 2.5,
-        }.items()
-    },
+    **{f"{axis}tick.{name}": value for axis in "xy" for name, value in _TICKS.items()},
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.hashsalt": "ssa",
-}  # fmt: skip
+}
 _DOTS_PER_INCH = 600
 _GAP = 0.04  # inches
 _UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
@@ -68,7 +70,7 @@ def render(
 def compose(
     charts: Sequence[Chart], legend: Sequence[LegendEntry], caption: str, width: float
 ) -> Figure:
-    columns = 1 if width < 5 else 2 if len(charts) == 4 else min(len(charts), 3)
+    columns = _columns(len(charts), width)
     rows = math.ceil(len(charts) / columns)
     row_height = 2.05 if columns == 1 < rows else min(max(0.7 * width / columns, 2.2), 3.4)
     figure = Figure((width, 10), dpi=200)
@@ -88,6 +90,12 @@ def compose(
     return figure
 
 
+def _columns(panels: int, width: float) -> int:
+    if width < 5:
+        return 1
+    return 2 if panels == 4 else min(panels, 3)
+
+
 def _caption(figure: Figure, caption: str, width: float) -> Text:
     """Broken into lines by their measured width."""
     text = figure.text(
@@ -96,7 +104,8 @@ def _caption(figure: Figure, caption: str, width: float) -> Text:
     text.set_linespacing(1.1)
     lines: list[str] = []
     for word in line_styles.plain(caption).replace(" = ", "\u00a0=\u00a0").split(" "):
-        text.set_text(longer := " ".join([*lines[-1:], word]))
+        longer = " ".join([*lines[-1:], word])
+        text.set_text(longer)
         fits = _inches(text)[0] <= width - 4 * _GAP
         lines = [*lines[:-1], longer] if fits else [*lines, word]
     text.set_text("\n".join(lines))
@@ -112,11 +121,20 @@ def _legend(
     ]
     for columns in dict.fromkeys(math.ceil(len(lines) / (row + 1)) for row in range(len(lines))):
         legend = figure.legend(
-            lines, [line_styles.plain(entry.label) for entry in entries], ncols=columns,
-            loc="lower center", bbox_to_anchor=(width / 2, bottom),
-            bbox_transform=figure.dpi_scale_trans, frameon=False, borderpad=0, borderaxespad=0,
-            handlelength=3.2, handletextpad=0.5, columnspacing=1.3, labelspacing=0.3,
-        )  # fmt: skip
+            handles=lines,
+            labels=[line_styles.plain(entry.label) for entry in entries],
+            ncols=columns,
+            loc="lower center",
+            bbox_to_anchor=(width / 2, bottom),
+            bbox_transform=figure.dpi_scale_trans,
+            frameon=False,
+            borderpad=0,
+            borderaxespad=0,
+            handlelength=3.2,
+            handletextpad=0.5,
+            columnspacing=1.3,
+            labelspacing=0.3,
+        )
         if columns == 1 or _inches(legend)[0] <= width - 2 * _GAP:
             break
         legend.remove()

@@ -11,7 +11,6 @@ from ssa_explorer.charts import run_charts
 from ssa_explorer.charts.series import Series, series_of
 from ssa_explorer.charts.sheet import Chart, LegendEntry
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.figures import seen
 from ssa_explorer.results import frames
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.runs import fields
@@ -22,7 +21,7 @@ from ssa_explorer.studies import link
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import Study
 from ssa_explorer.studies.sweeps import GridPoint
-from ssa_explorer.viewer.numbers import numbers_part
+from ssa_explorer.viewer.look import hides, step_of, zoom_of
 from ssa_explorer.viewer.study_sheet import study_sheet
 
 FORMATS = {"pdf": "application/pdf", "svg": "image/svg+xml", "png": "image/png"}
@@ -45,7 +44,8 @@ class FigureContent:
     def only(self, panel: str | None) -> "FigureContent":
         if not panel:
             return self
-        if not (charts := [chart for chart in self.panels if chart.name == panel]):
+        charts = [chart for chart in self.panels if chart.name == panel]
+        if not charts:
             names = ", ".join(chart.name for chart in self.panels)
             raise ExplorerError(f"There is no panel {fields.quoted(panel)}; choose from {names}.")
         return replace(self, charts=charts)
@@ -62,42 +62,44 @@ def of_run(
     """Curves are whole, and only a chart of one step follows the look's step."""
     run, facts = comparison.scene.run, comparison.main.facts
     every = series_of(comparison)
-    shown = [one for one in every if not seen.hides(look, one.group)]
+    shown = [one for one in every if not hides(look, one.group)]
     series = [one for one in shown if one.status.trace and one.status.steps]
     last = max((one.status.steps for one in series), default=run.m)
-    step = min(seen.step(look) or last, last)
+    step = min(step_of(look) or last, last)
     charts, extras = (
-        [_as_seen(_with_numbers(chart, series, step), look) for chart in group]
+        [_with_look(_with_numbers(chart, series, step), look) for chart in group]
         for group in _run_charts(series, run, last, with_estimates)
     )
     matrix = f"{facts.title}, N = {facts.n:,}" if facts else run.matrix
     caption = f"{matrix}; {settings_of(comparison.scene, series)}"
     if lacking := [one.label for one in shown if not one.status.trace]:
         caption += f" Without a result: {'; '.join(lacking)}."
-    caption += " Every curve was hidden." * bool(every and not shown)
+    if every and not shown:
+        caption += " Every curve was hidden."
     return FigureContent(charts, [one.entry for one in every], caption, extras)
 
 
 def settings_of(scene: Scene, drawn: Sequence[Series]) -> str:
     lists: dict[str, Any] = {name: [getattr(scene.run, name)] for name in SWEPT}
-    pins = [one.which for one in drawn if one.run == scene.pinned != scene.run][:1]
+    run, pinned = scene.run, scene.pinned
+    pin = next((one.which for one in drawn if one.run == pinned and pinned != run), "")
     if scene.compared:
         varied = scene.compared.name
-        values = sorted({getattr(one.run, varied) for one in drawn if one.value})
-        lists[varied] = values or scene.compared.with_own(scene.run)
-        if getattr(scene.pinned, varied, None) == (value := getattr(scene.run, varied)):
-            pins = [f"{text}, {varied} = {value}" for text in pins]
-    if own := scene.run.task_settings:
-        lists |= {name: [value] for name, value in ({"task": scene.run.task} | own).items()}
-    pin = f" Broad and faint: {pins[0].removeprefix(', ')}." if pins else ""
-    return f"{_settings(scene.run, lists, DEFAULTS)}.{pin}"
+        values = sorted({getattr(one.run, varied) for one in drawn if one.varied})
+        lists[varied] = values or scene.compared.with_own(run)
+        if pin and getattr(pinned, varied) == getattr(run, varied):
+            pin += f", {varied} = {getattr(run, varied)}"
+    if own := run.task_settings:
+        lists |= {name: [value] for name, value in ({"task": run.task} | own).items()}
+    text = f"{_settings(run, lists, DEFAULTS)}."
+    return f"{text} Broad and faint: {pin}." if pin else text
 
 
 def of_study(
     study: Study, cases: Sequence[Case], held: GridPoint, look: Mapping[str, str]
 ) -> FigureContent:
     sheet = study_sheet(study, cases, held)
-    charts = [_as_seen(chart, look) for group in sheet.groups for chart in group.charts]
+    charts = [_with_look(chart, look) for group in sheet.groups for chart in group.charts]
     titles = {case.run.matrix: case.title for case in cases if not case.has_failed}
     matrix_set = link.matrix_set(study)
     names = _some([*titles.values()], f"of the set “{matrix_set}”" if matrix_set else "")
@@ -138,7 +140,8 @@ def _run_charts(
 def _settings(
     source: Options, lists: Mapping[str, Collection[Any]], usual: Mapping[str, Any]
 ) -> str:
-    changed = {name: [value] for name in OPTIONS if (value := getattr(source, name)) != usual[name]}
+    options = {name: getattr(source, name) for name in OPTIONS}
+    changed = {name: [value] for name, value in options.items() if value != usual[name]}
     return "; ".join(f"{name} = {_listed(values)}" for name, values in {**lists, **changed}.items())
 
 
@@ -160,14 +163,14 @@ def _with_numbers(chart: Chart, series: Sequence[Series], step: int) -> Chart:
     step = max(counts, default=step)
     subtitle = chart.subtitle.replace("{step}", str(step))
     drawn = [by_key[trace["source"]["key"]] for trace in data]
-    if subtitle != chart.subtitle and any(one.status.steps < step for one in drawn):
+    if "{step}" in chart.subtitle and any(one.status.steps < step for one in drawn):
         subtitle += " or the last step"
     return replace(chart, subtitle=subtitle, figure=chart.figure | {"data": data})
 
 
 def _points(one: Series, source: Mapping[str, Any], step: int) -> dict[str, Any]:
-    trace, part = one.status.trace, numbers_part(one)
-    assert trace and part
+    trace = one.status.trace
+    assert trace
     if kind := source.get("frames"):
         if kind in frames.KINDS:
             values = frames.KINDS[kind](trace, min(step, trace.steps))
@@ -177,16 +180,15 @@ def _points(one: Series, source: Mapping[str, Any], step: int) -> dict[str, Any]
         if np.iscomplexobj(values):
             return {"x": values.real, "y": values.imag}
         return {"x": np.arange(1, len(values) + 1), "y": values}
-    numbers = part.content(0)
-    values = numbers["curves"][source["curve"]]
-    steps = numbers[source["only"]] if "only" in source else np.arange(1, len(values) + 1)
+    values = getattr(trace, source["curve"])
+    steps = getattr(trace, source["only"]) if "only" in source else np.arange(1, trace.steps + 1)
     return {"x": steps, "y": values[steps - 1]}
 
 
-def _as_seen(chart: Chart, look: Mapping[str, str]) -> Chart:
+def _with_look(chart: Chart, look: Mapping[str, str]) -> Chart:
     layout = dict(chart.figure["layout"])
     for axis in "xy":
-        if ends := seen.zoom(look, chart.name, axis):
+        if ends := zoom_of(look, chart.name, axis):
             layout[f"{axis}axis"] = layout[f"{axis}axis"] | {"range": ends}
-    data = [one for one in chart.figure["data"] if not seen.hides(look, one.get("legendgroup", ""))]
+    data = [one for one in chart.figure["data"] if not hides(look, one.get("legendgroup", ""))]
     return replace(chart, figure={"data": data, "layout": layout})

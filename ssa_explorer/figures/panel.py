@@ -54,19 +54,20 @@ def _curve(axes: Axes, trace: Spec, markers: Mapping[str, Spec], is_log_x: bool)
     if trace.get("connectgaps"):
         x, y = x[~np.isnan(y)], y[~np.isnan(y)]
     y[~np.isfinite(y)] = np.nan
-    pen = line_styles.line(trace["line"], trace.get("opacity", 1))
+    line = line_styles.line(trace["line"], trace.get("opacity", 1))
     marker, source = markers[trace["legendgroup"]], trace.get("source", {})
     if "only" in source:
         marker = {"marker": "o", "markersize": 5, "markerfacecolor": "none"}
     elif "frames" in source and "marker" in trace:
         size = trace["marker"]["size"]
         marker = {**marker, "markersize": 1.2 + 0.4 * size, "markeredgewidth": min(size / 7, 0.7)}
-    points_only: dict[str, Any] = pen | {"linestyle": ""}
+    points_only: dict[str, Any] = line | {"linestyle": ""}
     if "markers" in trace["mode"]:
-        axes.plot(x, y, **pen if "lines" in trace["mode"] else points_only, **marker)
+        style = line if "lines" in trace["mode"] else points_only
+        axes.plot(x, y, **style, **marker)
     else:
         is_steps = trace["line"].get("shape") == "hv"
-        axes.plot(x, y, drawstyle="steps-post" if is_steps else "default", **pen)
+        axes.plot(x, y, drawstyle="steps-post" if is_steps else "default", **line)
         if len(x) and not source.get("curve", "").endswith("_estimate"):
             # Staggered, so that curves which coincide still show every marker.
             offset = ([*markers].index(trace["legendgroup"]) + 0.5) / len(markers)
@@ -74,7 +75,8 @@ def _curve(axes: Axes, trace: Spec, markers: Mapping[str, Spec], is_log_x: bool)
             at = x[0] * (x[-1] / x[0]) ** shares if is_log_x else x[0] + (x[-1] - x[0]) * shares
             points = np.searchsorted(x, at, "right") - 1
             axes.plot(at if is_steps else x[points], y[points], **points_only, **marker)
-    if (bars := trace.get("error_y")) and len(x):
+    bars = trace.get("error_y")
+    if bars and len(x):
         spread = [bars["arrayminus"], bars["array"]]
         axes.errorbar(x, y, spread, fmt="none", ecolor=bars["color"], elinewidth=0.6, capsize=1.5)
 
@@ -149,7 +151,13 @@ def _shape(axes: Axes, shape: Spec, is_fixed: bool) -> None:
             axes.set_ylim(low, high)
         axes.axhspan(max(bottom, low), min(top, high), color="0.92", linewidth=0, zorder=0)
     axes.annotate(
-        shape["label"]["text"].strip(), (0.02, edge), (0, -1.5 if is_under else 1),
-        axes.get_yaxis_transform(), "offset points",
-        va="top" if is_under else "bottom", color=_GUIDE, size=6.5, clip_on=True,
-    )  # fmt: skip
+        shape["label"]["text"].strip(),
+        xy=(0.02, edge),
+        xycoords=axes.get_yaxis_transform(),
+        xytext=(0, -1.5 if is_under else 1),
+        textcoords="offset points",
+        va="top" if is_under else "bottom",
+        color=_GUIDE,
+        size=6.5,
+        clip_on=True,
+    )

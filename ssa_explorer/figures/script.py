@@ -72,7 +72,7 @@ def python_script(scene: Scene) -> str:
         one for run in runs for one in (START_VECTORS.get(run.b), PRECONDITIONERS[run.precond])
     ]
     own_rules = _own_rules([method for run in runs for method in run.methods])
-    imports = ["import sys", "import types"] * bool(own_rules)
+    imports = ["import sys", "import types"] if own_rules else []
     needed = [line for recipe in recipes if recipe for line in recipe.imports.splitlines()]
     imports += dict.fromkeys(["import numpy as np", *needed])
     caption = f"{matrices.shown(scene.run.matrix)}; {figure_content.settings_of(scene, series)}"
@@ -90,25 +90,29 @@ def python_script(scene: Scene) -> str:
     ]
     inputs: list[str] = []
     for run in runs:
-        is_new, inputs = inputs != _inputs(run), _inputs(run)
-        lines += ["", *inputs * is_new]
+        lines.append("")
+        if inputs != _inputs(run):
+            inputs = _inputs(run)
+            lines += inputs
         lines += [
-            f"traces[{_literal(one.method + one.which, runs)}] = {_call(run, one.method)}"
+            f"traces[{_literal(one.name, runs)}] = {_call(run, one.method)}"
             for one in series
             if one.run == run
         ]
     lines += ["", "lines = {"]
     for one in series:
-        pen = line_styles.line(one.line, one.opacity)
-        pen = {"color": pen["color"], "lw": round(pen["linewidth"], 2), "ls": pen["linestyle"]}
-        lines.append(f"    {_literal(one.method + one.which, runs)}: {pen!r},")
+        line = line_styles.line(one.line, one.opacity)
+        style = {"color": line["color"], "lw": round(line["linewidth"], 2), "ls": line["linestyle"]}
+        lines.append(f"    {_literal(one.name, runs)}: {style!r},")
     return "\n".join([*lines, "}", _ending(scene.run)])
 
 
 def _ending(run: Run) -> str:
-    has_ritz = run.task == tasks.EIGS
-    text = _WANTED.replace("NEV", str(run.nev)) * has_ritz + _ENDING
-    text = text.replace("RITZ", _RITZ * has_ritz).replace("PANELS", str(3 + has_ritz))
+    if run.task == tasks.EIGS:
+        text = _WANTED.replace("NEV", str(run.nev)) + _ENDING
+        text = text.replace("RITZ", _RITZ).replace("PANELS", "4")
+    else:
+        text = _ENDING.replace("RITZ", "").replace("PANELS", "3")
     text = text.replace("QUANTITY", tasks.TASKS[run.task].quantity)
     return text.replace("LABEL", _LABELS[run.task])
 
@@ -123,19 +127,21 @@ def _planned(run: Run) -> View:
 def _inputs(run: Run) -> list[str]:
     vector = START_VECTORS.get(run.b)
     b = vector.code if vector else f"load_vector({run.b!r}){_upload_remark(run.b)}"
-    return [
+    lines = [
         f"problem = load_matrix({run.matrix!r}){_upload_remark(run.matrix)}",
         f"A, n, seed = problem.A, problem.A.shape[0], {run.seed!r}",
         f"b = {b}",
-        *[f"M = {PRECONDITIONERS[run.precond].code}"] * (run.precond != Run.precond),
     ]
+    if run.precond != Run.precond:
+        lines.append(f"M = {PRECONDITIONERS[run.precond].code}")
+    return lines
 
 
 def _upload_remark(name: str) -> str:
     if not name.startswith("upload/"):
         return ""
     file, variable = matrices.origin(name) if _has_plain_title(name) else ("the file", "")
-    choice = f", and add variable={variable!r}" * bool(variable)
+    choice = f", and add variable={variable!r}" if variable else ""
     return f"  # an upload: on another machine, put the path of {file} here{choice}"
 
 
@@ -152,14 +158,16 @@ def _literal(text: str, runs: list[Run]) -> str:
 
 def _call(run: Run, method: str) -> str:
     keywords = [f"{name}={value!r}" for name, value in run.arguments(method).items()]
-    keywords += ["M=M"] * (run.precond != Run.precond)
+    if run.precond != Run.precond:
+        keywords.append("M=M")
     return f"ssa.trace(A, b, {run.m!r}, {', '.join(keywords)})"
 
 
 def _own_rules(names: list[str]) -> list[str]:
     """The rules file goes along as a module of its own, so that the script runs anywhere."""
     own = [method for method in map(methods.get, dict.fromkeys(names)) if method.file]
-    if not own or not (file := own[0].file):
+    file = own[0].file if own else None
+    if not file:
         return []
     text = file.source.replace("\\", "\\\\").replace("'", "\\'")
     bare = [method.name for method in own if file.is_bare]

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from ssa_explorer.figures import figure_content, seen
+from ssa_explorer.figures import figure_content
 from ssa_explorer.figures.figure_content import FORMATS, WIDTHS, FigureContent
 from ssa_explorer.figures.script import python_script
 from ssa_explorer.results import exports
@@ -15,6 +15,7 @@ from ssa_explorer.studies import results
 from ssa_explorer.studies.background import SharedStudy
 from ssa_explorer.studies.sweeps import GridPoint
 from ssa_explorer.ui import session
+from ssa_explorer.viewer.look import step_of
 from ssa_explorer.viewer.sources import RunSource
 
 _SO_FAR = "Files hold the methods that have ended so far."
@@ -22,7 +23,8 @@ _SO_FAR = "Files hold the methods that have ended so far."
 
 def run_menu(scene: Scene, source: RunSource) -> None:
     feed, with_estimates = session.feed(), bool(st.session_state.get("with_estimates"))
-    if not (menu := _menu()).open:
+    menu = _menu()
+    if not menu.open:
         return
     with menu:
         _figure(
@@ -33,13 +35,13 @@ def run_menu(scene: Scene, source: RunSource) -> None:
         _file(
             "Singular values as CSV",
             "singular_values.csv",
-            lambda: exports.singular_values_csv(source.comparison, seen.step(feed.look)),
+            lambda: exports.singular_values_csv(source.comparison, step_of(feed.look)),
         )
         if scene.run.task == EIGS:
             _file(
                 "Ritz values as CSV",
                 "ritz_values.csv",
-                lambda: exports.ritz_values_csv(source.comparison, seen.step(feed.look)),
+                lambda: exports.ritz_values_csv(source.comparison, step_of(feed.look)),
             )
         _file("Python script", "repeat_run.py", lambda: python_script(scene))
         st.caption(f"{_SO_FAR} Values of one step are taken where the slider stands.")
@@ -47,7 +49,8 @@ def run_menu(scene: Scene, source: RunSource) -> None:
 
 def study_menu(shared: SharedStudy, held: GridPoint) -> None:
     feed, study = session.feed(), shared.execution.study
-    if not (menu := _menu()).open:
+    menu = _menu()
+    if not menu.open:
         return
     with menu:
         _figure(
@@ -67,25 +70,28 @@ def _figure(empty: FigureContent, make: Callable[[], FigureContent]) -> None:
     titles = {"": "All panels"} | {c.name: c.title.replace("_m", "ₘ") for c in empty.panels}
     panel = st.selectbox("Figure for a paper", titles, format_func=titles.__getitem__)
     width = st.segmented_control(
-        "Width", list(WIDTHS), default="page", required=True, label_visibility="collapsed",
-        format_func=lambda name: f"{name.title()}, {WIDTHS[name]} mm", width="stretch",
-    )  # fmt: skip
+        "Width",
+        list(WIDTHS),
+        default="page",
+        required=True,
+        label_visibility="collapsed",
+        format_func=lambda name: f"{name.title()}, {WIDTHS[name]} mm",
+        width="stretch",
+    )
 
     def maker(kind: str) -> Callable[[], bytes]:
         return lambda: make().only(panel).render(kind, width or "page")
 
     with st.container(horizontal=True, gap="xsmall"):
         for kind, mime in FORMATS.items():
-            st.download_button(
-                kind.upper(), maker(kind), f"{panel or 'figure'}.{kind}", mime,
-                on_click="ignore", width="stretch",
-            )  # fmt: skip
+            _button(kind.upper(), maker(kind), f"{panel or 'figure'}.{kind}", mime)
     st.caption("With your zoom, and without the curves that you have hidden.")
 
 
 def _file(label: str, name: str, text: Callable[[], str]) -> None:
     mime = "text/csv" if name.endswith(".csv") else "text/x-python"
-    st.download_button(
-        label, lambda: text().encode(errors="replace"), name, mime,
-        on_click="ignore", width="stretch",
-    )  # fmt: skip
+    _button(label, lambda: text().encode(errors="replace"), name, mime)
+
+
+def _button(label: str, content: Callable[[], bytes], name: str, mime: str) -> None:
+    st.download_button(label, content, name, mime, on_click="ignore", width="stretch")

@@ -17,3 +17,24 @@ def of(query: Mapping[str, str]) -> dict[str, str]:
 
 def without(query: Mapping[str, str]) -> dict[str, str]:
     return {name: text for name, text in query.items() if not _KEY.fullmatch(name)}
+
+
+def step_of(look: Mapping[str, str]) -> int:
+    """Zero follows the end. As in the browser, what cannot be read is ignored."""
+    text = look.get("at", "")
+    return int(text) if re.fullmatch(r"[0-9]{1,13}", text) else 0
+
+
+def hides(look: Mapping[str, str], group: str) -> bool:
+    """A key "pinv" hides "pinv.k:10" and "pin.pinv" too, and "k:10" hides a run."""
+    keys = filter(None, look.get("hide", "").split(","))
+    return any(set(key.split(".")) <= set(group.split(".")) for key in keys)
+
+
+def zoom_of(look: Mapping[str, str], chart: str, axis: str) -> list[float] | None:
+    """On a logarithmic axis, the ends count decades."""
+    try:
+        low, high = map(float, look.get(f"zoom.{chart}.{axis}", "").split(","))
+    except ValueError:
+        return None
+    return [low, high] if low != high and abs(low) < 1e9 and abs(high) < 1e9 else None

@@ -38,9 +38,9 @@ def test_a_study_has_the_markers_of_its_page():
     study = Study.of_kind("basis-size", methods=("pinv", "truncated", "omp"))
     legend = charts.legend(study)
     assert [entry.symbol for entry in legend] == ["circle-open", "square-open", "diamond-open"]
-    assert [pen["marker"] for pen in line_styles.markers(legend).values()] == ["o", "s", "D"]
+    assert [one["marker"] for one in line_styles.markers(legend).values()] == ["o", "s", "D"]
     every = Study.of_kind("basis-size", methods=tuple(methods.BUILT_IN))
-    assert len({str(pen) for pen in line_styles.markers(charts.legend(every)).values()}) == 13
+    assert len({str(one) for one in line_styles.markers(charts.legend(every)).values()}) == 13
 
 
 @pytest.mark.parametrize(

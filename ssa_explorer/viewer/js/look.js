@@ -22,7 +22,7 @@ export class Look {
     }
   }
 
-  // "pinv" hides "pinv.k:10" and "pin.pinv" too, and "k:10" hides a run, as in figures/seen.py.
+  // "pinv" hides "pinv.k:10" and "pin.pinv" too, and "k:10" hides a run, as in viewer/look.py.
   hides(group = "") {
     return [...this.hidden].some((key) => covers(key, group));
   }
