@@ -34,7 +34,8 @@ def chart(series: Sequence[Series], near: int = 0) -> Chart:
         "xaxis": {"title": {"text": "real part"}},
         "yaxis": {"title": {"text": "imaginary part"}},
     }
-    ended = {one.group: t for one in series if (t := one.status.trace) and t.ritz_values}
+    traces = {one.group: one.status.trace for one in series}
+    ended = {group: trace for group, trace in traces.items() if trace and trace.ritz_values}
     for name, ends in zip(layout, _ranges(ended, near), strict=False):
         layout[name]["range"] = ends
     fit = {} if ended else {"x": Fit(), "y": Fit()}

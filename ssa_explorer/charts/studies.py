@@ -66,11 +66,12 @@ def profile(study: Study, cases: Sequence[Case]) -> Chart:
     if study.measures_residual:
         axis = {"title": {"text": "θ, digits lost against the best method"}, "range": [0, end]}
     else:
+        near_one = [1, 1.2] if end < 5 else [1]
         axis = {
             "title": {"text": "θ, best basis size over the method's"},
             "type": "log",
             "range": [0, math.log10(end)],
-            "tickvals": [1, *[1.2] * (end < 5), 1.5, 2, 3, 5, 10, 20, 50, 100, 500],
+            "tickvals": [*near_one, 1.5, 2, 3, 5, 10, 20, 50, 100, 500],
         }
     share = {"title": {"text": "matrices within θ"}, "range": [-0.02, 1.03], "tickformat": ".0%"}
     return Chart(

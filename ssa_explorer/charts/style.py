@@ -44,10 +44,15 @@ def line(method: str, width: float = 2.4) -> dict[str, Any]:
     return {"color": colour, "dash": dash, "width": width}
 
 
+def has_star(method: str) -> bool:
+    """Whether it is built in, and not the paper's."""
+    return method in methods.BUILT_IN and not methods.BUILT_IN[method].from_paper
+
+
 def label(method: str) -> str:
     """The name, with a star if it is not the paper's, or with the mark of an own rule."""
-    if built_in := methods.BUILT_IN.get(method):
-        return method if built_in.from_paper else f"{method} ★"
+    if method in methods.BUILT_IN:
+        return f"{method} ★" if has_star(method) else method
     return f"{method} {_OWN[_own_place(method) % len(_OWN)][1]}"
 
 
@@ -56,7 +61,8 @@ def solver_label(method: str) -> str:
 
 
 def hint(method: str) -> str:
-    return methods.get(method).description + " ★ Not from the paper." * ("★" in label(method))
+    text = methods.get(method).description
+    return f"{text} ★ Not from the paper." if has_star(method) else text
 
 
 def own_symbol(method: str) -> str | None:

@@ -53,7 +53,8 @@ def _run(options: argparse.Namespace) -> int:
     saving.check(options)
     with terminal.asking_for("--variable"):
         name = matrices.name_for(options.matrix, variable=options.variable, tell=terminal.tell)
-    view = finish(link.from_query(query | {"matrix": name} | terminal.given_b(options, [name]))[0])
+    run, _ = link.from_query(query | {"matrix": name} | terminal.given_b(options, [name]))
+    view = finish(run)
     if view.refusal:
         raise view.refusal
     failures = report.failures(view)

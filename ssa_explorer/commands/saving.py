@@ -30,7 +30,7 @@ def check(options: argparse.Namespace) -> None:
 
 
 def words(options: argparse.Namespace) -> dict[str, str]:
-    return {name: text for name in LONGEST if (text := getattr(options, name))}
+    return {name: getattr(options, name) for name in LONGEST if getattr(options, name)}
 
 
 def write_run(options: argparse.Namespace, comparison: Comparison) -> None:

@@ -107,7 +107,8 @@ def _matrices(options: argparse.Namespace) -> tuple[list[str], dict[str, str]]:
         except ExplorerError as error:
             unusable[text] = str(error)
     if options.filter is not None:
-        if not (found := matrices.search(options.filter, fetch=True)):
+        found = matrices.search(options.filter, fetch=True)
+        if not found:
             raise ExplorerError(f"No usable matrix matches {fields.quoted(options.filter)}.")
         names += [entry.name for entry in found]
     if not names:
@@ -146,6 +147,7 @@ def _describe(study: Study, cases: list[Case]) -> str:
         title = f"Matrices in the profile: {len(profiles.counted(cases))} of {len(cases)}"
         header, rows = profiles.ranking_table(study, cases)
     table = terminal.format_table(header, [[style.label(method), *rest] for method, *rest in rows])
-    note = [style.STAR_NOTE] * ("★" in table)
-    notes = [*note, *results.remarks(cases)]
+    notes = results.remarks(cases)
+    if any(style.has_star(method) for method, *_ in rows):
+        notes.insert(0, style.STAR_NOTE)
     return "\n\n".join([title, table, *notes, f"In the explorer: {link.to_link(study)}"])

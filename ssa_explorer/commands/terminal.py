@@ -43,8 +43,10 @@ def add_setting_flags(parser: argparse.ArgumentParser, names: Iterable[str]) -> 
 
 def given_settings(options: argparse.Namespace, names: Iterable[str]) -> dict[str, str]:
     """The flags that were given, as a link would hold them. A file for b is left to `given_b`."""
-    given = {name: text for name in names if (text := getattr(options, name)) is not None}
-    return {name: text for name, text in given.items() if name != "b" or not _is_b_file(text)}
+    given = {name: getattr(options, name) for name in names}
+    if _is_b_file(options.b):
+        del given["b"]
+    return {name: text for name, text in given.items() if text is not None}
 
 
 def given_b(options: argparse.Namespace, names: Sequence[str]) -> dict[str, str]:

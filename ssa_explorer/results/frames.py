@@ -50,10 +50,9 @@ def ritz_at(trace: Trace, j: int) -> np.ndarray:
 
 def wanted(values: np.ndarray, nev: int) -> np.ndarray:
     """The first Ritz values. As in the core, a conjugate pair stays whole."""
-    splits_pair = (
-        len(values) > nev and values[nev - 1].imag and values[nev] == values[nev - 1].conj()
-    )
-    return values[: nev + bool(splits_pair)]
+    if len(values) > nev and values[nev - 1].imag and values[nev] == values[nev - 1].conj():
+        return values[: nev + 1]
+    return values[:nev]
 
 
 def of_ritz_values(by_step: Mapping[int, np.ndarray], nev: int) -> dict[str, Frames]:

@@ -66,7 +66,9 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
     ranks = {name: (max(best[name], floor), _arrival(traces[name], floor)) for name in traces}
     leader = REFERENCE if REFERENCE in traces else min(ranks, key=ranks.__getitem__)
     reference = traces.pop(leader)
-    called = "restarted " * bool(len(reference.restarts)) + TASKS[run.task].reference
+    called = TASKS[run.task].reference
+    if len(reference.restarts):
+        called = f"restarted {called}"
     sentences = []
     if leader != REFERENCE:
         sentences.append(f"There is no result of {TASKS[run.task].reference} to compare with.")
@@ -107,7 +109,7 @@ def read(run: Run, results: Mapping[str, Trace]) -> Reading:
 def _flat(run: Run, traces: Mapping[str, Trace]) -> Reading:
     steps = max(trace.steps for trace in traces.values())
     far = "by even one digit" if run.task == SOLVE else "below 0.1"
-    text = f"No {TASKS[run.task].quantity} fell {far} in {steps:,} step{'s' * (steps > 1)}"
+    text = f"No {TASKS[run.task].quantity} fell {far} in {_steps(steps)}"
     if steps < 20 or run.task != SOLVE:
         return Reading(f"{text}.", *_next_question(run, traces, False, may_lower_k=False))
     text += ", which is common on hard matrices."
@@ -118,7 +120,8 @@ def _flat(run: Run, traces: Mapping[str, Trace]) -> Reading:
 
 
 def _of_leader(run: Run, called: str, is_reference: bool, trace: Trace, floor: float) -> str:
-    name, best = called[0].upper() + called[1:] if is_reference else called, _best(trace)
+    name = called[0].upper() + called[1:] if is_reference else called
+    best = _best(trace)
     if step := _arrival(trace, floor):
         if floor == run.rtol:
             met = "first met" if step < trace.steps else "met"  # it is checked only now and then
@@ -126,7 +129,7 @@ def _of_leader(run: Run, called: str, is_reference: bool, trace: Trace, floor: f
         return f"{name} passed {_number(floor)}, which counts as converged, at step {step}."
     if step := levelled_off(trace, floor):
         return f"{name} reached {best}, and gained little after step {step}."
-    return f"{name} reached {best} in {trace.steps:,} step{'s' * (trace.steps > 1)}."
+    return f"{name} reached {best} in {_steps(trace.steps)}."
 
 
 def _arrival(trace: Trace, floor: float) -> int:
@@ -142,7 +145,7 @@ def _level(
     verdicts: Mapping[str, Verdict],
     floor: float,
 ) -> list[str]:
-    """Of the methods that were not behind the yardstick at their last step."""
+    """Of the methods that were not behind the reference at their last step."""
     is_done = bool(_arrival(reference, floor))
     kept = [name for name in traces if verdicts[name].pace is Pace.KEPT_UP]
     cut = [name for name in kept if _is_cut_short(traces[name], reference)]
@@ -189,12 +192,18 @@ def _behind(run: Run, name: str, trace: Trace, verdict: Verdict, is_first: bool)
     share = _share(trace, verdict)
     if np.isnan(share) or len(trace.restarts):  # a fresh basis says nothing of the one before
         return [what]
-    growth = "was still growing" if share > run.limits.growing else "was barely growing"
-    growth = "had stopped growing" if share < run.limits.spent else growth
-    meaning = ", the part of each vector that is new," * is_first
+    is_growing = share > run.limits.growing
+    if is_growing:
+        growth = "was still growing"
+    elif share < run.limits.spent:
+        growth = "had stopped growing"
+    else:
+        growth = "was barely growing"
+    meaning = ", the part of each vector that is new," if is_first else ""
     why = f"its new share{meaning} was typically {_number(share)} from then on"
-    why += ", far above rounding level" * (share > run.limits.growing)
-    is_singular = share > run.limits.growing and trace.cond.max() > run.limits.noise / DIGIT
+    if is_growing:
+        why += ", far above rounding level"
+    is_singular = is_growing and trace.cond.max() > run.limits.noise / DIGIT
     opening = "Its basis became singular, but its" if is_singular else "Its"
     return [what, f"{opening} space {growth}: {why}."]
 
@@ -255,13 +264,18 @@ def _next_question(
 
 
 def _more_steps(run: Run) -> Advice:
-    if (m := min(2 * run.m, MAX_STEPS)) <= run.m:
+    m = min(2 * run.m, MAX_STEPS)
+    if m <= run.m:
         return "", {}
     return f"Take {m:,} steps", {"m": m} | ({} if run.restart else {"s": 0})
 
 
 def _best(trace: Trace) -> str:
     return _number(report.best_residual(trace))
+
+
+def _steps(count: int) -> str:
+    return f"{count:,} steps" if count > 1 else f"{count} step"
 
 
 def _number(value: float) -> str:

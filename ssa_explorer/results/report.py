@@ -66,11 +66,11 @@ def activity(view: View) -> tuple[str, float]:
             return "Loading the matrix…", 0.0
         amount = format_bytes(done) + (f" of {format_bytes(total)}" if total else "")
         return f"Downloading {view.run.matrix}: {amount}", min(done / total, 1) if total else 0.0
-    running = [
-        f"{name} ({'exact curves' if status.steps >= view.run.m else f'step {status.steps}'})"
-        for name, status in view.methods.items()
-        if status.state is State.RUNNING
-    ]
+    running = []
+    for name, status in view.methods.items():
+        if status.state is State.RUNNING:
+            stage = "exact curves" if status.steps >= view.run.m else f"step {status.steps}"
+            running.append(f"{name} ({stage})")
     return f"Computing {', '.join(running)}…", view.fraction_done
 
 

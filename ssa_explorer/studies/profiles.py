@@ -57,10 +57,12 @@ def curve(thetas: Sequence[float], start: float) -> tuple[list[float], list[floa
 def standings(study: Study, cases: Sequence[Case]) -> list[Standing]:
     """Best first: by failures, then by mean loss."""
     cases = counted(cases)
+    if not cases:
+        return []
     table = [losses(study, case) for case in cases]
     average = statistics.fmean if study.measures_residual else statistics.geometric_mean
     found = []
-    for method in study.methods if cases else ():
+    for method in study.methods:
         own = tuple(row[method] for row in table)
         finite = list(filter(math.isfinite, own))
         found.append(

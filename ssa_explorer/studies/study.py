@@ -139,7 +139,8 @@ class Study(Options):
                 f"matrices lists {len(self.matrices):,}, and this kind of study takes "
                 + ("one." if most == 1 else f"at most {most}."),
             )
-        if (count := math.prod(lengths.values())) > MAX_RESULTS:
+        count = math.prod(lengths.values())
+        if count > MAX_RESULTS:
             longest = max(lengths, key=lengths.__getitem__)
             raise BadSetting(
                 longest,
@@ -157,7 +158,8 @@ class Study(Options):
 
     def changed(self, **changes: Any) -> "Study":
         """A usual s follows m. A new kind keeps the matrices, and starts from its own defaults."""
-        if (kind := changes.pop("kind", self.kind)) != self.kind:
+        kind = changes.pop("kind", self.kind)
+        if kind != self.kind:
             kept = self.matrices[:1] if kind == SWEEP else self.matrices
             return Study.of_kind(kind, **{"matrices": kept} | changes)
         following: dict[str, Any] = {"s": ()} if self.s == (self.usual_s,) else {}

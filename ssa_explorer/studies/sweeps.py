@@ -56,7 +56,8 @@ def spreads(cases: Sequence[Case]) -> dict[tuple[str, GridPoint], Spread]:
     for place, case in enumerate(cases):
         point = GridPoint(case.run.k, case.run.s, case.run.sketch)
         for method in case.run.methods:
-            if (outcome := case.outcomes.get(method)) and not outcome.error:
+            outcome = case.outcomes.get(method)
+            if outcome and not outcome.error:
                 found.setdefault((method, point), Spread({})).sizes[place] = outcome.basis_size
     return found
 

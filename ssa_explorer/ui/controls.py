@@ -24,7 +24,8 @@ def showing(name: str, value: Any, on_change: Callable[[Any], object]) -> dict[s
     def report() -> None:
         # A busy browser may still send a control that is gone, and Streamlit calls that a change.
         nonlocal known
-        if (given := st.session_state.get(key, known)) != known:
+        given = st.session_state.get(key, known)
+        if given != known:
             known = given
             on_change(given)
 

@@ -83,7 +83,8 @@ class Feed:
         sender, told = Sender(), 0.0
 
         def prepare() -> tuple[Update, str | None]:
-            update = source.update() if (source := self.source) else Update([], None)
+            source = self.source  # read once, because the page's thread may change it
+            update = source.update() if source else Update([], None)
             return update, sender.news(update.parts)
 
         while True:

@@ -32,8 +32,9 @@ class Linked:
     def value(self, name: str, default: Any, parse: Callable[[str], Any]) -> Any:
         if name not in self._texts:
             return default
+        text = self._texts[name]
         try:
-            value = parse(text := self._texts[name])
+            value = parse(text)
         except ExplorerError as error:
             del self._texts[name]
             problem = f"In this link, {name} = {fields.quoted(text)} was left out. {error}"

@@ -75,7 +75,8 @@ class Form:
         if row.control == "toggle":
             st.toggle(row.label, **self.bind(name, value))
         elif row.control == "count":
-            least, step = int(name != "seed"), 10 if name == "m" else 1
+            least = 0 if name == "seed" else 1
+            step = 10 if name == "m" else 1
             st.number_input(
                 row.label, least, fields.LARGEST_COUNT, step=step, **self.bind(name, value)
             )
@@ -86,7 +87,7 @@ class Form:
             st.text_input(row.label, placeholder=if_empty, **binding)
         elif row.choices:
             labels = {**row.choices, value: row.choices.get(value, "your upload")}
-            binding = self.bind(name, value, more=_SKETCHES * (name == "sketch"))
+            binding = self.bind(name, value, more=_SKETCHES if name == "sketch" else "")
             if row.control == "buttons":
                 binding["required"] = True
             widget: Any = st.segmented_control if row.control == "buttons" else st.selectbox

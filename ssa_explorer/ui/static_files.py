@@ -34,7 +34,8 @@ def _keeping_files(app: ASGIApp) -> ASGIApp:
         if not _may_be_kept(scope):
             await app(scope, receive, send)
             return
-        if not (messages := kept.get(scope["path"])):
+        messages = kept.get(scope["path"])
+        if not messages:
             async with reading:
                 messages = kept.get(scope["path"]) or await read(scope, receive)
         for message in messages:

@@ -42,7 +42,8 @@ def of_run(comparison: Comparison) -> Heading:
     if run.restart:
         details.append(f"restart {run.restart}")
     if run.task == EIGS:
-        details.append(f"{run.nev} eigenvalue{'s' * (run.nev > 1)}, {WANTED[run.which]}")
+        noun = "eigenvalues" if run.nev > 1 else "eigenvalue"
+        details.append(f"{run.nev} {noun}, {WANTED[run.which]}")
     else:
         details += [f"{name} = {value}" for name, value in run.task_settings.items()]
     if run.precision != Run.precision:
@@ -55,5 +56,6 @@ def of_study(study: Study, cases: Sequence[Case]) -> Heading:
     # A command's cases include the files that it could not read.
     count = 1 if study.kind == SWEEP else max(len(study.matrices), len(cases))
     facts = [first if count == 1 else f"{count} matrices"]
-    facts += [] if study.kind == SWEEP else [f"k = {study.k[0]}"]
+    if study.kind != SWEEP:
+        facts.append(f"k = {study.k[0]}")
     return Heading(KINDS[study.kind].title, [*facts, f"m = {study.m}"])

@@ -52,7 +52,8 @@ class Sender:
                 continue
             texts.append(_text(part, _steps_held(held, version)))
             self._held[part.name] = version
-            if (size := size + len(texts[-1])) > most_bytes:
+            size += len(texts[-1])
+            if size > most_bytes:
                 break
         self.has_more = size > most_bytes
         return self._message(texts) if texts or names != self._names else None
@@ -92,5 +93,6 @@ def _packed(values: np.ndarray) -> dict[str, str]:
     """As bytes, which keep infinity and NaN. Seven digits are plenty, if the exponents fit."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     fits = sizes.min(initial=1) > 1e-37 and sizes.max(initial=1) < 1e37
-    kind = np.dtype("<i4" if values.dtype.kind in "iu" else "<f4" if fits else "<f8")
+    floats = "<f4" if fits else "<f8"
+    kind = np.dtype("<i4" if values.dtype.kind in "iu" else floats)
     return {"packed": kind.name, "bytes": base64.b64encode(values.astype(kind).tobytes()).decode()}

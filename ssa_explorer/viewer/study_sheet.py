@@ -46,7 +46,7 @@ def notes(cases: Sequence[Case], warning: str) -> list[Note]:
 def _sweep(study: Study, cases: Sequence[Case], held: GridPoint) -> list[Group]:
     spreads = sweeps.spreads(cases)
     lines = charts.sweep_lines(study, spreads, held)
-    said = [_MEDIANS] * bool(lines)
+    said = [_MEDIANS] if lines else []
     if any(one.high == study.m for one in spreads.values()):
         said.append(f"A size of {study.m} is all m steps: cond(V) never passed the bound.")
     if len(study.s) > 1 or len(study.sketch) > 1:
@@ -70,7 +70,8 @@ def _by_method(title: str, header: list[str], rows: list[list[Any]]) -> Table:
 
 def _by_matrix(study: Study, cases: Sequence[Case]) -> Table:
     def measured(case: Case, method: str) -> float | None:
-        if not (one := case.outcomes.get(method)) or one.error:
+        one = case.outcomes.get(method)
+        if not one or one.error:
             return None
         value = one.residual if study.measures_residual else one.basis_size
         return value if math.isfinite(value) else None

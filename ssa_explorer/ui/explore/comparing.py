@@ -24,11 +24,12 @@ def show(scene: Scene) -> None:
     name, values = scene.compared or (_NOTHING, ())
     left, right = st.columns(2, gap="xsmall", vertical_alignment="bottom")
     with left:
-        choice(
-            st.selectbox, "Compare", [_NOTHING, *SWEPT], **showing("compare", name, _choose),
-            help="Draws further values of one setting beside this run. It reads best with one "
-            "or two methods.",
-        )  # fmt: skip
+        about = (
+            "Draws further values of one setting beside this run. It reads best with one "
+            "or two methods."
+        )
+        binding = showing("compare", name, _choose)
+        choice(st.selectbox, "Compare", [_NOTHING, *SWEPT], help=about, **binding)
     options = name in SETTINGS and SETTINGS[name].choices
     label = f"{name} = {getattr(scene.run, name, '')} against"
     with right:
@@ -50,8 +51,8 @@ def show(scene: Scene) -> None:
 
 def _choose(name: str) -> None:
     st.session_state.chosen_to_compare = name
-    usual = name != _NOTHING and fields.write(_usual_values(address.scene().run, name))
-    _set(name, usual or "")
+    usual = () if name == _NOTHING else _usual_values(address.scene().run, name)
+    _set(name, fields.write(usual))
 
 
 def _usual_values(run: Run, name: str) -> tuple[Any, ...]:

@@ -65,11 +65,12 @@ def _matrix(form: Form, run: Run) -> None:
     labels = {gallery.PREFIX + name: family.title for name, family in gallery.FAMILIES.items()}
     labels |= session.uploads(run.matrix)
     labels |= {name: name for name in matrices.names_here()}
-    labels |= {name: f"{name} ↓" for name in matrices.PAPER_MATRICES if name not in labels}
+    to_download = [name for name in matrices.PAPER_MATRICES if name not in labels]
+    labels |= {name: f"{name} ↓" for name in to_download}
     current = gallery.PREFIX + generated[0] if generated else run.matrix
     labels.setdefault(current, current)
     # The browser reports labels, so a download's end must bring a new control, not a new choice.
-    key = "matrix" + "_to_download" * labels[current].endswith("↓")
+    key = "matrix_to_download" if current in to_download else "matrix"
     more = "Type any name, id or address from the collection. ↓ marks a download."
     choice(
         st.selectbox,

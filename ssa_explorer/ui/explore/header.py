@@ -44,7 +44,8 @@ def notices(scene: Scene, views: Comparison) -> None:
                 )
                 show_error(f"{whose}{view.refusal}")
         refusal = views.main.refusal
-        if isinstance(refusal, TooLarge) and (fitting := refusal.fitting):
+        if isinstance(refusal, TooLarge) and refusal.fitting:
+            fitting = refusal.fitting
             changes = {"m": fitting.m, "s": 0 if fitting.s_follows_m else fitting.s}
             st.button(f"Use m = {fitting.m:,}", on_click=address.change_run, kwargs=changes)
         failures = dict.fromkeys(text for view in views.all for text in report.failures(view))
@@ -80,7 +81,8 @@ def _ask_for_missing_uploads(scene: Scene, views: Comparison) -> None:
         return
     for name, uploader in ((scene.run.matrix, matrix_uploader), (scene.run.b, vector_uploader)):
         if name.startswith("upload/") and not is_here(name):
-            if (given := uploader(f"missing_{uploader.__name__}", expected=name)) == name:
+            given = uploader(f"missing_{uploader.__name__}", expected=name)
+            if given == name:
                 live.resume()
                 st.rerun()
             elif given:

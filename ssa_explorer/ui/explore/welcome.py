@@ -32,9 +32,13 @@ def button(scene: Scene) -> None:
         is_front = scene == Scene() or _asked(scene) is not None
         state.is_welcome_open = is_front and st.context.cookies.get(_COOKIE) != "closed"
     st.button(
-        "About", key="about", type="tertiary", on_click=_open, args=(not state.is_welcome_open,),
+        "About",
+        key="about",
+        type="tertiary",
+        on_click=_open,
+        args=(not state.is_welcome_open,),
         help="What is being raced, and why.",
-    )  # fmt: skip
+    )
 
 
 def show(scene: Scene) -> None:

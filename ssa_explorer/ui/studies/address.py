@@ -40,7 +40,8 @@ def _follow(query: dict[str, str]) -> None:
     wanted, found = link.from_query({n: t for n, t in query.items() if not n.startswith(_HELD)})
     show(wanted)
     for key, text in query.items():
-        if (name := key.removeprefix(_HELD)) != key:
+        if key.startswith(_HELD):
+            name = key.removeprefix(_HELD)
             try:
                 if wanted.kind != SWEEP or name not in GridPoint._fields:
                     raise ExplorerError(f"{fields.quoted(key)} is not a setting of this study.")
@@ -67,8 +68,8 @@ def problems() -> list[str]:
 
 def show(wanted: Study | None) -> None:
     state = st.session_state
-    if wanted != state.get("study") and (earlier := state.pop("shared_study", None)):
-        earlier.leave(session.watcher().name)
+    if wanted != state.get("study") and "shared_study" in state:
+        state.pop("shared_study").leave(session.watcher().name)
     state.study, state.study_problems = wanted, []
 
 

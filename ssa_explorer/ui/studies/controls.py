@@ -21,7 +21,7 @@ from ssa_explorer.ui.studies import address
 from ssa_explorer.ui.text import show_error
 
 _SETS = {"paper": "Paper's 80", "paper-sgmres": "sGMRES 10", "gallery": "Gallery"}
-_PLURALS = {"Seed": "Seeds", "Sketch": "Sketches"}
+_LIST_LABELS = {"seed": "Seeds", "sketch": "Sketches"}
 
 
 def sidebar(study: Study) -> None:
@@ -56,9 +56,9 @@ def sidebar(study: Study) -> None:
 def _control(form: Form, study: Study, name: str) -> None:
     row, value = SETTINGS[name], getattr(study, name)
     is_list = row.swept and study.kind == SWEEP
-    label = _PLURALS.get(row.label, row.label) if is_list else row.label
+    label = _LIST_LABELS.get(name, row.label) if is_list else row.label
     if row.choices and is_list:
-        binding = form.bind(name, list(value), tuple, key=label)
+        binding = form.bind(name, list(value), tuple, key=f"{name}_list")
         choice(st.pills, label, row.choices, selection_mode="multi", **binding)
     elif row.choices or row.control == "toggle":
         form.control(name, value[0] if row.swept else value)
@@ -116,7 +116,8 @@ def _filtered(text: str) -> tuple[str, ...]:
         side_jobs.fetch_catalogue()
     if state.study_filter_waits or not text.strip():
         return address.study().matrices
-    if not (found := matrices.search(text)):
+    found = matrices.search(text)
+    if not found:
         raise ExplorerError(f"No usable matrix matches {fields.quoted(text)}.")
     return tuple(entry.name for entry in found)
 
@@ -125,7 +126,8 @@ def _await_catalogue(form: Form) -> None:
     state = st.session_state
     if not state.get("study_filter_waits"):
         return
-    if (job := side_jobs.find(side_jobs.CATALOGUE)) and job.is_active:
+    job = side_jobs.find(side_jobs.CATALOGUE)
+    if job and job.is_active:
         side_jobs.watch(job, "Fetching the catalogue", "catalogue")
     elif matrices.has_catalogue():
         form.try_change("matrices", lambda: _filtered(state.study_filter))

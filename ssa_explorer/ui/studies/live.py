@@ -17,7 +17,8 @@ from ssa_explorer.viewer.sources import StudySource
 
 def show(shared: SharedStudy, phase: Phase, rules_version: str) -> None:
     state, cases = st.session_state, shared.execution.cases
-    if isinstance(clicked := state.pop("clicked_case", None), int) and 0 <= clicked < len(cases):
+    clicked = state.pop("clicked_case", None)
+    if isinstance(clicked, int) and 0 <= clicked < len(cases):
         open_in_explore(Scene(cases[clicked].shown_run))
     session.feed().show(StudySource(shared, phase, address.held(), rules_version))
     address_of_study = link.to_link(shared.execution.study)
@@ -28,6 +29,7 @@ def held_controls(study: Study) -> None:
     """Chooses the slice of a sweep's grid that its charts show."""
     with st.container(horizontal=True, gap="small"):
         for name, value in address.held()._asdict().items():
-            if study.kind == SWEEP and len(options := getattr(study, name)) > 1:
+            options = getattr(study, name)
+            if study.kind == SWEEP and len(options) > 1:
                 binding = showing(f"study_held_{name}", value, partial(address.hold, name))
                 choice(st.selectbox, f"Hold {name} at", options, width=150, **binding)
