@@ -26,7 +26,6 @@ from ssa_explorer.runs.run import MAX_STEPS, Run
 from ssa_explorer.runs.tasks import SOLVE, TASKS
 
 _MOST_TOLD = 2  # of the methods that fell behind; the others are only named
-_UNCONFIRMED = "could not be confirmed"  # in a note: the errors of f(A)b may mean nothing
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ def of(comparison: Comparison) -> Reading:
 def read(run: Run, results: Mapping[str, Trace]) -> Reading:
     """`results` lacks the methods that failed, and may hold GMRES even if the run does not."""
     traces = {name: one for name, one in results.items() if np.isfinite(one.residual).any()}
-    if not traces or any(_UNCONFIRMED in trace.note for trace in traces.values()):
+    if not traces or any(trace.reference_error for trace in traces.values()):
         return Reading()
     best = {name: report.best_residual(trace) for name, trace in traces.items()}
     if min(best.values()) > 1 / DIGIT:

@@ -3,10 +3,13 @@
 Version 1 holds `about` (JSON: format, stop, note, diagnostic_seconds), the curves, `seconds`
 (one row a phase), `restarts`, the nonzeros of H, and the upper triangle of R by rows. A run for
 eigenvalues adds `ritz_steps` and `ritz_values`, which holds j values for each such step j in turn.
+`reference_error` is missing from the results of earlier releases.
 """
 
 import io
 import json
+import math
+import re
 
 import numpy as np
 
@@ -42,6 +45,7 @@ def encode(trace: Trace) -> bytes:
         about=np.array(json.dumps(about)),
         seconds=np.array([trace.seconds[phase] for phase in _PHASES]),
         restarts=trace.restarts,
+        reference_error=trace.reference_error,
         H_places=filled.astype(np.int32),
         H_values=trace.H.flat[filled],
         R=trace.R[_upper(trace.steps)],
@@ -77,6 +81,7 @@ def _from_arrays(arrays: dict[str, np.ndarray]) -> Trace:
         stop=Stop(about["stop"]),
         note=str(about["note"]),
         ritz_values=_ritz_values(arrays),
+        reference_error=_reference_error(arrays, about["note"]),
         **{name: arrays[name].reshape(steps) for name in curves.STORED},
     )
 
@@ -87,6 +92,16 @@ def _ritz_values(arrays: dict[str, np.ndarray]) -> dict[int, np.ndarray]:
     steps = arrays["ritz_steps"]
     parts = np.split(arrays["ritz_values"], np.cumsum(steps)[:-1])
     return {int(j): part.reshape(j) for j, part in zip(steps, parts, strict=True)}
+
+
+def _reference_error(arrays: dict[str, np.ndarray], note: str) -> float:
+    """Earlier releases gave it only in their note: to one digit, and not at all from 0.1 up."""
+    if "reference_error" in arrays:
+        return float(arrays["reference_error"])
+    if "could not be confirmed" not in note:
+        return 0.0
+    found = re.search(r"errors below about (\S+) mean", note)
+    return float(found[1]) if found else math.inf
 
 
 def _upper(size: int) -> np.ndarray:
