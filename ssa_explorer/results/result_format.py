@@ -60,7 +60,7 @@ def decode(data: bytes) -> Trace:
         with np.load(io.BytesIO(data), allow_pickle=False) as archive:
             return _from_arrays(dict(archive))
     except Exception as error:  # zipfile and NumPy raise a dozen kinds for damaged bytes
-        raise UnreadableResult(str(error)) from error
+        raise UnreadableResult(error) from error
 
 
 def _from_arrays(arrays: dict[str, np.ndarray]) -> Trace:

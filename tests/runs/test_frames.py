@@ -57,6 +57,16 @@ def test_an_ended_run_is_read_once_while_its_frames_wait(pool, monkeypatch):
     assert source.update().parts[-1].name.startswith("spectrum")
 
 
+def test_what_is_shown_next_does_not_wait_for_the_frames(pool):
+    finish(pool, SMALL)
+    source = RunSource(Watcher(pool, "visitor"))
+    pool.slots = 0
+    for with_estimates, expected in ((False, "exact"), (True, "exact; thin: estimates")):
+        source.show(Scene(SMALL, gmres=False), with_estimates)
+        sheet = source.update().parts[0].content(0)
+        assert sheet.groups[0].charts[0].subtitle == expected
+
+
 def test_saving_a_page_need_not_wait_for_the_queue(pool):
     finish(pool, SMALL)
     source, later = RunSource(Watcher(pool, "visitor")), Watcher(pool, "later")

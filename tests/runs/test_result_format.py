@@ -1,6 +1,7 @@
 """The stored format, against what earlier releases wrote. Never regenerate those files."""
 
 import io
+import json
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ import pytest
 
 import ssa_core as ssa
 from ssa_explorer import load_matrix
-from ssa_explorer.results import reading, result_format
+from ssa_explorer.results import reading, result_format, store
 from ssa_explorer.runs.run import Run
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -36,6 +37,17 @@ def test_ritz_values_survive_storage():
 
 def test_other_runs_store_none():
     assert result_format.decode(result_format.encode(run())).ritz_values == {}
+
+
+def test_a_result_in_a_later_format_is_refused_and_counts_as_missing(cache):
+    arrays = dict(np.load(OF_PINV))
+    arrays["about"] = json.dumps(json.loads(str(arrays["about"])) | {"format": 2})
+    path = store.path_of("later")
+    path.parent.mkdir(parents=True)
+    np.savez(path, **arrays)
+    with pytest.raises(result_format.UnreadableResult, match=r"^format 2 is not known$"):
+        result_format.decode(path.read_bytes())
+    assert store.load("later") is None
 
 
 def test_each_phase_is_written_to_its_own_row():

@@ -17,7 +17,7 @@ import scipy.sparse as sp
 import ssa_core as ssa
 from ssa_explorer import ExplorerError, matrices
 from ssa_explorer.figures.script import python_script
-from ssa_explorer.results import exports, report, result_format, store
+from ssa_explorer.results import curves, exports, report, result_format, store
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import inputs, link, methods
@@ -143,6 +143,35 @@ def test_the_csv_holds_every_digit_and_no_formula():
     assert {row["matrix"] for row in rows} == {'\'=HYPERLINK("x"),\n1'}
     residuals = [float(row["residual"]) for row in rows if row["method"] == "pinv"]
     assert residuals == view.traces["pinv"].residual.tolist()
+
+
+def test_a_new_curve_reaches_json_and_moves_no_column_of_the_csv(monkeypatch):
+    view = computed(replace(RUN, methods=("pinv",)))
+    comparison = Comparison(link.Scene(view.run), view)
+    before = exports.curves_csv(comparison).splitlines()
+    assert before[0].endswith(",link,new_share,run,k,s,sketch,seed,task,precision")
+    monkeypatch.setattr(ssa.Trace, "twice", property(lambda one: 2 * one.updates), raising=False)
+    monkeypatch.setattr(curves, "DERIVED", (*curves.DERIVED, "twice"))
+    monkeypatch.setattr(curves, "CURVES", (*curves.CURVES, "twice"))
+    twice = [2 * min(j, RUN.k) for j in range(1, 21)]
+    assert exports.as_json(view)["methods"]["pinv"]["twice"] == twice
+    expected = [f"{line},{cell}" for line, cell in zip(before, ["twice", *twice], strict=True)]
+    assert exports.curves_csv(comparison).splitlines() == expected
+
+
+@pytest.mark.parametrize(
+    ("errors", "said"),
+    [
+        (["a", "a", "a", "a"], ["a"]),
+        (["a", "", "b", "a"], ["full, lookahead-auto: a", "pinv: b"]),
+        (["a"], ["full: a"]),
+    ],
+)
+def test_a_failure_names_its_methods_unless_it_struck_all(errors, said):
+    statuses = [Status(State.FAILED if error else State.RUNNING, error=error) for error in errors]
+    assert (
+        report.failures(View(RUN, methods=dict(zip(RUN.methods, statuses, strict=False)))) == said
+    )
 
 
 def test_a_flat_residual_brings_advice():

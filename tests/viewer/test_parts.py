@@ -15,9 +15,10 @@ from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import Run
-from ssa_explorer.viewer import numbers
+from ssa_explorer.viewer import numbers, run_sheet
 from ssa_explorer.viewer.parts import Part, Sender, to_json
 from tests.crowd import unpacked
+from tests.runs.test_results import computed
 
 A = load_matrix("gallery/helmholtz:12").A
 B = ssa.random_vector(144)
@@ -59,6 +60,18 @@ def test_a_long_run_is_thinned_to_round_steps_and_its_pattern_loses_no_mark():
     for step, first, last in runs:
         marked[first - 1 : last, step - 1] = True
     assert len(runs) <= 12_000 < H.sum() and marked[H != 0].all()
+
+
+def test_a_button_changes_what_it_says_unless_it_is_out_of_date():
+    def shown(k):
+        view = computed(Run("gallery/helmholtz:12", ("full", "pinv"), k=k, m=20))
+        return Comparison(Scene(view.run), view)
+
+    button = run_sheet.notes(shown(8))[0].button
+    assert button.label == "Lower k to 4"
+    assert run_sheet.changes(shown(8), button.action) == {"k": 4}
+    assert not run_sheet.changes(shown(8), button.label)
+    assert not run_sheet.changes(shown(4), button.action)
 
 
 def test_numbers_arrive_whatever_their_size():
