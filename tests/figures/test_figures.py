@@ -1,6 +1,7 @@
 """Figures, scripts and tables of a comparison, against the numbers that they should hold."""
 
 import csv
+import functools
 import io
 import re
 import runpy
@@ -8,9 +9,10 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from matplotlib.colors import to_hex
-from matplotlib.image import imread
+from PIL import Image
 
 from ssa_explorer import cli, matrices
 from ssa_explorer.figures import drawing, figure_content
@@ -23,6 +25,7 @@ from ssa_explorer.runs.link import Compared, Scene
 from ssa_explorer.runs.run import Run
 from ssa_explorer.workers.execute import Workspace, execute, request_for
 from tests.browser import ROOT
+from tests.terminal import command_pool  # noqa: F401
 
 RUN = Run("gallery/helmholtz:12", ("truncated", "pinv"), m=20, k=3)
 SCENE = Scene(
@@ -30,11 +33,15 @@ SCENE = Scene(
 )
 
 
+@functools.cache
+def result(run, method):
+    return result_format.decode(execute(request_for(run, methods.get(method)), Workspace())[1])
+
+
 def computed(run):
     view = View(run, matrices.facts_of(matrices.load_named(run.matrix)))
     for name in run.methods:
-        data = execute(request_for(run, methods.get(name)), Workspace())[1]
-        view.methods[name] = Status(State.DONE, result_format.decode(data))
+        view.methods[name] = Status(State.DONE, result(run, name))
         view.keys[name] = run.result_key(name, view.facts)
     return view
 
@@ -48,7 +55,7 @@ def composed(one):
 
 
 def legend(one):
-    (box,) = composed(one).legends
+    (box,) = composed(one.only("residual")).legends  # that panel has every curve
     pairs = zip(box.texts, box.legend_handles, strict=True)
     return {text.get_text(): line.get_marker() for text, line in pairs}
 
@@ -86,10 +93,10 @@ def test_a_figure_follows_the_look_and_has_no_cursor():
 def test_what_is_hidden_stays_hidden_whatever_else_is_compared(values):
     comparison = compare(Scene(RUN, 0, False, replace(RUN, k=4), Compared("k", values)))
 
+    every = legend(figure_content.of_run(comparison, {}))
+
     def hidden_by(keys):
-        every, shown = (
-            legend(figure_content.of_run(comparison, {"hide": one})) for one in ("", keys)
-        )
+        shown = legend(figure_content.of_run(comparison, {"hide": keys}))
         assert shown.items() <= every.items(), "the others keep their markers"
         return every.keys() - shown.keys()
 
@@ -134,9 +141,9 @@ def test_files_have_the_width_of_the_journal(width, millimetres):
     points = float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", pdf)[1])
     assert points == pytest.approx(millimetres / 25.4 * 72)
     assert b"/Type3" not in pdf and b"/FontFile2" in pdf
-    pixels = imread(io.BytesIO(made.render("png", width)))
+    pixels = np.asarray(Image.open(io.BytesIO(made.render("png", width))))
     assert pixels.shape[1] == int(millimetres / 25.4 * 600)
-    assert pixels[:, [0, -1]].min() == pixels[[0, -1]].min() == 1, "nothing is cut off"
+    assert pixels[:, [0, -1]].min() == pixels[[0, -1]].min() == 255, "nothing is cut off"
 
 
 def test_a_name_stays_text_and_a_method_without_a_result_is_named():
@@ -180,17 +187,16 @@ def test_tables_keep_the_released_columns_and_say_whose_each_row_is():
     assert [float(row["new_share"]) for row in rows[:20]] == trace.new_share.tolist()
     as_json = exports.as_json(comparison.main)["methods"]["truncated"]
     assert as_json["new_share"] == trace.new_share.tolist()
-    first, *_, last = list(csv.DictReader(io.StringIO(exports.singular_values_csv(comparison, 9))))[
-        :9
-    ]
+    values = list(csv.DictReader(io.StringIO(exports.singular_values_csv(comparison, 9))))
+    first, last = values[0], values[8]
     ratio = float(first["singular_value"]) / float(last["singular_value"])
     assert ratio == pytest.approx(trace.cond[8], rel=1e-6)
 
 
-def test_the_command_writes_a_figure_and_singular_values(cache, tmp_path):
-    command = [sys.executable, "-m", "ssa_explorer.cli", "run", "grcar:60", "--methods", "pinv"]
-    files = ["--figure", tmp_path / "f.SVG", "--singular-values", tmp_path / "values.csv"]
-    subprocess.run([*command, "--m", "9", *files], cwd=ROOT, check=True)
+@pytest.mark.usefixtures("command_pool")
+def test_the_command_writes_a_figure_and_singular_values(tmp_path):
+    files = [f"--figure={tmp_path / 'f.SVG'}", f"--singular-values={tmp_path / 'values.csv'}"]
+    assert cli.main(["run", "grcar:60", "--methods", "pinv", "--m", "9", *files]) == 0
     svg = (tmp_path / "f.SVG").read_text(encoding="utf-8")
     assert "size 60, N = 60; k = 5; s = 18; sketch = srht; seed = 0" in svg
     assert (tmp_path / "values.csv").read_bytes().count(b"\n") == 1 + 9

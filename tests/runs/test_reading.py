@@ -329,7 +329,7 @@ def test_nothing_is_said_of_nothing():
 
 
 def test_the_largest_basis_can_be_the_one_that_stalls_and_the_advice_cures_it():
-    run = Run("gallery/convdiff3d:32", ("full", "truncated", "pinv"), k=2, m=400)
+    run = Run("gallery/convdiff3d:24", ("full", "truncated", "pinv"), k=2, m=230)
     traces = compute(run)
     checked(run, traces)
     reading = read(run, traces)

@@ -18,6 +18,7 @@ from ssa_explorer.runs import link
 from ssa_explorer.runs.run import Run
 from ssa_explorer.studies import link as study_link
 from tests.runs.test_results import computed
+from tests.terminal import command_pool  # noqa: F401
 from tests.viewer.test_saved import parts_of
 
 MATRIX = "gallery/helmholtz:12"
@@ -83,7 +84,8 @@ def test_a_figure_joins_the_evaluated_steps_and_names_the_step_of_its_ritz_value
     assert len(wanted["x"]) == 2 and made.render("svg", "page")
 
 
-def test_the_command_and_its_files_carry_the_task(cache, tmp_path, capsys):
+@pytest.mark.usefixtures("command_pool")
+def test_the_command_and_its_files_carry_the_task(tmp_path, capsys):
     files = {name: tmp_path / name for name in ("out", "ritz-values", "html")}
     flags = shlex.split("--task eigs --which sr --m 70 --methods full --json")
     assert main(["run", MATRIX, *flags, *(f"--{name}={path}" for name, path in files.items())]) == 0

@@ -1,11 +1,15 @@
 import csv
+from functools import partial
 
 import pytest
 
 from ssa_explorer import cli
 from ssa_explorer.studies import background, execution
 from ssa_explorer.workers.pool import Pool
+from tests import terminal
 from tests.matrices.mirror import mirror, tiny_collection
+
+command_pool = terminal.command_pool
 
 
 @pytest.fixture
@@ -32,12 +36,17 @@ def site(tmp_path, monkeypatch):
 
 @pytest.fixture
 def table(pool, tmp_path):
+    return partial(_rows_of_study, tmp_path / "table.csv")
+
+
+@pytest.fixture
+def warm_table(command_pool, tmp_path):
+    """As `table`, without the wait for new workers."""
+    return partial(_rows_of_study, tmp_path / "table.csv")
+
+
+def _rows_of_study(out, *words):
     """Run `ssa-explorer study` and give the rows of its CSV file."""
-
-    def run(*words):
-        out = tmp_path / "table.csv"
-        assert cli.main(["study", *map(str, words), "--out", str(out)]) == 0
-        with out.open(encoding="utf-8", newline="") as file:
-            return list(csv.DictReader(file))
-
-    return run
+    assert cli.main(["study", *map(str, words), "--out", str(out)]) == 0
+    with out.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))

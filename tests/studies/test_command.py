@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from urllib.parse import parse_qsl, urlsplit
@@ -9,12 +10,13 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import gmres
 
 import ssa_core as ssa
-from ssa_explorer import cli, load_matrix
+from ssa_explorer import cli, load_matrix, settings
 from ssa_explorer.runs import link
 from ssa_explorer.studies.execution import Execution, LocalWorkers
 from ssa_explorer.studies.study import Study
 from ssa_explorer.workers.watch import Watcher
 from tests.browser import ROOT, wait_until
+from tests.runs.pools import start_workers_without_numba
 
 
 def stored(cache):
@@ -22,14 +24,14 @@ def stored(cache):
     return {path.name: path.stat().st_ino for path in cache.glob("results/*.npz")}
 
 
-def test_basis_sizes_agree_with_numpy_and_explore_finds_them(table, pool, tmp_path, capsys):
+def test_basis_sizes_agree_with_numpy_and_explore_finds_them(
+    warm_table, command_pool, tmp_path, capsys
+):
     A = load_matrix("gallery/graph:300").A
     scipy.io.mmwrite(tmp_path / "my graph.mtx", A)
     methods = "truncated,pinv,corr,lookahead,lookahead-auto"
-    rows = table(
-        "basis-size", "--k", 2, "--m", 60, "--bound", 1e6, "--methods", methods,
-        tmp_path / "my graph.mtx",
-    )  # fmt: skip
+    flags = f"--k 2 --m 60 --bound 1e6 --methods {methods}".split()
+    rows = warm_table("basis-size", *flags, tmp_path / "my graph.mtx")
     assert [(row["matrix"], row["method"]) for row in rows] == [
         ("my graph.mtx", method) for method in methods.split(",")
     ]
@@ -42,32 +44,30 @@ def test_basis_sizes_agree_with_numpy_and_explore_finds_them(table, pool, tmp_pa
         assert np.linalg.cond(V[:, :size]) <= 1e6 < np.linalg.cond(V[:, : size + 1])
     assert "lookahead-auto ★" in capsys.readouterr().out
     runs = [link.from_query(dict(parse_qsl(urlsplit(row["link"]).query)))[0] for row in rows]
-    views = Watcher(pool, "explorer").look(runs, submit=False)
+    views = Watcher(command_pool, "explorer").look(runs, submit=False)
     assert [view.statuses[0].was_stored for view in views] == [True] * 5
 
 
-def test_both_sgmres_studies_stop_where_they_should(table):
+def test_both_sgmres_studies_stop_where_they_should(warm_table):
     A, b = load_matrix("gallery/convdiff3d:12").A, ssa.random_vector(12**3, 0)
     history = []
     gmres(A, b, rtol=1e-12, restart=200, callback=history.append, callback_type="pr_norm")
     common = "convdiff3d:12", "--k", 2, "--m", 200, "--methods"
-    rows = table("sgmres-same-steps", *common, "truncated,pinv")
+    rows = warm_table("sgmres-same-steps", *common, "truncated,pinv")
     assert [row["method"] for row in rows] == ["full", "truncated", "pinv"]
     assert [int(row["steps"]) for row in rows] == [len(history)] * 3
     assert float(rows[0]["residual"]) == pytest.approx(history[-1], rel=1e-2)
     assert {row["s"] for row in rows} == {"402"}
 
-    full, truncated = table("sgmres", *common, "full,truncated", "--max-cond", 1e3)
+    full, truncated = warm_table("sgmres", *common, "full,truncated", "--max-cond", 1e3)
     assert int(full["steps"]) == 1 + np.argmax(np.array(history) <= 1e-8)
     assert (full["stop"], truncated["stop"]) == ("converged", "max-cond")
     assert 1 <= float(truncated["residual"]) / history[int(truncated["steps"]) - 1] <= 2
 
 
-def test_a_sweep_has_a_row_for_every_combination(table, capsys):
-    rows = table(
-        "sweep", "graph:200", "--methods", "pinv", "--m", 20, "--k", "1,2", "--s", "30,60",
-        "--seed", "3-4", "--sketch", "srht,gaussian",
-    )  # fmt: skip
+def test_a_sweep_has_a_row_for_every_combination(warm_table, capsys):
+    flags = "--methods pinv --m 20 --k 1,2 --s 30,60 --seed 3-4 --sketch srht,gaussian"
+    rows = warm_table("sweep", "graph:200", *flags.split())
     assert (
         len({(row["k"], row["s"], row["seed"], row["sketch"]) for row in rows}) == len(rows) == 16
     )
@@ -75,7 +75,8 @@ def test_a_sweep_has_a_row_for_every_combination(table, capsys):
     assert "median basis size" in capsys.readouterr().out
 
 
-def test_failures_are_listed_and_the_rest_goes_on(site, table, tmp_path, capsys):
+def test_failures_are_listed_and_the_rest_goes_on(site, table, tmp_path, capsys, monkeypatch):
+    start_workers_without_numba(monkeypatch)
     (tmp_path / "junk.mtx").write_text("not a matrix")
     scipy.io.mmwrite(tmp_path / "shift.mtx", sp.eye_array(30, k=1))
     (site.root / "mat/Tiny/flow_sc.mat").unlink()
@@ -105,27 +106,30 @@ def test_failures_are_listed_and_the_rest_goes_on(site, table, tmp_path, capsys)
         ("sgmres-same-steps grcar:50 --m 5 --b own", "every run failed"),
     ],
 )
-def test_a_study_without_results_says_why(pool, capsys, words, message):
+def test_a_study_without_results_says_why(command_pool, capsys, words, message):
     assert cli.main(["study", *words.split()]) == 1
     assert message in capsys.readouterr().err
 
 
-def test_a_killed_study_goes_on_without_repeating_anything(table, cache, capsys):
+def test_a_killed_study_goes_on_without_repeating_anything(warm_table, capsys):
+    cache = settings.cache_dir()
     words = ["basis-size", "helmholtz:30", "graph:900", "grcar:900", "--m", "60"]
     command = [sys.executable, "-m", "ssa_explorer.cli", "study", *words]
-    with subprocess.Popen(command, cwd=ROOT) as process:
+    with subprocess.Popen(
+        command, cwd=ROOT, env=os.environ | {"SSA_NUMBA": "0", "SSA_WORKERS": "1"}
+    ) as process:
         try:
             wait_until(lambda: len(stored(cache)) >= 3)
         finally:
             process.kill()
     before = stored(cache)
     assert len(before) < 27
-    assert len(table(*words)) == len(stored(cache)) == 27
+    assert len(warm_table(*words)) == len(stored(cache)) == 27
     assert before.items() <= stored(cache).items()
     assert f"{len(before)} of 27 results are cached" in capsys.readouterr().err
 
 
-def test_few_runs_are_in_flight_and_a_killed_method_fails_alone(pool):
+def test_few_runs_are_in_flight_and_a_killed_method_fails_alone(command_pool):
     in_flight = []
 
     class Counted(LocalWorkers):
@@ -137,7 +141,7 @@ def test_few_runs_are_in_flight_and_a_killed_method_fails_alone(pool):
     execution = Execution(Study(matrices=names, methods=("full", "pinv"), m=100))
     has_killed = False
     for _ in execution.compute(Counted("test")):
-        for worker in list(pool._workers):
+        for worker in list(command_pool._workers):
             if not has_killed and worker.job and worker.job.request.get("method") == "full":
                 worker.kill()
                 has_killed = True

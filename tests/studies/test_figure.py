@@ -17,17 +17,19 @@ from ssa_explorer.studies.study import Study
         ),
     ],
 )
-def test_a_study_is_drawn_with_its_settings(table, tmp_path, words, settings, panel):
-    table(*words.split(), "--methods", "pinv", "--m", 9, "--figure", tmp_path / "figure.svg")
+def test_a_study_is_drawn_with_its_settings(warm_table, tmp_path, words, settings, panel):
+    warm_table(*words.split(), "--methods", "pinv", "--m", 9, "--figure", tmp_path / "figure.svg")
     svg = (tmp_path / "figure.svg").read_text(encoding="utf-8")
     assert f"gallery/grcar:60; {settings}" in svg
     assert panel in svg
 
 
-def test_a_file_that_failed_is_not_named_as_drawn(table, tmp_path):
+def test_a_file_that_failed_is_not_named_as_drawn(warm_table, tmp_path):
     (tmp_path / "bad.mtx").write_text("nonsense")
     files = ["--figure", tmp_path / "figure.svg", "--html", tmp_path / "page.html"]
-    table("basis-size", tmp_path / "bad.mtx", "grcar:60", "--methods", "pinv", "--m", 9, *files)
+    warm_table(
+        "basis-size", tmp_path / "bad.mtx", "grcar:60", "--methods", "pinv", "--m", 9, *files
+    )
     svg = (tmp_path / "figure.svg").read_text(encoding="utf-8")
     assert "gallery/grcar:60; k = 5" in svg and "Failed, and left out: " in svg
     assert "bad.mtx; k" not in svg
@@ -50,9 +52,9 @@ def test_a_study_has_the_markers_of_its_page():
         ("--k 1 --s 21,30 --bound 100", [True, False, True]),
     ],
 )
-def test_a_sweeps_caption_says_only_what_its_charts_show(table, tmp_path, words, said):
+def test_a_sweeps_caption_says_only_what_its_charts_show(warm_table, tmp_path, words, said):
     flags = [*words.split(), "--methods", "truncated", "--m", 20, "--figure", tmp_path / "f.svg"]
-    rows = table("sweep", "grcar:60", *flags)
+    rows = warm_table("sweep", "grcar:60", *flags)
     svg = (tmp_path / "f.svg").read_text(encoding="utf-8")
     assert [text in svg for text in ("medians", "all m steps", "not depend on the sketch")] == said
     assert any(row["basis_size"] == "20" for row in rows) == said[1]

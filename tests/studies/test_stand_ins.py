@@ -1,10 +1,13 @@
 """What each stand-in says, on the numbers that it draws. Each test quotes the words it checks."""
 
+import bisect
+import functools
+
 import numpy as np
 import pytest
 import scipy.stats
 
-from ssa_core import basis_size, trace
+from ssa_core import arnoldi, basis_size, trace
 from ssa_explorer.matrices import load_named
 from ssa_explorer.runs.inputs import start_vector
 from ssa_explorer.studies import profiles
@@ -25,14 +28,39 @@ def stand_in(title, *words):
     return BY_TITLE[title].stand_in
 
 
+load = functools.cache(load_named)
+
+
+def system(run):
+    problem = load(run.matrix)
+    return problem.A, start_vector(run.b, run.seed, problem)
+
+
+def traced(run, method):
+    return trace(*system(run), run.m, **run.arguments(method))
+
+
+@functools.cache
+def gmres_of(run):
+    """It makes no choices, so one rounding stands for both."""
+    return traced(run, "full")
+
+
 def traces(run, methods=()):
-    problem = load_named(run.matrix)
-    b = start_vector(run.b, run.seed, problem)
-    return {x: trace(problem.A, b, run.m, **run.arguments(x)) for x in methods or run.methods}
+    return {x: gmres_of(run) if x == "full" else traced(run, x) for x in methods or run.methods}
+
+
+def size_of(run, method):
+    """The steps far past the bound are left out. cond(V_j) rises with j, so bisection finds it."""
+    basis = arnoldi(*system(run), run.m, max_cond=10 * run.bound, **run.arguments(method))
+    R = np.linalg.qr(basis.V[:, : run.m], mode="r")
+    size = bisect.bisect(range(1, len(R) + 1), run.bound, key=lambda j: np.linalg.cond(R[:j, :j]))
+    assert size < len(R) or size == run.m, "it stopped short of the bound"
+    return size
 
 
 def sizes(run, *methods):
-    return {method: basis_size(one.cond) for method, one in traces(run, methods).items()}
+    return {method: size_of(run, method) for method in methods}
 
 
 def digits_lost(study):

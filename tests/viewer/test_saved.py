@@ -23,9 +23,10 @@ from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import Run
 from ssa_explorer.studies.study import Study
-from ssa_explorer.viewer import repeating, saved
+from ssa_explorer.viewer import command_line, repeating, saved
 from ssa_explorer.workers.replay import Replay
 from tests.matrices.mirror import mat_bytes
+from tests.terminal import command_pool  # noqa: F401
 
 
 def parts_of(text):
@@ -52,7 +53,8 @@ def test_a_page_that_is_too_large_has_fewer_spectra_or_is_refused(monkeypatch):
         save()
 
 
-def test_a_study_is_saved_from_the_terminal(cache, tmp_path):
+@pytest.mark.usefixtures("command_pool")
+def test_a_study_is_saved_from_the_terminal(tmp_path):
     file = tmp_path / "study.html"
     words = ["study", "sweep", "grcar:60", "--methods", "pinv", "--k", "1,2", "--m", "9"]
     assert main([*words, "--seed", "0", "--s", "30", "--html", str(file), "--note", "a < b"]) == 0
@@ -81,22 +83,33 @@ def test_bad_flags_are_named_before_anything_is_computed(cache, capsys, flags, c
         "study basis-size ./-a.mtx grcar:30 --b 'my load.txt' --methods pinv --m 9",
     ],
 )
-def test_the_command_of_a_page_repeats_it_from_the_same_files_elsewhere(tmp_path, words):
-    def run(line, cache, *more):
-        command = [sys.executable, "-m", "ssa_explorer.cli", *shlex.split(line), *more]
-        environment = os.environ | {"SSA_CACHE_DIR": str(tmp_path / cache)}
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, encoding="utf-8")
+@pytest.mark.usefixtures("command_pool")
+def test_the_command_of_a_page_repeats_it_from_the_same_files_elsewhere(
+    tmp_path, monkeypatch, capsys, words
+):
+    def run_elsewhere(line):
+        command = [sys.executable, "-m", "ssa_explorer.cli", *shlex.split(line)]
+        environment = os.environ | {"SSA_CACHE_DIR": str(tmp_path / "reader"), "SSA_NUMBA": "0"}
+        return subprocess.check_output(command, env=environment, encoding="utf-8")
 
+    monkeypatch.chdir(tmp_path)
     K, M = np.random.default_rng(0).random((2, 30, 30))
     scipy.io.savemat(tmp_path / "beam.mat", {"K": K, "M": M})
     scipy.io.mmwrite(tmp_path / "-a.mtx", K)
     np.savetxt(tmp_path / "my load.txt", M[0])
-    sent = run(words, "sender", "--html", "page.html")
+    assert main([*shlex.split(words), "--html", "page.html"]) == 0
+    sent = capsys.readouterr().out
     text = html.unescape((tmp_path / "page.html").read_text(encoding="utf-8"))
     footer = re.search("<footer>.*</footer>", text, re.DOTALL)[0]
     assert "upload/" not in footer and "own files: " in footer
-    repeated = run(re.search("<pre>ssa-explorer (.*)</pre>", footer)[1], "reader")
+    repeated = run_elsewhere(re.search("<pre>ssa-explorer (.*)</pre>", footer)[1])
     assert repeated.splitlines()[-1] == sent.splitlines()[-1], "the link names their content"
+
+
+def test_a_switch_stands_alone_and_a_negative_value_is_joined_to_its_flag():
+    run = Run("gallery/grcar:30", ("pinv",), m=9, recurrence=True, task="funm", t="-10j")
+    assert command_line.of_run(run).endswith(" --seed 0 --recurrence --task funm --t=-10j")
+    assert "--recurrence" not in command_line.of_study(Study(), files={})
 
 
 def test_the_command_includes_the_reference_and_finds_a_studys_variables(cache):
