@@ -82,7 +82,8 @@ def of_run(
 def settings_of(scene: Scene, drawn: Sequence[Series]) -> str:
     lists: dict[str, Any] = {name: [getattr(scene.run, name)] for name in SWEPT}
     run, pinned = scene.run, scene.pinned
-    pin = next((one.which for one in drawn if one.run == pinned and pinned != run), "")
+    pins = [one for one in drawn if one.run == pinned and not one.is_reference]
+    pin = pins[0].which if pins and pinned != run else ""
     if scene.compared:
         varied = scene.compared.name
         values = sorted({getattr(one.run, varied) for one in drawn if one.varied})

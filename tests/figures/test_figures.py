@@ -118,6 +118,11 @@ def test_a_caption_and_a_legend_say_what_a_comparison_leaves_open():
     assert hidden.caption.endswith("Every curve was hidden.")
 
 
+def test_a_pinned_run_that_equals_the_reference_is_named_in_the_caption():
+    made = figure_content.of_run(compare(Scene(RUN, pinned=replace(RUN, methods=("full",)))), {})
+    assert made.caption.endswith("Broad and faint: pinned.")
+
+
 def test_a_run_that_is_drawn_already_is_not_suggested():
     alone = reading.of(compare(Scene(RUN)))
     beside = reading.of(compare(Scene(RUN, pinned=RUN.changed(**alone.changes))))
