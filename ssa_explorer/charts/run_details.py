@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ssa_explorer.charts.run_charts import (
+    CURVE_CHARTS,
+    CurveChart,
     counting_axis,
     over_steps,
     residual_chart,
     ritz_chart,
-    share_chart,
 )
 from ssa_explorer.charts.series import Series
-from ssa_explorer.charts.sheet import Chart, Fit, Group, LegendEntry, Tab
+from ssa_explorer.charts.sheet import Button, Chart, Fit, Group, LegendEntry, Tab
 from ssa_explorer.runs import methods
 from ssa_explorer.runs.run import Run
 from ssa_explorer.runs.tasks import EIGS
@@ -25,19 +26,12 @@ _PHASE_COLOURS = {
 _FROM_ZERO = Fit([0])
 
 
-def tabs(series: Sequence[Series], run: Run, last: int, cost_action: str) -> list[Tab]:
+def tabs(series: Sequence[Series], run: Run, last: int, cost_button: Button | None) -> list[Tab]:
     selecting = [one for one in series if methods.get(one.method).uses_k] or series
     patterns = Group(
         [_pattern(one, last) for one in selecting],
         "270px",
         "The pattern of H: a mark at (i, j) means that step j projected against vector i.",
-    )
-    beside = replace(residual_chart(series, run, last, False), name="beside-share")
-    shares = Group(
-        [share_chart(series, run, last), beside],
-        caption="The new share is the part of the newest vector that lies outside the span of the "
-        "earlier ones. At 1 all of it is new; near rounding level the space has stopped growing. "
-        "A tiny share often goes with a stall, but it is a sign and no proof.",
     )
     updates = Group(
         [_updates(series, selecting, last)],
@@ -48,17 +42,24 @@ def tabs(series: Sequence[Series], run: Run, last: int, cost_action: str) -> lis
         caption="Full Arnoldi's updates grow as m², the others' as m, until selection on the small "
         "matrices takes over, which on a small matrix it does at once. These are processor times, "
         "from when each method was computed.",
-        action=cost_action,
+        button=cost_button,
     )
     legend = [LegendEntry("", phase, _band(phase)) for phase in _PHASE_COLOURS]
     phases = Group([_phases(one, last) for one in series], "230px", legend=legend)
+    wanted = [_wanted(series, run)] if run.task == EIGS else []
     return [
-        *([_wanted(series, run)] if run.task == EIGS else []),
+        *wanted,
         Tab("pattern", "Chosen vectors", [patterns]),
-        Tab("share", "New share", [shares]),
+        *(_beside_residual(chart, series, run, last) for chart in CURVE_CHARTS),
         Tab("k", "k at each step", [updates]),
         Tab("cost", "Cost", [total, phases]),
     ]
+
+
+def _beside_residual(chart: CurveChart, series: Sequence[Series], run: Run, last: int) -> Tab:
+    residual = replace(residual_chart(series, run, last, False), name=f"beside-{chart.name}")
+    group = Group([chart.of(series, run, last), residual], caption=chart.caption)
+    return Tab(chart.name, chart.tab, [group])
 
 
 def _wanted(series: Sequence[Series], run: Run) -> Tab:

@@ -14,6 +14,7 @@ from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs.inputs import START_VECTORS
 from ssa_explorer.runs.run import SETTINGS
+from ssa_explorer.viewer import command_line
 
 
 class _SetRules(argparse.Action):
@@ -36,14 +37,16 @@ def add_setting_flags(parser: argparse.ArgumentParser, names: Iterable[str]) -> 
         kind: dict[str, Any] = {"action": "store_const", "const": "1"} if is_switch else {}
         choices = f"One of {', '.join(row.choices)}." if row.choices else ""
         text = f"{row.help} {choices} {row.flag_help}"
-        parser.add_argument(f"--{name.replace('_', '-')}", help=text, **kind)
+        parser.add_argument(command_line.flag(name), help=text, **kind)
     parser.add_argument("--b-variable", help="which variable or reading of the file of --b to take")
 
 
 def given_settings(options: argparse.Namespace, names: Iterable[str]) -> dict[str, str]:
     """The flags that were given, as a link would hold them. A file for b is left to `given_b`."""
-    given = {name: text for name in names if (text := getattr(options, name)) is not None}
-    return {name: text for name, text in given.items() if name != "b" or not _is_b_file(text)}
+    given = {name: getattr(options, name) for name in names}
+    if _is_b_file(options.b):
+        del given["b"]
+    return {name: text for name, text in given.items() if text is not None}
 
 
 def given_b(options: argparse.Namespace, names: Sequence[str]) -> dict[str, str]:

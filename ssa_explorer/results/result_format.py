@@ -3,18 +3,22 @@
 Version 1 holds `about` (JSON: format, stop, note, diagnostic_seconds), the curves, `seconds`
 (one row a phase), `restarts`, the nonzeros of H, and the upper triangle of R by rows. A run for
 eigenvalues adds `ritz_steps` and `ritz_values`, which holds j values for each such step j in turn.
+`reference_error` is missing from the results of earlier releases.
 """
 
 import io
 import json
+import math
+import re
 
 import numpy as np
 
 from ssa_core import Stop, Trace
+from ssa_explorer.results import curves
 
 VERSION = 1
 
-_CURVES = ("cond", "cond_estimate", "residual", "residual_estimate", "updates")
+# The rows of `seconds`. The format fixes their order, whatever the core's may become.
 _PHASES = ("product", "sketch", "selection", "update")
 
 
@@ -41,10 +45,11 @@ def encode(trace: Trace) -> bytes:
         about=np.array(json.dumps(about)),
         seconds=np.array([trace.seconds[phase] for phase in _PHASES]),
         restarts=trace.restarts,
+        reference_error=trace.reference_error,
         H_places=filled.astype(np.int32),
         H_values=trace.H.flat[filled],
         R=trace.R[_upper(trace.steps)],
-        **{name: getattr(trace, name) for name in _CURVES},
+        **{name: getattr(trace, name) for name in curves.STORED},
         **optional,
     )
     return buffer.getvalue()
@@ -55,7 +60,7 @@ def decode(data: bytes) -> Trace:
         with np.load(io.BytesIO(data), allow_pickle=False) as archive:
             return _from_arrays(dict(archive))
     except Exception as error:  # zipfile and NumPy raise a dozen kinds for damaged bytes
-        raise UnreadableResult(str(error)) from error
+        raise UnreadableResult(error) from error
 
 
 def _from_arrays(arrays: dict[str, np.ndarray]) -> Trace:
@@ -76,7 +81,8 @@ def _from_arrays(arrays: dict[str, np.ndarray]) -> Trace:
         stop=Stop(about["stop"]),
         note=str(about["note"]),
         ritz_values=_ritz_values(arrays),
-        **{name: arrays[name].reshape(steps) for name in _CURVES},
+        reference_error=_reference_error(arrays, about["note"]),
+        **{name: arrays[name].reshape(steps) for name in curves.STORED},
     )
 
 
@@ -86,6 +92,16 @@ def _ritz_values(arrays: dict[str, np.ndarray]) -> dict[int, np.ndarray]:
     steps = arrays["ritz_steps"]
     parts = np.split(arrays["ritz_values"], np.cumsum(steps)[:-1])
     return {int(j): part.reshape(j) for j, part in zip(steps, parts, strict=True)}
+
+
+def _reference_error(arrays: dict[str, np.ndarray], note: str) -> float:
+    """Earlier releases gave it only in their note: to one digit, and not at all from 0.1 up."""
+    if "reference_error" in arrays:
+        return float(arrays["reference_error"])
+    if "could not be confirmed" not in note:
+        return 0.0
+    found = re.search(r"errors below about (\S+) mean", note)
+    return float(found[1]) if found else math.inf
 
 
 def _upper(size: int) -> np.ndarray:
