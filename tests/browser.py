@@ -23,6 +23,7 @@ CHROMIUM_FLAGS = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
+CLI = [sys.executable, "-m", "ssa_explorer.cli"]
 LAPTOP = {"width": 1440, "height": 800}
 PHONE = {"width": 390, "height": 844}
 

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 SMALL = "/?v=1&matrix=gallery/helmholtz:30&methods=truncated,pinv&k=5&m=60"
 # Long enough to watch: full Arnoldi takes many seconds here.
 SLOW = "/?v=1&matrix=gallery/laplacian:300&methods=truncated,full&m=2000"
+STUDY = "/studies?v=1&matrices=graph:300,helmholtz:15&methods=truncated,lookahead&k=2&m=70"
 _READ_BACK = """chart => {
     const {xaxis, yaxis} = chart.querySelector(".ssa-plot").layout;
     const area = chart.querySelector(".nsewdrag").getBoundingClientRect();
@@ -20,6 +21,10 @@ _READ_BACK = """chart => {
         ]),
     ]));
 }"""
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
 
 
 def plot(page, chart):

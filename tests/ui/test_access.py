@@ -3,15 +3,14 @@
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 from ssa_explorer.ui.learn.course import LESSONS
 from tests.browser import LAPTOP, PHONE
-from tests.ui.explore import SMALL, wait_until_drawn
+from tests.ui.explore import SMALL, STUDY, wait_until_drawn
 
 DONE = ".ssa-status:has-text('Done')"
-STUDY = "/studies?v=1&matrices=graph:300,helmholtz:15&methods=truncated,lookahead&k=2&m=70"
 # Each with what shows that it is complete.
 PAGES = {
     "/": DONE,
@@ -22,12 +21,19 @@ PAGES = {
     STUDY: DONE,
     "/learn": ".katex",
 }
+# Axe's whole report is large and slow to hand over, so the page picks what the tests read.
+RUN_AXE = """async () => {
+    const {passes, violations} = await axe.run({resultTypes: ["violations"]});
+    return {passed: passes.length, violations};
+}"""
 
 
 def serious_findings(page):
     page.wait_for_function("document.getAnimations().every(one => one.playState != 'running')")
-    found = Axe().run(page).response
-    assert len(found["passes"]) > 10
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    found = page.evaluate(RUN_AXE)
+    assert found["passed"] > 10
     return [
         (violation["id"], node["html"][:200], node["failureSummary"])
         for violation in found["violations"]

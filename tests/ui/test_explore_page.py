@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import ssa_core as ssa
 from ssa_explorer import load_matrix
-from tests.browser import PHONE, serving, wait_until
+from tests.browser import PHONE, wait_until
 from tests.crowd import computations
 from tests.ui.explore import (
     SLOW,
@@ -24,7 +24,7 @@ from tests.ui.explore import (
     ranges,
     wait_for_curves,
     wait_until_drawn,
-)  # fmt: skip
+)
 
 CHARTS = ("cond", "spectrum", "residual")
 KEEP_NEXT_MESSAGE = """() => {
@@ -120,7 +120,10 @@ def test_curves_grow_while_a_zoom_and_a_hidden_trace_stay(server, visit):
     whole = ranges(page, "residual")
     drag_zoom(page, "residual")
     expect(page.get_by_role("button", name="Reset zoom")).to_be_visible()
-    zoomed = ranges(page, "residual")
+    # The address keeps a zoom to seven digits, and from then on the chart is drawn with those.
+    page.wait_for_url(re.compile(r"zoom\.residual\.y"))
+    zoomed = [[float(end) for end in address(page)[f"zoom.residual.{a}"].split(",")] for a in "xy"]
+    np.testing.assert_allclose(ranges(page, "residual"), zoomed, rtol=1e-6)
     assert zoomed[0][1] < whole[0][1]
     page.locator(".ssa-legend").first.get_by_role("button", name="truncated").click()
 
@@ -138,9 +141,9 @@ def test_curves_grow_while_a_zoom_and_a_hidden_trace_stay(server, visit):
     wait_until(lambda: ranges(page, "residual")[0] == whole[0])
 
 
-def test_a_link_is_the_same_run_after_a_restart_and_computes_nothing(cache, visit):
-    with serving(cache) as first:
-        page = visit(first.url + SMALL, permissions=["clipboard-read", "clipboard-write"])
+def test_a_link_is_the_same_run_after_a_restart_and_computes_nothing(own_server, visit):
+    with own_server() as first:
+        page = visit(first.url + SMALL)
         wait_until_drawn(page, 60)
         enter(page, "Seed", 3)
         page.wait_for_url(re.compile("seed=3"))
@@ -154,7 +157,7 @@ def test_a_link_is_the_same_run_after_a_restart_and_computes_nothing(cache, visi
     V = ssa.arnoldi(A, ssa.random_vector(900, seed=3), 50, s=100, seed=3).V
     np.testing.assert_allclose(shown["pinv"][-1], np.linalg.cond(V[:, :50]), rtol=1e-5)
 
-    with serving(cache) as second:
+    with own_server() as second:
         page = visit(second.url + copied)
         assert wait_until_drawn(page, 50) == shown
         assert "full (GMRES)" in curves(page, "residual")
@@ -243,7 +246,7 @@ def test_a_flat_residual_suggests_a_preconditioner_and_restarts_are_marked(serve
     wait_for_curves(page, "residual", lambda found: min(found.get("pinv", [1])) < 1e-8)
 
 
-def test_an_upload_and_its_link_on_another_server(server, visit, tmp_path, cache):
+def test_an_upload_and_its_link_on_another_server(server, own_server, visit, tmp_path):
     file = tmp_path / "<b>**mine**.mat".translate(str.maketrans("<>*", "[]_"))
     scipy.io.savemat(
         file,
@@ -269,7 +272,7 @@ def test_an_upload_and_its_link_on_another_server(server, visit, tmp_path, cache
         answer(page.get_by_role("combobox", name="Matrix", exact=True), option)
         expect(page).to_have_url(re.compile(f"matrix={name}"))
         wait_until_drawn(page, 60)
-    with serving(cache) as other:
+    with own_server() as other:
         page = visit(page.url.replace(server.url, other.url))
         expect(page.get_by_role("alert")).to_be_visible()
         page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(file)
@@ -277,8 +280,8 @@ def test_an_upload_and_its_link_on_another_server(server, visit, tmp_path, cache
         assert wait_until_drawn(page, 60) == shown
 
 
-def test_a_killed_worker_gets_a_message_and_a_retry(cache, visit):
-    with serving(cache) as server:
+def test_a_killed_worker_gets_a_message_and_a_retry(own_server, visit):
+    with own_server() as server:
         page = visit(f"{server.url}{SLOW}&methods=full")
         wait_for_curves(page, "residual", lambda found: any(found.values()))
         for worker in psutil.Process(server.process.pid).children():

@@ -39,6 +39,8 @@ PREFERENCES = {
     "extensions.update.enabled": False,
     "media.gmp-manager.updateEnabled": False,
     "browser.download.folderList": 2,
+    "dom.ipc.processPrelaunch.enabled": False,
+    "ui.prefersReducedMotion": 1,
 }
 SPECTRUM = """document.querySelector('[data-chart=spectrum]:has(.ytick) [data-group=pinv] path')
     ?.getAttribute('d').split('L').length"""

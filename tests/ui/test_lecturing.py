@@ -4,14 +4,18 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser import serving
-from tests.ui.explore import SMALL, address, answer, enter, plot, wait_for_curves, wait_until_drawn
+from tests.ui.explore import (
+    SMALL,
+    address,
+    answer,
+    button,
+    enter,
+    plot,
+    wait_for_curves,
+    wait_until_drawn,
+)
 
 PROJECTOR = {"width": 1280, "height": 720}
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def entry(page, name):
@@ -77,12 +81,12 @@ def test_comparing_keeps_what_is_hidden_and_presenting_says_what_is_shown(server
     expect(button(page, "Present")).to_be_visible()
 
 
-def test_without_a_server_only_our_message_shows_and_the_replay_works(cache, visit):
+def test_without_a_server_only_our_message_shows_and_the_replay_works(own_server, visit):
     watch = """() => new MutationObserver(changes => {
         const added = changes.flatMap(change => [...change.addedNodes]);
         window.hasCome ||= added.some(node => node.textContent.includes("Connection error"));
     }).observe(document.body, {childList: true, subtree: true})"""
-    with serving(cache) as server:
+    with own_server() as server:
         pages = visit(server.url + SMALL), visit(f"{server.url}/matrices?tab=Your+file")
         wait_until_drawn(pages[0], 60)
         expect(pages[1].get_by_text("Matrix file")).to_be_visible()

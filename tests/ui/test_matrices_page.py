@@ -7,18 +7,17 @@ from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
 from ssa_explorer.matrices import gallery, load_vector
-from tests.browser import serving, wait_until
+from tests.browser import wait_until
 from tests.matrices.mirror import INDEX, mat_bytes, mirror, tiny_collection
 
 FILE = "mat/Tiny/flow.mat"
 
 
-@pytest.fixture(scope="module")
-def online(browser, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("online")
-    with mirror(tiny_collection(folder / "site")) as site:
-        settings = {"SSA_COLLECTION_URL": site.url, "SSA_SSGETPY_DIR": str(folder / "none")}
-        with serving(folder / "cache", **settings) as server:
+@pytest.fixture
+def online(browser, own_server, tmp_path):
+    with mirror(tiny_collection(tmp_path / "site")) as site:
+        settings = {"SSA_COLLECTION_URL": site.url, "SSA_SSGETPY_DIR": str(tmp_path / "none")}
+        with own_server(**settings) as server:
             yield server, site
 
 

@@ -1,17 +1,15 @@
 import shutil
-import sys
 
 from playwright.sync_api import expect
 
-from tests.browser import ROOT, serving
+from tests.browser import CLI, ROOT
 from tests.ui.explore import address, wait_for_curves, wait_until_drawn
 
 
-def test_a_rule_reaches_the_page_and_follows_its_file(visit, offline_url, tmp_path):
+def test_a_rule_reaches_the_page_and_follows_its_file(own_server, visit, tmp_path):
     file = tmp_path / "my_rule.py"
     shutil.copy(ROOT / "examples" / "my_rule.py", file)
-    command = [sys.executable, "-m", "ssa_explorer.cli", "--no-browser", "--rules", file, "--port"]
-    with serving(tmp_path / "cache", command) as server:
+    with own_server([*CLI, "--no-browser", "--rules", file, "--port"]) as server:
         page = visit(f"{server.url}/?matrix=gallery/helmholtz:30&methods=pinv,mine,other&m=60")
         before = wait_until_drawn(page, 60)
         expect(page.get_by_text("'other' is not one of")).to_be_visible()

@@ -10,7 +10,7 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import ROOT, free_port, serving, wait_until
+from tests.browser import CLI, ROOT, free_port, wait_until
 from tests.ui.explore import SLOW, SMALL, wait_for_curves, wait_until_drawn
 
 
@@ -33,11 +33,11 @@ def background():
         process.wait()
 
 
-def test_a_collection_matrix_is_downloaded_and_raced(shared, cache, visit, background):
+def test_a_collection_matrix_is_downloaded_and_raced(shared, own_server, visit, background):
     port = free_port()
     mirror = [sys.executable, "-m", "http.server", "--bind", "127.0.0.1", str(port)]
     background(mirror, port, cwd=shared / "collection")
-    with serving(cache, SSA_COLLECTION_URL=f"http://127.0.0.1:{port}") as server:
+    with own_server(SSA_COLLECTION_URL=f"http://127.0.0.1:{port}") as server:
         page = visit(server.url + SMALL)
         wait_until_drawn(page, 60)
         chooser = page.get_by_role("combobox", name="Matrix")
@@ -49,11 +49,11 @@ def test_a_collection_matrix_is_downloaded_and_raced(shared, cache, visit, backg
         assert "matrix=FEMLAB/poisson3Da&" in page.url
 
 
-def test_behind_nginx_under_a_sub_path(cache, visit, background, tmp_path):
+def test_behind_nginx_under_a_sub_path(own_server, visit, background, tmp_path):
     if not (nginx := shutil.which("nginx", path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")):
         pytest.skip("needs nginx")
-    command = [sys.executable, "-m", "ssa_explorer.cli", "--base-path", "arnoldi", "--no-browser"]
-    with serving(cache, [*command, "--port"], base="/arnoldi") as server:
+    command = [*CLI, "--base-path", "arnoldi", "--no-browser", "--port"]
+    with own_server(command, base="/arnoldi") as server:
         # The configuration is the manual's own.
         manual = (ROOT / "docs" / "hosting.md").read_text(encoding="utf-8")
         location = re.search(r"```nginx\n(.*?)```", manual, re.DOTALL)[1]
@@ -68,7 +68,7 @@ def test_behind_nginx_under_a_sub_path(cache, visit, background, tmp_path):
         background([nginx, "-e", "stderr", "-c", tmp_path / "nginx.conf"], port)
         outside = f"http://127.0.0.1:{port}/arnoldi"
 
-        page = visit(outside + SLOW, permissions=["clipboard-read", "clipboard-write"])
+        page = visit(outside + SLOW)
         first = wait_for_curves(page, "residual", lambda found: any(found.values()))
         wait_for_curves(page, "residual", lambda found: found != first)
         page.goto(outside + SMALL.removeprefix("/"))

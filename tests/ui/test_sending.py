@@ -2,11 +2,10 @@
 
 import csv
 import re
-import sys
 
 from playwright.sync_api import expect
 
-from tests.browser import serving, wait_until
+from tests.browser import CLI, wait_until
 from tests.matrices.mirror import INDEX, mirror, tiny_collection
 from tests.ui.explore import SMALL, address, enter, wait_for_curves, wait_until_drawn
 
@@ -89,11 +88,11 @@ def test_a_link_keeps_the_search_the_filters_and_the_chosen_matrix(server, visit
     expect(other).to_have_url(re.compile(r"\?tab=Gallery&family=helmholtz$"))
 
 
-def test_a_studys_filter_does_not_wait_for_the_catalogue(cache, tmp_path, visit):
+def test_a_studys_filter_does_not_wait_for_the_catalogue(own_server, tmp_path, visit):
     with mirror(tiny_collection(tmp_path / "site")) as site:
         site.fail(INDEX, "stall")
         settings = {"SSA_COLLECTION_URL": site.url, "SSA_SSGETPY_DIR": str(tmp_path / "none")}
-        with serving(cache, **settings) as server:
+        with own_server(**settings) as server:
             page = visit(f"{server.url}/studies?matrices=grcar:40&methods=pinv&m=9")
             page.get_by_text("Pick, filter or upload").click()
             enter(page, "Replace by a catalogue filter", "group=Tiny")
@@ -106,13 +105,13 @@ def test_a_studys_filter_does_not_wait_for_the_catalogue(cache, tmp_path, visit)
             expect(page).to_have_url(re.compile("matrices=Tiny/"))
 
 
-def test_uploads_and_links_work_in_another_sites_frame(cache, tmp_path, browser):
+def test_uploads_and_links_work_in_another_sites_frame(own_server, tmp_path, browser):
     """Browsers treat loopback as secure, and localhost and 127.0.0.1 as different sites."""
-    command = [sys.executable, "-m", "ssa_explorer.cli", "--no-browser", "--framed", "--port"]
+    command = [*CLI, "--no-browser", "--framed", "--port"]
     public, site = "https://example.org/arnoldi", tmp_path / "site"
     site.mkdir()
     with (
-        serving(cache, command, SSA_PUBLIC_URL=f"{public}/") as server,
+        own_server(command, SSA_PUBLIC_URL=f"{public}/") as server,
         mirror(site) as outer,
         browser.new_context() as context,
     ):

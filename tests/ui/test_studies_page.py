@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 
 from ssa_explorer.matrices import gallery
 from tests.browser import PHONE, wait_until
+from tests.ui.explore import STUDY
 
-SMALL = "/studies?v=1&matrices=graph:300,helmholtz:15&methods=truncated,lookahead&k=2&m=70"
 # A live chart replaces its elements, so one may be gone by the time it is measured.
 BOX_IN_VIEW = """element => {
     element.scrollIntoView({block: "center"});
@@ -43,7 +43,7 @@ def click_on(page, target):
 
 
 def test_a_study_is_drawn_downloaded_and_opened_in_explore(server, visit):
-    page = visit(server.url + SMALL)
+    page = visit(server.url + STUDY)
     says(page, "Done: 4 of 4 results.")
     expect(page).to_have_url(re.compile(r"kind=basis-size.*&s=140&m=70&seed=0&b=random"))
     expect(page.locator(".ssa-legend").first).to_contain_text("lookahead ★")
@@ -68,7 +68,7 @@ def test_a_study_is_drawn_downloaded_and_opened_in_explore(server, visit):
 
 
 def test_controls_change_the_study_and_bad_values_are_named(server, visit, tmp_path):
-    page = visit(server.url + SMALL + "&seed=%3Cb%3E*x*")
+    page = visit(server.url + STUDY + "&seed=%3Cb%3E*x*")
     shows(page, "seed = '<b>*x*' cannot be used")
     expect(page.get_by_role("button", name=re.compile("(Start|Cancel)$"))).to_be_visible()
     enter(page, "s", "70")

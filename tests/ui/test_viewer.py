@@ -3,7 +3,6 @@
 import re
 import shlex
 import subprocess
-import sys
 from urllib.parse import urlencode
 
 import numpy as np
@@ -12,11 +11,13 @@ from playwright.sync_api import expect
 
 import ssa_core as ssa
 from ssa_explorer import load_matrix
-from tests.browser import ROOT, free_port, serving, wait_until
+from tests.browser import CLI, ROOT, wait_until
 from tests.ui.explore import (
     SLOW,
     SMALL,
+    STUDY,
     address,
+    button,
     drag_zoom,
     drawn,
     enter,
@@ -29,11 +30,6 @@ from tests.ui.explore import (
 TALL = {"width": 1440, "height": 1250}
 CHARTS = ("cond", "spectrum", "residual", "pattern-pinv")
 WORDS = {"title": '</title><b>A & "B"</b> {x}', "note": "</script><img src=x>\n**50%** $k$ V_m"}
-STUDY = "/studies?v=1&matrices=graph:300,helmholtz:15&methods=truncated,lookahead&k=2&m=70"
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def go_to(page, step):
@@ -126,7 +122,7 @@ def test_presenting_and_one_chart_on_the_whole_screen(server, visit, width, heig
 
 
 def test_a_link_and_a_saved_page_keep_what_the_sender_saw(server, visit, tmp_path):
-    page = visit(server.url + SMALL, permissions=["clipboard-read", "clipboard-write"])
+    page = visit(server.url + SMALL)
     wait_until_drawn(page, 60)
     drag_zoom(page, "cond")
     page.locator(".ssa-legend").first.get_by_role("button", name="truncated").click()
@@ -156,7 +152,7 @@ def test_a_link_and_a_saved_page_keep_what_the_sender_saw(server, visit, tmp_pat
     assert len(drawn(saved, "spectrum")["pinv"]) == 12
 
     _, *words = shlex.split(saved.locator("pre").inner_text())
-    command = [sys.executable, "-m", "ssa_explorer.cli", *words, "--html", tmp_path / "again.html"]
+    command = [*CLI, *words, "--html", tmp_path / "again.html"]
     subprocess.run([*command, "--title", "Again"], cwd=ROOT, check=True)
     again = open_offline(visit, tmp_path / "again.html")
     assert again.title() == "Again"
@@ -185,8 +181,7 @@ def test_a_study_keeps_its_look_and_is_saved(server, visit, tmp_path):
     assert not saved.get_by_role("link").count() and not saved.get_by_text("click a point").count()
 
 
-def test_a_dropped_connection_and_a_restart_are_shown_and_the_run_goes_on(cache, visit):
-    port = free_port()
+def test_a_dropped_connection_and_a_restart_are_shown_and_the_run_goes_on(own_server, visit):
     page, name, is_cut, lines = visit("about:blank"), "full (GMRES) (estimate)", [], []
 
     def relay(line):
@@ -201,7 +196,7 @@ def test_a_dropped_connection_and_a_restart_are_shown_and_the_run_goes_on(cache,
 
     page.route_web_socket(re.compile("/feed/"), relay)
     lost = page.get_by_text("The connection to the server is lost")
-    with serving(cache, port=port) as server:
+    with own_server() as server:
         page.goto(f"{server.url}{SLOW}&methods=full&title=Mine")
         grows()
         is_cut.append(True)
@@ -213,7 +208,7 @@ def test_a_dropped_connection_and_a_restart_are_shown_and_the_run_goes_on(cache,
         grows()
     expect(lost).to_be_visible()
     assert drawn(page, "residual")["full"], "what was drawn stays"
-    with serving(cache, port=port):
+    with own_server():
         expect(lost).to_be_hidden()
         grows()
         assert address(page)["title"] == "Mine"
