@@ -23,6 +23,8 @@ from websockets.sync.client import connect
 
 @dataclass
 class Visit:
+    """The record of what one visitor was sent, and when."""
+
     statuses: list = field(default_factory=list)  # every status line that the visitor saw
     parts: dict = field(default_factory=dict)  # what the viewer holds
     messages: list = field(default_factory=list)  # all that the feed sent
@@ -42,8 +44,9 @@ class Visit:
         self.messages.append(text)
         message = json.loads(text, object_hook=unpacked)
         for name, part in message["parts"].items():
-            for curve, values in part["curves"].items() if part.get("after") else ():
-                part["curves"][curve] = np.append(self.parts[name]["curves"][curve], values)
+            if part.get("after"):  # it holds only the new steps
+                for curve, values in part["curves"].items():
+                    part["curves"][curve] = np.append(self.parts[name]["curves"][curve], values)
         parts = self.parts | message["parts"]
         self.parts = {name: part for name, part in parts.items() if name in message["names"]}
         return message["parts"].get("status")
@@ -63,8 +66,8 @@ def visit(
     stay=lambda _: False,
     files=(),
 ):
-    """Open Explore until the status line is as wanted, and then for as long as `stay(visit)`."""
-    started, seen, news = time.monotonic(), Visit(), ""
+    """Open Explore until the status line is as wanted, and then for as long as `stay(record)`."""
+    started, record, news = time.monotonic(), Visit(), ""
     address = server.url.replace("http", "ws", 1)
     options = {"max_size": None, "max_queue": None, "open_timeout": patience, "proxy": None}
     page = urllib.request.Request(f"{server.url}/?{query}", headers={"Accept": "text/html"})
@@ -72,28 +75,28 @@ def visit(
         response.read()
     _fetch(server, files, patience)
     with connect(f"{address}/_stcore/stream", **options) as streamlit:
-        _run_script(streamlit, query, seen)
+        _run_script(streamlit, query, record)
         with connect(f"{address}/feed/{_token(streamlit, patience)}", **options) as feed:
-            while not seen.seconds or stay(seen):
-                assert time.monotonic() < started + patience, f"it stayed at {seen.statuses[-1:]}"
+            while not record.seconds or stay(record):
+                assert time.monotonic() < started + patience, f"stuck at {record.statuses[-1:]}"
                 with contextlib.suppress(TimeoutError):
-                    if status := seen.receive(feed.recv(0.5)):
-                        seen.statuses.append(status["text"])
-                        seen.first_seconds = seen.first_seconds or time.monotonic() - started
+                    if status := record.receive(feed.recv(0.5)):
+                        record.statuses.append(status["text"])
+                        record.first_seconds = record.first_seconds or time.monotonic() - started
                         if status["news"] not in ("", news):
-                            _run_script(streamlit, query, seen)
+                            _run_script(streamlit, query, record)
                         news = status["news"]
-                if seen.statuses and not seen.seconds and until(seen.statuses[-1]):
-                    seen.seconds = time.monotonic() - started
-    return seen
+                if record.statuses and not record.seconds and until(record.statuses[-1]):
+                    record.seconds = time.monotonic() - started
+    return record
 
 
 def visit_together(server, queries, **options):
     """As in a class, nobody closes the page before the last run has ended."""
     served = set()
 
-    def stay(seen):
-        served.add(id(seen))
+    def stay(record):
+        served.add(id(record))
         return len(served) < len(queries)
 
     with ThreadPoolExecutor(len(queries)) as threads:
@@ -115,11 +118,11 @@ def _fetch(server, paths, patience):
             assert response.read() and response.status == 200, path
 
 
-def _run_script(socket, query, seen):
+def _run_script(socket, query, record):
     request = BackMsg()
     request.rerun_script.query_string = query
     socket.send(request.SerializeToString())
-    seen.script_runs += 1
+    record.script_runs += 1
 
 
 def _token(socket, patience):

@@ -1,7 +1,6 @@
 import csv
 import json
 import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -9,14 +8,28 @@ import scipy.io
 import scipy.sparse as sp
 from scipy.sparse.linalg import gmres
 
-from tests.browser import ROOT
+from ssa_explorer import cli
+from ssa_explorer.workers.pool import Pool
+from tests.browser import CLI, ROOT
 
 
 def command(*arguments):
-    return subprocess.run(
-        [sys.executable, "-m", "ssa_explorer.cli", *map(str, arguments)],
-        cwd=ROOT, capture_output=True, text=True, check=False,
-    )  # fmt: skip
+    line = [*CLI, *map(str, arguments)]
+    return subprocess.run(line, cwd=ROOT, capture_output=True, text=True, check=False)
+
+
+@pytest.fixture
+def main(cache, capfd, monkeypatch):
+    """Like `command`, but in this process, which saves the start of an interpreter."""
+    pool = Pool()
+    monkeypatch.setattr("ssa_explorer.commands.run.shared_pool", lambda: pool)
+
+    def call(*arguments):
+        status = cli.main(list(map(str, arguments)))
+        return subprocess.CompletedProcess(arguments, status, *capfd.readouterr())
+
+    yield call
+    pool.close()
 
 
 def test_a_file_with_its_own_b_gives_scipys_residual(cache, tmp_path):
@@ -32,19 +45,19 @@ def test_a_file_with_its_own_b_gives_scipys_residual(cache, tmp_path):
     assert (first["cached"], cached) == (False, {"full": True, "lookahead-auto": False})
 
 
-def test_the_table_the_csv_and_the_cache_command(cache, tmp_path):
-    done = command("run", "grcar:300", "--methods", "sp", "--m", 20, "--out", tmp_path / "c.csv")
+def test_the_table_the_csv_and_the_cache_command(main, cache, tmp_path):
+    done = main("run", "grcar:300", "--methods", "sp", "--m", 20, "--out", tmp_path / "c.csv")
     assert "basis size" in done.stdout
     assert "/?v=1&matrix=gallery/grcar:300&methods=sp&" in done.stdout
     assert len(list(csv.DictReader((tmp_path / "c.csv").read_text().splitlines()))) == 20
 
     (cache / "uploads").mkdir(exist_ok=True)
     (cache / "uploads" / "precious").write_text("x")
-    assert ["results", "1"] in [line.split()[:2] for line in command("cache").stdout.splitlines()]
-    command("cache", "clear")
+    assert ["results", "1"] in [line.split()[:2] for line in main("cache").stdout.splitlines()]
+    main("cache", "clear")
     assert not list((cache / "results").iterdir())
     assert (cache / "uploads" / "precious").exists()
-    command("cache", "clear", "uploads")
+    main("cache", "clear", "uploads")
     assert not (cache / "uploads" / "precious").exists()
 
 
@@ -58,8 +71,8 @@ def test_the_table_the_csv_and_the_cache_command(cache, tmp_path):
         (["Norris/torso3"], "torso3"),
     ],
 )
-def test_a_mistake_gets_one_message_and_a_failing_status(cache, arguments, message):
-    done = command("run", *arguments)
+def test_a_mistake_gets_one_message_and_a_failing_status(main, arguments, message):
+    done = main("run", *arguments)
     assert (done.returncode, done.stdout) == (1, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr
@@ -76,7 +89,7 @@ def test_a_mistyped_limit_stops_the_start(cache, monkeypatch, variable, argument
     assert done.stderr.startswith(f"ssa-explorer: {variable} is '1 fortnight'")
 
 
-def test_an_output_file_is_checked_before_anything_is_computed(cache, tmp_path):
-    done = command("run", "grcar:50", "--m", 5, "--out", tmp_path / "missing" / "c.csv")
+def test_an_output_file_is_checked_before_anything_is_computed(main, cache, tmp_path):
+    done = main("run", "grcar:50", "--m", 5, "--out", tmp_path / "missing" / "c.csv")
     assert "cannot be written" in done.stderr
     assert not list(cache.glob("results/*"))

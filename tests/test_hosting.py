@@ -4,7 +4,6 @@ import contextlib
 import os
 import re
 import signal
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -15,12 +14,17 @@ import streamlit
 
 from ssa_explorer import ExplorerError, settings
 from ssa_explorer.results import result_format
-from tests.browser import serving, wait_until
+from tests.browser import CLI, serving, wait_until
 from tests.crowd import computations, visit, visit_together
 
 SMALL = "v=1&matrix=gallery/grcar:2000&methods=truncated,pinv&m=40&gmres=0"
 ENDLESS = "v=1&matrix=gallery/laplacian:300&methods=full&m=2000"
-COMMAND = [sys.executable, "-m", "ssa_explorer.cli", "--no-browser", "--port"]
+COMMAND = [*CLI, "--no-browser", "--port"]
+
+
+@pytest.fixture(autouse=True)
+def one_worker(monkeypatch):
+    monkeypatch.setenv("SSA_WORKERS", "1")
 
 
 def is_stepping(status):
@@ -52,10 +56,12 @@ def test_thirty_visitors(cache):
                 worker.suspend()
 
             def is_done(status):
-                places.update([status] * ("place" in status))
-                for worker in paused if len(places) > 1 else ():
-                    with contextlib.suppress(psutil.NoSuchProcess):
-                        worker.resume()
+                if "place" in status:
+                    places.add(status)
+                if len(places) > 1:
+                    for worker in paused:
+                        with contextlib.suppress(psutil.NoSuchProcess):
+                            worker.resume()
                 return status.startswith("Done")
 
             queries = [f"{SMALL}&seed={seed + 1}" for seed in range(30)]
@@ -74,8 +80,10 @@ def test_stopping_the_server_in_mid_run(cache, name):
         workers = psutil.Process(server.process.pid).children(recursive=True)
         assert workers
         # Ctrl-C goes to every process of the terminal, and kill -9 to the server alone.
-        for process in [server.process, *(workers if name == "SIGINT" else [])]:
-            process.send_signal(getattr(signal, name))
+        server.process.send_signal(getattr(signal, name))
+        if name == "SIGINT":
+            for worker in workers:
+                worker.send_signal(signal.SIGINT)
         status = server.process.wait(60)
         wait_until(lambda: all(map(is_gone, workers)), 15)
         assert "Traceback" not in server.log.read_text()

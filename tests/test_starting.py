@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.browser import ROOT, serving, wait_until
+from tests.browser import CLI, ROOT, serving, wait_until
 
 # The command, with a stub in place of each way out of this machine.
 STUBBED = """
@@ -30,6 +30,11 @@ net_util.get_internal_ip = lambda: "127.0.0.1"
 cli.main(sys.argv[1:])
 """
 COMMAND = [sys.executable, "-c", STUBBED]
+
+
+@pytest.fixture(autouse=True)
+def one_worker(monkeypatch):
+    monkeypatch.setenv("SSA_WORKERS", "1")
 
 
 def noted(server):
@@ -64,7 +69,7 @@ def test_a_public_server_asks_nobody_for_its_address(cache):
 
 
 def command(*arguments, **environment):
-    line = [sys.executable, "-m", "ssa_explorer.cli", *map(str, arguments)]
+    line = [*CLI, *map(str, arguments)]
     environment = {**os.environ, **environment}
     return subprocess.run(line, cwd=ROOT, env=environment, capture_output=True, encoding="utf-8")
 

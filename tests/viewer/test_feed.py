@@ -15,9 +15,9 @@ LINK = "v=1&matrix=gallery/laplacian:70&methods=full,pinv&m=410"
 
 
 def test_only_what_is_new_is_sent_and_no_script_runs_for_it(cache):
-    with serving(cache) as server:
+    with serving(cache, SSA_WORKERS="1") as server:
         visit(server, f"{LINK}&m=2")  # now the matrix is known
-        seen = visit(server, LINK, stay=lambda seen: seen.parts["status"]["is_busy"])
+        record = visit(server, LINK, stay=lambda record: record.parts["status"]["is_busy"])
 
         with pytest.raises(urllib.error.HTTPError, match="404"):
             urllib.request.urlopen(f"{server.url}/feed/mistyped/page")
@@ -25,10 +25,10 @@ def test_only_what_is_new_is_sent_and_no_script_runs_for_it(cache):
         with connect(address, proxy=None) as feed, pytest.raises(ConnectionClosedError):
             feed.recv(30)
 
-    assert seen.script_runs == 1
-    messages = [json.loads(text, object_hook=unpacked)["parts"] for text in seen.messages]
+    assert record.script_runs == 1
+    messages = [json.loads(text, object_hook=unpacked)["parts"] for text in record.messages]
     sent = [(name, part) for parts in messages for name, part in parts.items()]
-    for key in (entry["key"] for entry in seen.parts["sheet"]["legend"]):
+    for key in (entry["key"] for entry in record.parts["sheet"]["legend"]):
         *growing, exact = [part for name, part in sent if name == f"numbers {key}"]
         assert len(growing) > 1 and len(exact["curves"]["cond"]) == 410
         assert sum(len(part["curves"]["cond"]) for part in growing) == growing[-1]["steps"]
