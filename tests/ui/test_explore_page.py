@@ -152,6 +152,7 @@ def test_a_link_is_the_same_run_after_a_restart_and_computes_nothing(own_server,
         page.get_by_role("button", name="Copy link").click()
         expect(page.get_by_role("button", name="Copied")).to_be_visible()
         copied = page.evaluate("navigator.clipboard.readText()").removeprefix(first.url)
+        page.close()  # or it would reconnect to the second server, which has the same port
     assert "&s=100&m=50&seed=3&" in copied
     A = load_matrix("gallery/helmholtz:30").A
     V = ssa.arnoldi(A, ssa.random_vector(900, seed=3), 50, s=100, seed=3).V
