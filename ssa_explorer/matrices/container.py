@@ -34,7 +34,8 @@ def write(file: IO[bytes], about: Mapping[str, Any], arrays: Arrays) -> None:
 
 
 def to_bytes(about: Mapping[str, Any], arrays: Arrays) -> bytes:
-    write(buffer := io.BytesIO(), about, arrays)
+    buffer = io.BytesIO()
+    write(buffer, about, arrays)
     return buffer.getvalue()
 
 

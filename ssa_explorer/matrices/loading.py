@@ -23,16 +23,21 @@ def load_named(name: str, progress: Progress | None = None) -> Problem:
         return container.problem_from(name, facts.title, arrays)
     if problem := _stored(name):
         return problem
-    return load_new(
-        name if name.startswith(gallery.PREFIX) else find_entry(name, progress), progress
-    )
+    if name.startswith(gallery.PREFIX):
+        return load_new(name, progress)
+    return load_new(find_entry(name, progress), progress)
 
 
 def load_new(source: str | Entry, progress: Progress) -> Problem:
     """Make a gallery matrix or get a collection's, once however many ask, and keep it."""
     name = source if isinstance(source, str) else source.name
-    # A gallery matrix is never a download, so waiting for one reports no bytes.
-    with store.locked(name, lambda: isinstance(source, Entry) and progress(0, None)):
+
+    def while_waiting() -> None:
+        # A gallery matrix is never a download, so waiting for one reports no bytes.
+        if isinstance(source, Entry):
+            progress(0, None)
+
+    with store.locked(name, while_waiting):
         if problem := _stored(name):
             return problem
         problem = _build(source) if isinstance(source, str) else retrieval.obtain(source, progress)
@@ -44,7 +49,10 @@ def load_new(source: str | Entry, progress: Progress) -> Problem:
 
 def _stored(name: str) -> Problem | None:
     stored = store.load(name)
-    return stored and container.problem_from(stored[0].name, stored[0].title, stored[1])
+    if not stored:
+        return None
+    facts, arrays = stored
+    return container.problem_from(facts.name, facts.title, arrays)
 
 
 def _build(name: str) -> Problem:

@@ -56,7 +56,8 @@ def load_vector(
     """
     if path := _as_path(source):
         wanted = Wanted(True, variable, n, takes_list=variable is None and n is None)
-        with _naming_keywords(", or give the length as n= if that settles it" * (n is None)):
+        other_remedy = ", or give the length as n= if that settles it" if n is None else ""
+        with _naming_keywords(other_remedy):
             return _read(path, wanted, _log.info)
     return uploads.load_vector(str(source))
 

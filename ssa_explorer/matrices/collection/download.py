@@ -20,24 +20,24 @@ STALL_SECONDS = 30.0
 TOTAL_SECONDS = 3600.0
 
 
-class Failed(Exception):
+class DownloadError(Exception):
     """Its message is the cause, as a clause."""
 
 
-class Unreachable(Failed):
+class Unreachable(DownloadError):
     """Asking for another file would fail in the same way."""
 
 
-class NotFound(Failed):
+class NotFound(DownloadError):
     pass
 
 
-class Transient(Failed):
+class Transient(DownloadError):
     """Worth another attempt."""
 
 
 def fetch(path: str, progress: Progress, accept: Callable[[bytes], None]) -> None:
-    """Hand the file at `path` on the collection's site to `accept`, which may raise `Failed`.
+    """Hand the file at `path` on the collection's site to `accept`, which may raise `DownloadError`.
 
     `progress` is called about ten times a second even in a stall, and cancels by raising.
     """
@@ -51,9 +51,9 @@ def fetch(path: str, progress: Progress, accept: Callable[[bytes], None]) -> Non
                 raise Transient(f"{transfer.host} sent a web page instead of the file")
             accept(data)
             return
-        except Failed as failure:
+        except DownloadError as failure:
             # With no announced length, a cut connection shows only as bad content.
-            may_be_cut = type(failure) is Failed and transfer.total is None
+            may_be_cut = type(failure) is DownloadError and transfer.total is None
             if attempt == ATTEMPTS or not (isinstance(failure, Transient) or may_be_cut):
                 raise
         resume = time.monotonic() + PAUSE_SECONDS * attempt
@@ -73,7 +73,7 @@ class _Transfer(threading.Thread):
         self._limit = settings.max_download_bytes()
         self._body = io.BytesIO()
         self._done = 0
-        self._failure: Failed | None = Transient("the connection was cut")
+        self._failure: DownloadError | None = Transient("the connection was cut")
         self._abandoned = threading.Event()
 
     @property
@@ -112,7 +112,7 @@ class _Transfer(threading.Thread):
         try:
             self._receive()
             self._failure = None
-        except Failed as failure:
+        except DownloadError as failure:
             self._failure = failure
         except requests.exceptions.SSLError:
             self._failure = Unreachable(f"{self.host} has a certificate that could not be verified")
@@ -121,12 +121,11 @@ class _Transfer(threading.Thread):
         except (requests.ReadTimeout, urllib3.exceptions.ReadTimeoutError):
             self._failure = Transient(f"{self.host} sent nothing for {STALL_SECONDS:g} seconds")
         except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
-            if not any(
-                isinstance(e, urllib3.exceptions.ProtocolError) for e in (error, *error.args)
-            ):
-                self._failure = Unreachable(f"{self.host} cannot be reached from here")
-            else:
+            causes = (error, *error.args)
+            if any(isinstance(cause, urllib3.exceptions.ProtocolError) for cause in causes):
                 self._failure = self._cut()
+            else:
+                self._failure = Unreachable(f"{self.host} cannot be reached from here")
 
     def _receive(self) -> None:
         import requests

@@ -85,7 +85,8 @@ def _condition(key: str, sign: str, value: str) -> Test:
     if compare not in (operator.eq, operator.ne) or not value:
         raise ExplorerError(f"The filter {term} should read {key}=… or {key}!=… instead.")
     texts = [value.strip('"')] if value.startswith('"') else value.split(",")
-    return lambda entry: compare(any(_TEXTS[key](entry, text) for text in texts if text), True)
+    matches, should_match = _TEXTS[key], compare is operator.eq
+    return lambda entry: any(matches(entry, text) for text in texts if text) == should_match
 
 
 def _number(value: str, term: str) -> float:

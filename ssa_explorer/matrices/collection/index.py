@@ -69,14 +69,14 @@ def refresh_catalogue(progress: Progress | None = None) -> None:
     def accept(index: bytes) -> None:
         rows = _ask_ssgetpy([], index, progress)
         if not rows:
-            raise download.Failed("ssgetpy failed to read the site's index")
+            raise download.DownloadError("ssgetpy failed to read the site's index")
         if index.split()[0] != str(len(rows)).encode():
-            raise download.Failed("the site sent an incomplete index")
+            raise download.DownloadError("the site sent an incomplete index")
         _keep(rows)
 
     try:
         download.fetch("files/ssstats.csv", progress, accept)
-    except download.Failed as failure:
+    except download.DownloadError as failure:
         database = ssgetpy_dir() / "index.db"
         if not has_catalogue() and os.access(database, os.R_OK):
             rows = _ask_ssgetpy([f"{database.as_uri()}?mode=ro"], b"", progress)

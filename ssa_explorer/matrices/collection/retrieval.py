@@ -24,7 +24,8 @@ def held_files(entry: Entry) -> list[Path]:
         f"RB/{group}/{bare}.tar.gz",
         f"RB/{group}/{bare}/{bare}.rb",
     )
-    return [path for place in places if os.access(path := index.ssgetpy_dir() / place, os.R_OK)]
+    paths = [index.ssgetpy_dir() / place for place in places]
+    return [path for path in paths if os.access(path, os.R_OK)]
 
 
 def held_groups() -> set[str]:
@@ -62,7 +63,7 @@ def _held_problems(entry: Entry, progress: Progress) -> Iterator[Problem]:
             data = path.read_bytes()
         except OSError:
             continue
-        with contextlib.suppress(download.Failed):
+        with contextlib.suppress(download.DownloadError):
             problem = _verified(data, entry, progress)
             yield _with_extracted_b(problem, path.with_name(f"{entry.bare_name}_b.mtx"))
 
@@ -77,14 +78,14 @@ def _with_extracted_b(problem: Problem, path: Path) -> Problem:
 
 def _download(entry: Entry, progress: Progress) -> Problem:
     found: list[Problem] = []
-    cause: download.Failed = download.NotFound("the site's catalogue does not list it")
+    cause: download.DownloadError = download.NotFound("the site's catalogue does not list it")
     for path in entry.files:
         try:
             download.fetch(
                 path, progress, lambda data: found.append(_verified(data, entry, progress))
             )
             return found[0]
-        except download.Failed as failure:
+        except download.DownloadError as failure:
             # That a mirror lacks the other formats says less than what went wrong with this one.
             cause = failure if isinstance(cause, download.NotFound) else cause
             if isinstance(failure, download.Unreachable):
@@ -97,10 +98,10 @@ def _verified(data: bytes, entry: Entry, progress: Progress) -> Problem:
     try:
         read = isolation.read(data, "the file", Wanted(), lambda: progress(size, size)).value
     except (BadFile, AmbiguousFile) as error:
-        raise download.Failed(str(error).removesuffix(".")) from None
+        raise download.DownloadError(str(error).removesuffix(".")) from None
     n, nnz, is_complex = read.A.shape[0], read.A.nnz, read.A.dtype.kind == "c"
     if (n, nnz, is_complex) != (entry.n, entry.nnz, entry.is_complex):
-        raise download.Failed(
+        raise download.DownloadError(
             f"the file holds a {'complex' if is_complex else 'real'} matrix with N = {n:,} and "
             f"{nnz:,} entries where the catalogue lists a {entry.field} one with "
             f"N = {entry.n:,} and {entry.nnz:,}"

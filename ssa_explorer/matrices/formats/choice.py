@@ -92,10 +92,11 @@ def _listed(names: list[str]) -> str:
 
 
 def _choose(contents: Contents, wanted: Wanted, file: str) -> tuple[str, Any]:
-    names, convert = list(contents.variables), as_vector if wanted.is_vector else as_square
-    variable = (
-        contents.main if wanted.variable is None and not wanted.is_vector else wanted.variable
-    )
+    names = list(contents.variables)
+    convert = as_vector if wanted.is_vector else as_square
+    variable = wanted.variable
+    if variable is None and not wanted.is_vector:
+        variable = contents.main
     if not names:
         raise BadFile("it holds no matrix or vector of numbers")
     if variable is not None:
@@ -116,14 +117,14 @@ def _choose(contents: Contents, wanted: Wanted, file: str) -> tuple[str, Any]:
     # A damaged matrix is still a candidate: taking its neighbour instead would be a misreading.
     damaged = [name for name in faults if not isinstance(faults[name], OtherKind)]
     choices = [n for n in names if n in fitting or (n in damaged and not contents.is_table)]
-    if wanted.is_vector and len(usual := _called_b(choices)) == 1:
+    usual = _called_b(choices)
+    if wanted.is_vector and len(usual) == 1:
         if usual[0] in fitting:
             return usual[0], fitting[usual[0]]
         fitting, damaged = {}, usual
     if len(choices) > 1 and fitting:
-        raise _question(
-            contents, choices, file, "vectors" if wanted.is_vector else "square matrices"
-        )
+        kind = "vectors" if wanted.is_vector else "square matrices"
+        raise _question(contents, choices, file, kind)
     if fitting:
         return next(iter(fitting.items()))
     name = (damaged or list(faults))[0]
@@ -159,13 +160,16 @@ def _right_hand_side(
         for name, load in contents.variables.items():
             with contextlib.suppress(BadFile):
                 if name not in {matrix, *found} and not _NEVER_B.match(name):
-                    found |= {name: b} if len(b := as_vector(load())) == n else {}
+                    vector = as_vector(load())
+                    if len(vector) == n:
+                        found[name] = vector
     if variable is not None:
         if variable not in found:
             raise BadFile(f"it has no vector {quoted(variable)} of length {n:,}")
         found = {variable: found[variable]} | found
     is_settled = named or variable is not None or len(found) == 1
-    return next(iter(found.values())) if is_settled else None, list(found)
+    b = next(iter(found.values())) if is_settled else None
+    return b, list(found)
 
 
 def _first_columns(

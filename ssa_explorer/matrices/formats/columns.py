@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from ssa_explorer.matrices.formats import text
-from ssa_explorer.matrices.formats.common import BadFile, Data, quoted
+from ssa_explorer.matrices.formats.common import BadFile, Data, counted, quoted
 
 _BLOCK = 2**23
 _TO_PLAIN = bytes.maketrans(b"\t\rDd", b"  ee")
@@ -127,7 +127,7 @@ class Body:
             raise BadFile(f"it is cut short in line {number}")
         raise BadFile(
             f"line {number} reads {quoted(line)}, but the first line announces "
-            f"{width} number{'s' * (width > 1)} for each entry"
+            f"{counted(width, 'number')} for each entry"
         )
 
 

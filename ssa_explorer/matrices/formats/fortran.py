@@ -52,9 +52,13 @@ def spellings(line: bytes) -> Iterator[bytes]:
     depth = start = 0
     for mark in re.finditer(rb"[()]", line):
         if mark[0] == b"(":
-            start, depth = start if depth else mark.start(), depth + 1
-        elif depth and not (depth := depth - 1):
-            yield line[start : mark.end()]
+            if depth == 0:
+                start = mark.start()
+            depth += 1
+        elif depth > 0:
+            depth -= 1
+            if depth == 0:
+                yield line[start : mark.end()]
 
 
 def parse(spelling: bytes) -> Format | None:
@@ -89,8 +93,8 @@ def _fields(items: _Items, scale: int) -> tuple[list[Field], int]:
             place += int(item["gap"] or item["tab"] or 1)
         elif item["letter"]:
             start, place = place, place + int(item["width"])
-            is_real = item["letter"] != b"I"
-            fields.append(
-                Field(start, place, int(item["decimals"] or 0) * is_real, scale * is_real)
-            )
+            if item["letter"] == b"I":
+                fields.append(Field(start, place, decimals=0, scale=0))
+            else:
+                fields.append(Field(start, place, int(item["decimals"] or 0), scale))
     return fields, scale

@@ -63,7 +63,7 @@ class _Cards:
         return np.array(numbers), lambda entry: first + form.line_of(entry)
 
     def values(self, count: int, form: Format, is_complex: bool) -> np.ndarray:
-        fields = self._fields(count * (1 + is_complex), form)
+        fields = self._fields(2 * count if is_complex else count, form)
         numbers = np.fromiter((at.to_float(field, self.number) for field, at in fields), float)
         return numbers.view(complex) if is_complex else numbers
 
@@ -117,7 +117,7 @@ def read(data: Data) -> Contents:
     check_size(*shape, entries)
     spellings = list(fortran.spellings(cards.line()))
     has_rhs = len(counts) > 4 and counts[4].strip(b"0") != b""
-    needed = 2 + (field != "p" or has_rhs)
+    needed = 3 if field != "p" or has_rhs else 2
     if len(spellings) < needed:
         raise BadFile(f"line 4 should hold {needed} Fortran formats, such as (16I5)")
     forms = [_format(spelling) for spelling in spellings[:needed]]

@@ -120,7 +120,8 @@ def _read_hdf5(data: bytes) -> Iterator[tuple[str, Any]]:
 
     def values(dataset: Any) -> np.ndarray:
         nonlocal unpacked
-        check_unpacked(unpacked := unpacked + dataset.nbytes)
+        unpacked += dataset.nbytes
+        check_unpacked(unpacked)
         array = np.asarray(dataset[()])
         if array.dtype.names:
             joined = array["real"].astype(complex)

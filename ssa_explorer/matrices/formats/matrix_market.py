@@ -49,7 +49,7 @@ def read(data: Data) -> sp.coo_array | np.ndarray:
         assert values is not None
         if header.symmetry == "general":
             return values.reshape(header.shape, order="F")
-        j, i = np.triu_indices(header.shape[0], not has_diagonal)
+        j, i = np.triu_indices(header.shape[0], k=0 if has_diagonal else 1)
     else:
         i = columns[0]
         j = columns[1] if body.indices == 2 else np.ones_like(i)
@@ -97,8 +97,9 @@ def _read_header(data: Data) -> _Header:
     clearest = next(banner for banner in _BANNERS if banner.search(data[:4096]))
     number, banner = next((number, line) for number, line, _ in lines if clearest.match(line))
     is_vector, is_dense, field, symmetry = _read_banner(banner, number)
-    indices = 0 if is_dense else 1 if is_vector else 2
-    wanted = ["rows"] + ["columns"] * (not is_vector) + ["entries"] * (not is_dense)
+    axes = ["rows"] if is_vector else ["rows", "columns"]
+    indices = 0 if is_dense else len(axes)
+    wanted = axes if is_dense else [*axes, "entries"]
     for number, line, end in lines:
         line = text.tidy(line, number)
         if not line:
@@ -130,7 +131,7 @@ def _read_banner(line: bytes, number: int) -> tuple[bool, bool, str, str]:
         tuple(_VALUES),
         ("general", *MIRRORS),
     ]
-    for word, allowed in zip([*words, *[""] * 4], expected, strict=False):
+    for word, allowed in zip([*words, "", "", "", ""], expected, strict=False):
         if word not in allowed:
             found = f"has {quoted(word)}" if word else "ends"
             raise BadFile(f"line {number} {found} where one of {', '.join(allowed)} belongs")

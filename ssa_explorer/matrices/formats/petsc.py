@@ -32,7 +32,8 @@ class _Stream:
             else:
                 check_size(size, 1, size)
                 values = self._take(size, self._scalar if kind == _VECTOR else self._integer)
-                yield from [values] if kind == _VECTOR else []
+                if kind == _VECTOR:
+                    yield values
             if self._place == len(self._data):
                 return
         raise BadFile(f"it holds more than {_MOST_OBJECTS:,} PETSc objects")
@@ -85,13 +86,15 @@ def _named(objects: list[Any], field: str) -> Contents:
     matrices: list[str] = []
     for place, value in enumerate(objects):
         if value.ndim == 2:
-            matrices.append(name := f"A{len(matrices) + 1}")
+            name = f"A{len(matrices) + 1}"
+            matrices.append(name)
             after = objects[place + 1 : place + 2]
             has_b = after and after[0].shape == value.shape[:1] and after[0].any()
             note = "matrix, with the vector after it on offer as b" if has_b else "matrix"
         else:
             follows_matrix = place and objects[place - 1].ndim == 2
-            name, note = f"{matrices[-1]}_b" if follows_matrix else f"v{place + 1}", "vector"
+            name = f"{matrices[-1]}_b" if follows_matrix else f"v{place + 1}"
+            note = "vector"
         contents.variables[name] = functools.partial(objects.__getitem__, place)
         contents.notes[name] = f"a {field} PETSc {note}"
     contents.main = matrices[0] if len(matrices) == 1 else None

@@ -33,11 +33,15 @@ class Layout:
     has_index: bool
     margin: int
 
+    @property
+    def index_columns(self) -> int:
+        return 1 if self.has_index else 0
+
     def cells(self, line: bytes) -> list[bytes]:
         cells = split(line, self.separator)
         if self.margin and not any(cells[: self.margin]):
             cells = cells[self.margin :]
-        return cells[self.has_index :]
+        return cells[self.index_columns :]
 
 
 def tidy(line: bytes, number: int) -> bytes:
@@ -93,11 +97,12 @@ def layouts(data: Data) -> list[Layout]:
     found = []
     for separator in [declared[1]] if declared else _separators(lines[first : first + _SAMPLE]):
         top = first
-        while top > is_stacked and _is_spoiled_row(lines[top - 1], lines[first], separator):
+        highest = 1 if is_stacked else 0
+        while top > highest and _is_spoiled_row(lines[top - 1], lines[first], separator):
             top -= 1
         number, _, end = head[top]
         start = data.rfind(b"\n", 0, end) + 1
-        headings = lines[bool(declared) : top]
+        headings = lines[1:top] if declared else lines[:top]
         if is_stacked and not any(split(lines[0], separator)[:2]):
             headings = [(separator or b",").join([b"row", b"column", b"value"])]
         above_it = reversed(data[:start].split(b"\n")[:-1])
@@ -106,9 +111,8 @@ def layouts(data: Data) -> list[Layout]:
         row = data[start:end].rstrip(b"\r ")
         if headings:
             _refuse_empty_cell(headings[-1], row, number)
-        if re.fullmatch(rb"\d+,", row) and re.match(
-            rb"\d+,.*\.", b"".join(lines[top + 1 : top + 2])
-        ):
+        next_row = lines[top + 1] if top + 1 < len(lines) else b""
+        if re.fullmatch(rb"\d+,", row) and re.match(rb"\d+,.*\.", next_row):
             raise BadFile(f"line {number} has no value after its index")
         found.append(_layout(separator, start, number, headings, lines[first : first + _SAMPLE]))
     # A header of two cells shows that the comma parts columns.
@@ -132,10 +136,10 @@ def _layout(
     has_index = width > 1 and bool(names) and names[0] in (b"", b"Unnamed: 0")
     if has_index and text.is_number(rows[0][margin]) and not _could_be_labels(rows, margin):
         has_index = False
-    shown = tuple(name.decode(errors="replace") for name in names[has_index:])
-    return Layout(
-        separator, start, number, width - has_index, bool(headings), shown, has_index, margin
-    )
+    if has_index:
+        names, width = names[1:], width - 1
+    shown = tuple(name.decode(errors="replace") for name in names)
+    return Layout(separator, start, number, width, bool(headings), shown, has_index, margin)
 
 
 def _refuse_empty_cell(header: bytes, row: bytes, number: int) -> None:

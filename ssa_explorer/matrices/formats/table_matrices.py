@@ -4,18 +4,14 @@ import functools
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NoReturn
 
 import numpy as np
 
 from ssa_explorer.matrices.formats.assembly import assemble
-from ssa_explorer.matrices.formats.common import (
-    BadFile,
-    check_size,
-)
+from ssa_explorer.matrices.formats.common import BadFile, check_size
 from ssa_explorer.matrices.formats.table_view import (
     Meaning,
-    View,
+    TableView,
     are_indices,
     could_be_index,
     counts,
@@ -25,17 +21,23 @@ from ssa_explorer.matrices.formats.table_view import (
 _ROW = re.compile(r"i|(rows?|source|src|from)[ _]?(index|idx|ind|id|node|nodeid)?", re.I)
 _COLUMN = re.compile(r"j|(col(umn)?s?|target|dst|to)[ _]?(index|idx|ind|id|node|nodeid)?", re.I)
 REAL, IMAGINARY = re.compile(r"re(al)?\b", re.I), re.compile(r"(\b|_)im(\b|_|ag)", re.I)
+# By the number of columns: the reading's name, and what the columns hold.
+_ENTRY_LISTS = {
+    2: ("edges", "from, to"),
+    3: ("triplets", "row, column, value"),
+    4: ("triplets", "row, column, real part, imaginary part"),
+}
 
 
 def _place(pattern: re.Pattern[str], names: tuple[str, ...]) -> int | None:
     return next((i for i, name in enumerate(names) if pattern.fullmatch(name)), None)
 
 
-def _is_named(view: View) -> bool:
+def _is_named(view: TableView) -> bool:
     return None not in (_place(_ROW, view.names), _place(_COLUMN, view.names))
 
 
-def _views(whole: View) -> Iterator[View]:
+def _views(whole: TableView) -> Iterator[TableView]:
     """pandas numbers the columns and the rows that have no names."""
     has_header = not whole.names and counts(whole.numbers[0])
     for view in [whole, whole.without_row()] if has_header else [whole]:
@@ -45,12 +47,15 @@ def _views(whole: View) -> Iterator[View]:
             yield view.without_column()
 
 
-def matrices(whole: View) -> Iterator[Meaning]:
+def matrices(whole: TableView) -> Iterator[Meaning]:
     if len(whole.numbers) < 2:
         raise BadFile("it has only one line of numbers, which is no matrix")
     views = list(_views(whole))
     if named := [v for v in views if _is_named(v) and (v.labels is None or counts(v.labels))]:
-        yield from list(sparse(named[-1])) or [_no_indices(named[-1])]
+        found = list(sparse(named[-1]))
+        if not found:
+            raise _no_indices(named[-1])
+        yield from found
         return
     meanings: list[Meaning] = []
     for view in views:
@@ -61,7 +66,7 @@ def matrices(whole: View) -> Iterator[Meaning]:
         if rows == width and is_numbered and not (is_unlikely and width == 2):
             meanings += in_each_order(view, [dense(view)])
         # A diagonal matrix's triplets count too. From 1, that is likelier than numbered edges.
-        first, second = whole.numbers[view.lacks_row :, 0], view.numbers[:, 0]
+        first, second = whole.numbers[view.first_row :, 0], view.numbers[:, 0]
         is_diagonal = view.lacks_column and width == 2 and first.all() and (first == second).all()
         if not is_diagonal and not is_unlikely:
             try:
@@ -78,27 +83,27 @@ def matrices(whole: View) -> Iterator[Meaning]:
     yield from meanings or [dense(whole)]
 
 
-def _may_be_from_pandas(view: View) -> bool:
+def _may_be_from_pandas(view: TableView) -> bool:
     """Many an edge list starts with 0 1, so there it takes a comma to raise a doubt."""
     layout = view.table.layout
     is_doubtful = layout.width > 2 or layout.separator in (b",", b";")
     return layout.line == 1 and not view.numbers[0, 0] and is_doubtful
 
 
-def _no_indices(view: View) -> NoReturn:
+def _no_indices(view: TableView) -> BadFile:
     if view.numbers.shape[1] > 4:
-        raise BadFile("it has more columns than row, column, value and imaginary part")
+        return BadFile("it has more columns than row, column, value and imaginary part")
     indices = view.numbers[:, [_place(_ROW, view.names) or 0, _place(_COLUMN, view.names) or 0]]
     row = next(row for row, pair in enumerate(indices) if not are_indices(pair))
-    raise BadFile(f"line {view.table.line_of(row)} has an index that is negative or not whole")
+    return BadFile(f"line {view.table.line_of(row)} has an index that is negative or not whole")
 
 
-def dense(view: View) -> Meaning:
+def dense(view: TableView) -> Meaning:
     rows, width = view.numbers.shape
     return view.meaning("dense", f"a dense {rows:,} × {width:,} table", lambda: view.numbers)
 
 
-def sparse(view: View, as_vector: bool = False) -> Iterator[Meaning]:
+def sparse(view: TableView, as_vector: bool = False) -> Iterator[Meaning]:
     width, i, j = view.numbers.shape[1], _place(_ROW, view.names), _place(_COLUMN, view.names)
     if i is not None and j is not None:
         order = [i, j, *(place for place in range(width) if place not in (i, j))]
@@ -126,10 +131,10 @@ def sparse(view: View, as_vector: bool = False) -> Iterator[Meaning]:
         yield _entries(view.without_row(), as_vector, first[0])
 
 
-def _entries(view: View, as_vector: bool, least_n: float = 0) -> Meaning:
+def _entries(view: TableView, as_vector: bool, least_n: float = 0) -> Meaning:
     numbers, width = view.numbers, view.numbers.shape[1]
     indices = numbers[:, :2].real
-    base = int(indices.min() > 0)
+    base = 1 if indices.min() > 0 else 0
     rows, columns = (int(size) + 1 - base for size in indices.max(axis=0))
     values = None if width == 2 else numbers[:, 2]
     if width == 4 and numbers[:, 3].any():
@@ -143,10 +148,7 @@ def _entries(view: View, as_vector: bool, least_n: float = 0) -> Meaning:
     shape = (rows, columns) if has_size_row or as_vector else (n, n)
     check_size(*shape, len(numbers))
     i, j = (indices.T - base).astype(np.int32)
-    kind = {2: "edges from, to", 3: "triplets row, column, value"}.get(
-        width, "triplets row, column, real part, imaginary part"
-    )
-    noun, fields = kind.split(" ", 1)
+    noun, fields = _ENTRY_LISTS[width]
     note = f"{len(i):,} {noun} ({fields}) of a {shape[0]:,} × {shape[1]:,} matrix"
     note += f", with indices from {base}"
     if not as_vector and (i != j).any() and ((i <= j).all() or (i >= j).all()):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ssa_explorer.matrices.formats import common, text
 from ssa_explorer.matrices.formats.columns import Body
-from ssa_explorer.matrices.formats.common import BadFile, Data, quoted
+from ssa_explorer.matrices.formats.common import BadFile, Data, counted, quoted
 from ssa_explorer.matrices.formats.table_layout import (
     BLANKS,
     NOTHING,
@@ -28,7 +28,7 @@ _EMPTY_LINE = re.compile(rb"\n[ \t\r,;]*\n")
 
 
 @dataclass(frozen=True)
-class Table:
+class PlainTable:
     data: Data
     layout: Layout
 
@@ -45,7 +45,9 @@ class Table:
             elif is_missing_value(whole):
                 raise missing_value(number)
             elif layout.separator not in (BLANKS, NOTHING) and layout.separator in whole:
-                empty = empty or number * (not whole.strip(b"\"',;| \t"))
+                is_only_separators = not whole.strip(b"\"',;| \t")
+                if is_only_separators and not empty:
+                    empty = number
         if empty and has_header:  # pandas' column numbers would stand in for the lost row
             raise missing_value(empty)
 
@@ -65,7 +67,7 @@ class Table:
     def labels(self) -> np.ndarray:
         """The column that the header marks as an index: numbers if all are, and else text."""
         layout = replace(self.layout, has_index=False, width=self.layout.width + 1)
-        whole = Table(self.data, layout)
+        whole = PlainTable(self.data, layout)
         if (numbers := whole._in_blocks()) is not None:
             return numbers[:, 0]
         cells = [cells[0] for _, cells in whole.rows()]
@@ -83,25 +85,19 @@ class Table:
 
     def _in_blocks(self) -> np.ndarray | None:
         layout, data = self.layout, self.data[:]
-        width, most_rows = layout.width + layout.has_index, data.count(b"\n", layout.start) + 1
+        width, most_rows = layout.width + layout.index_columns, data.count(b"\n", layout.start) + 1
         most_rows = min(most_rows, (len(data) + 1) // (2 * width))
         if width > _WIDEST_IN_BLOCKS or layout.margin:
             return None
         most_rows = min(most_rows, self._most_rows + 1)
         is_blank = layout.separator in (NOTHING, BLANKS)
-        body = Body(
-            data,
-            layout.start,
-            layout.line,
-            0,
-            width,
-            " " if is_blank else layout.separator.decode(),
-        )
+        delimiter = " " if is_blank else layout.separator.decode()
+        body = Body(data, layout.start, layout.line, indices=0, values=width, delimiter=delimiter)
         columns = body.in_blocks(most_rows)
         if columns is None:
             return None
         self._check_count(len(columns[0]))
-        numbers = np.array(columns[layout.has_index :]).T
+        numbers = np.array(columns[layout.index_columns :]).T
         return numbers if np.isfinite(numbers).all() else None
 
     @property
@@ -137,11 +133,10 @@ class Table:
         for cell in cells:
             if not text.is_value(cell):
                 return BadFile(f"line {number} has {quoted(cell)} where a number belongs")
-        found = f"{len(cells)} number{'s' * (len(cells) != 1)}"
+        found = counted(len(cells), "number")
         if number == layout.line:
             return BadFile(f"line {number} has {found}, but the rows below have {layout.width}")
-        is_second = number == self.line_of(1)
-        return BadFile(
-            f"line {number} has {found}, but line {layout.line} has {layout.width}"
-            + (f", so remove line {layout.line} if it only gives the size" if is_second else "")
-        )
+        cause = f"line {number} has {found}, but line {layout.line} has {layout.width}"
+        if number == self.line_of(1):
+            cause += f", so remove line {layout.line} if it only gives the size"
+        return BadFile(cause)

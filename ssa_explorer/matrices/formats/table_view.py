@@ -7,27 +7,32 @@ from typing import Any
 
 import numpy as np
 
-from ssa_explorer.matrices.formats.table_numbers import Table
+from ssa_explorer.matrices.formats.table_numbers import PlainTable
 
 # Its name, how it was understood, and a function that gives its array.
 Meaning = tuple[str, str, Callable[[], Any]]
 
 
 @dataclass(frozen=True)
-class View:
+class TableView:
     """A table's numbers, perhaps without a first row or column that only labels them."""
 
-    table: Table
+    table: PlainTable
     numbers: np.ndarray
     names: tuple[str, ...]
     lacks_row: bool = False
     lacks_column: bool = False
     labels: np.ndarray | None = None  # the first column, once it is left out
 
-    def without_row(self) -> "View":
+    @property
+    def first_row(self) -> int:
+        """Its place among the table's rows."""
+        return 1 if self.lacks_row else 0
+
+    def without_row(self) -> "TableView":
         return replace(self, numbers=self.numbers[1:], lacks_row=True)
 
-    def without_column(self) -> "View":
+    def without_column(self) -> "TableView":
         labels, numbers = self.numbers[:, 0], self.numbers[:, 1:]
         return replace(
             self, numbers=numbers, names=self.names[1:], lacks_column=True, labels=labels
@@ -38,8 +43,12 @@ class View:
         if self.lacks_column or layout.has_index:
             note += ", without the index column"
         if self.lacks_row or layout.has_heading:
-            note += f", from line {self.table.line_of(self.lacks_row)} on"
-        return name + "-indexed" * self.lacks_column + "-headed" * self.lacks_row, note, load
+            note += f", from line {self.table.line_of(self.first_row)} on"
+        if self.lacks_column:
+            name += "-indexed"
+        if self.lacks_row:
+            name += "-headed"
+        return name, note, load
 
 
 def counts(numbers: np.ndarray, firsts: tuple[int, ...] = (0, 1)) -> bool:
@@ -52,7 +61,7 @@ def could_be_index(numbers: np.ndarray) -> bool:
     return len(numbers) > 1 and are_indices(numbers) and len(np.unique(numbers)) == len(numbers)
 
 
-def in_each_order(view: View, meanings: Iterable[Meaning]) -> Iterator[Meaning]:
+def in_each_order(view: TableView, meanings: Iterable[Meaning]) -> Iterator[Meaning]:
     """Where the index is out of order, it may or may not say where each row belongs."""
     order = _order_by_index(view)
     for name, note, load in meanings:
@@ -68,7 +77,7 @@ def _reordered(load: Callable[[], Any], order: np.ndarray) -> np.ndarray:
     return load()[order]
 
 
-def _order_by_index(view: View) -> np.ndarray | None:
+def _order_by_index(view: TableView) -> np.ndarray | None:
     labels = view.table.labels() if view.table.layout.has_index else view.labels
     if labels is None or len(labels) != len(view.numbers):
         return None

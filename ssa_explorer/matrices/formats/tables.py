@@ -11,22 +11,22 @@ from ssa_explorer.matrices.formats.common import (
 )
 from ssa_explorer.matrices.formats.table_layout import layouts
 from ssa_explorer.matrices.formats.table_matrices import matrices
-from ssa_explorer.matrices.formats.table_numbers import Table
+from ssa_explorer.matrices.formats.table_numbers import PlainTable
 from ssa_explorer.matrices.formats.table_vectors import (
     doubt_about_list,
     has_decimal_commas,
     vectors,
 )
-from ssa_explorer.matrices.formats.table_view import View
+from ssa_explorer.matrices.formats.table_view import TableView
 
 
 def read(data: Data, wanted: Wanted) -> Contents:
     contents, faults = Contents({}, is_table=True), []
     doubt = ""
     for layout in layouts(data):
-        table = Table(data, layout)
+        table = PlainTable(data, layout)
         try:
-            view = View(table, table.numbers(), layout.names)
+            view = TableView(table, table.numbers(), layout.names)
             meanings = list(vectors(view, wanted) if wanted.is_vector else matrices(view))
         except BadFile as fault:
             faults.append(fault)

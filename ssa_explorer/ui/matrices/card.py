@@ -100,7 +100,9 @@ def _offer(name: str, error: str | None) -> None:
         show_error(error)
     if size := matrices.download_bytes(name):
         st.caption(f"Not here yet. The download is an estimated {format_bytes(size)}.")
-    label = "Try again" if error else "Download" if size else "Show its pattern"
+    label = "Download" if size else "Show its pattern"
+    if error:
+        label = "Try again"
     icon = ":material/download:" if size else ":material/grain:"
     st.button(label, icon=icon, on_click=_start, args=(name,))
 

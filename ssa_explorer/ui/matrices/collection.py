@@ -91,7 +91,9 @@ def _filters() -> tuple[str, list[str], bool]:
     with st.container():
         if terms:
             st.caption(plain(f"Filters: {' '.join(terms)}"))
-    return (text or "").strip()[:300], [quick] * (quick != "all") + terms, usable_only
+    if quick != "all":
+        terms = [quick, *terms]
+    return (text or "").strip()[:300], terms, usable_only
 
 
 def _more_filters() -> tuple[list[str], bool]:
@@ -105,14 +107,19 @@ def _more_filters() -> tuple[list[str], bool]:
     for key, label in (("n", "Rows"), ("nnz", "Entries")):
         binding = linked.control(key, (_SCALE[0], _SCALE[-1]), _read_range)
         low, high = st.select_slider(label, _SCALE, **binding)
-        terms.append("" if low == "1" else f"{key}>={_SCALE[-2] if low == 'any' else low}")
-        terms.append("" if high == "any" else f"{key}<={high}")
+        if low == "any":
+            low = _SCALE[-2]
+        if low != "1":
+            terms.append(f"{key}>={low}")
+        if high != "any":
+            terms.append(f"{key}<={high}")
     for key, words in _WORDS.items():
         binding = linked.control(key, None, linked.one_of([None, *words]))
-        terms.append(choice(st.pills, key.title(), words, **binding) or "")
+        if word := choice(st.pills, key.title(), words, **binding):
+            terms.append(word)
     binding = linked.control("unusable", False, fields.switch)
     list_all = st.toggle("List rectangular and oversized matrices too", **binding)
-    return [term for term in terms if term], not list_all
+    return terms, not list_all
 
 
 def _read_range(text: str) -> tuple[str, ...]:
@@ -132,22 +139,26 @@ def _matching(text: str, terms: list[str], usable_only: bool) -> list[Entry]:
     return named + [entry for entry in found if entry not in named]
 
 
+def _row(entry: Entry, is_here: bool) -> Row:
+    symmetry = f"{percent(entry.numerical_symmetry)}%"
+    tick = "✓" if is_here else None
+    return Row([entry.name, entry.n, entry.nnz, entry.field, symmetry, tick, entry.kind])
+
+
 def _table(entries: list[Entry]) -> Entry:
     here = set(matrices.names_here())
     wanted = linked.current().value("matrix", "", lambda text: text[:100])
     chosen = next((entry for entry in entries if entry.name == wanted), entries[0])
     columns = [
-        Column("Name"), Column("N", "count"), Column("Entries", "count"), Column("Field"),
+        Column("Name"),
+        Column("N", "count"),
+        Column("Entries", "count"),
+        Column("Field"),
         Column("Symmetry", hint="The share of entries equal to their mirror"),
-        Column("Here"), Column("Kind"),
-    ]  # fmt: skip
-    rows = [
-        Row([
-            entry.name, entry.n, entry.nnz, entry.field, f"{percent(entry.numerical_symmetry)}%",
-            "✓" if entry.name in here else None, entry.kind,
-        ])
-        for entry in entries
-    ]  # fmt: skip
+        Column("Here"),
+        Column("Kind"),
+    ]
+    rows = [_row(entry, entry.name in here) for entry in entries]
     browser.picker(
         "matrices-table",
         Table("Matrices", columns, rows),

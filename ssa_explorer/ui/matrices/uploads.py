@@ -1,5 +1,6 @@
 """File controls that import what they are given."""
 
+import math
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -41,7 +42,7 @@ def _uploader(
     if not limit:
         st.info("Uploads are turned off on this server.", icon=":material/block:")
         return None
-    megabytes = min(-(-limit // 10**6), st.get_option("server.maxUploadSize"))
+    megabytes = min(math.ceil(limit / 10**6), st.get_option("server.maxUploadSize"))
     dropped = st.session_state.setdefault("dropped_files", Counter())
     file = st.file_uploader(
         f"{noun.capitalize()} file",
@@ -75,11 +76,12 @@ def _uploader(
         asked = f"{key}-variable-{file.file_id}"
         if asked not in outcomes:
             # A dialog, because the control may be at the foot of the sidebar.
-            title, drop = plain(file.name), lambda: dropped.update([key])
-            st.dialog(title, on_dismiss=drop)(_ask_first)(outcome, noun, asked, outcomes)
+            as_dialog = st.dialog(plain(file.name), on_dismiss=lambda: dropped.update([key]))
+            as_dialog(_ask_first)(outcome, noun, asked, outcomes)
             return None
         variable = _ask(outcome, noun, f"{asked}-again", outcomes[asked])
-        outcome = outcome_for(wanted := replace(wanted, variable=variable))
+        wanted = replace(wanted, variable=variable)
+        outcome = outcome_for(wanted)
     if isinstance(outcome, FileReading) and len(outcome.vectors) > 1:
         b_variable = st.selectbox(
             "Which variable is b?",
