@@ -68,6 +68,11 @@ class Contents:
     caution: str = ""
 
 
+def single(matrix: Any) -> Contents:
+    """Of a file that holds one array."""
+    return Contents({"A": lambda: matrix}, "A")
+
+
 def check_size(rows: int, columns: int, entries: int) -> None:
     if max(rows, columns) > MAX_N:
         raise BadFile(f"its size is {rows:,} × {columns:,}, and the limit is N = {MAX_N:,}")

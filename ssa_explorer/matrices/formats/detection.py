@@ -8,11 +8,9 @@ from typing import Any
 from ssa_explorer.matrices.formats import (
     archives,
     foreign,
-    harwell_boeing,
     matlab,
     matrix_market,
     numpy_files,
-    petsc,
     tables,
     text,
 )
@@ -23,12 +21,13 @@ from ssa_explorer.matrices.formats.common import (
     UnknownFile,
     Wanted,
     printable,
+    single,
 )
+from ssa_explorer.matrices.formats.file_formats import FILE_FORMATS, Reader
 
 _MOST_LAYERS = 4
-_ENDINGS = re.compile(
-    r"(\.(mtx|mm|npy|npz|mat|rb|hb|[rcpi][suhzr]a|txt|csv|tsv|dat|bin|gz|bz2|xz))+$", re.I
-)
+_ANY_ENDING = "|".join(file_format.endings for file_format in FILE_FORMATS)
+_ENDINGS = re.compile(rf"(\.({_ANY_ENDING}))+$", re.IGNORECASE)
 
 
 def is_plain_matrix_market(data: Data) -> bool:
@@ -38,12 +37,16 @@ def is_plain_matrix_market(data: Data) -> bool:
 
 def open_contents(data: Data, wanted: Wanted) -> Contents:
     if is_plain_matrix_market(data):
-        return _single(matrix_market.read(text.decoded(data)))
+        return single(matrix_market.read(text.decoded(data)))
     return _open(data[:], archives.Unpacker(), wanted, 0)
 
 
-def _single(value: Any) -> Contents:
-    return Contents({"A": lambda: value}, "A")
+def _reader_of(data: Data, *, is_text: bool) -> Reader | None:
+    for file_format in FILE_FORMATS:
+        reader = file_format.reader
+        if reader and reader.is_text == is_text and reader.recognises(data):
+            return reader
+    return None
 
 
 def _open(data: bytes, unpacker: archives.Unpacker, wanted: Wanted | None, layer: int) -> Contents:
@@ -52,12 +55,8 @@ def _open(data: bytes, unpacker: archives.Unpacker, wanted: Wanted | None, layer
         raise BadFile("it is packed in too many layers")
     if archives.is_compressed(data):
         return _open(unpacker.decompressed(data), unpacker, wanted, layer + 1)
-    if numpy_files.recognises(data):
-        return _single(numpy_files.read(data))
-    if petsc.recognises(data):
-        return petsc.read(data)
-    if matlab.recognises(data):
-        return matlab.read(data)
+    if reader := _reader_of(data, is_text=False):
+        return reader.read(data)
     if archives.is_archive(data):
         return _open_archive(unpacker.members(data), unpacker, wanted, layer + 1)
     if matlab.is_plain_hdf5(data):
@@ -69,7 +68,7 @@ def _open_archive(
     members: dict[str, bytes], unpacker: archives.Unpacker, wanted: Wanted | None, layer: int
 ) -> Contents:
     if numpy_files.is_sparse(members):
-        return _single(numpy_files.read_sparse(members))
+        return single(numpy_files.read_sparse(members))
     wants_matrix = not (wanted and wanted.is_vector)
     foreign.refuse_by_members(members, wants_matrix)
     # Beside a matrix in a format of its own, tables are notes such as the names of its nodes.
@@ -81,19 +80,15 @@ def _open_archive(
 
 
 def _open_text(data: Data, wanted: Wanted | None) -> Contents:
-    if matrix_market.recognises(data):
-        return _single(matrix_market.read(data))
-    if harwell_boeing.recognises(data):
-        return harwell_boeing.read(data)
+    if reader := _reader_of(data, is_text=True):
+        return reader.read(data)
     foreign.refuse_by_beginning(data)
     if re.match(rb"\s*\Z", data):
         raise UnknownFile("it is empty")
     if wanted and not re.search(rb"[\x01-\x08]", data[:1024]):
         return tables.read(data, wanted)
-    raise UnknownFile(
-        "it is no Matrix Market, MATLAB, NumPy, SciPy, PETSc, Harwell–Boeing or "
-        "Rutherford–Boeing file, and no plain table"
-    )
+    *others, last = (name for file_format in FILE_FORMATS for name in file_format.names)
+    raise UnknownFile(f"it is no {', '.join(others)} or {last} file, and no plain table")
 
 
 def _gather(members: dict[str, bytes], open_member: Callable[[bytes], Contents]) -> Contents:

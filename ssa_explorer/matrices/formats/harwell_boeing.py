@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from ssa_explorer.matrices.formats import fortran, text
 from ssa_explorer.matrices.formats.assembly import assemble, zero_based
-from ssa_explorer.matrices.formats.common import BadFile, Contents, Data, check_size, quoted
+from ssa_explorer.matrices.formats.common import BadFile, Contents, Data, check_size, quoted, single
 from ssa_explorer.matrices.formats.fortran import Field, Format
 
 _TYPE = re.compile(rb"\s*([rcpiq])([suhzr])([ae])\s+(\d{1,20})\s+(\d{1,20})\s+(\d{1,20})", re.I)
@@ -127,7 +127,7 @@ def read(data: Data) -> Contents:
     values = None if field == "p" else cards.values(entries, forms[2], field == "c")
     A = assemble(shape, rows, columns, values, _SYMMETRIES.get(structure, "general"), line_of)
     if not has_rhs:
-        return Contents({"A": lambda: A}, "A")
+        return single(A)
     forms[2] = _format(spellings[-1])
     b = _right_hand_sides(cards, rhs_line, shape[0], forms, field == "c")
     return Contents({"A": lambda: A, "b": lambda: b}, "A")

@@ -5,24 +5,13 @@ import streamlit as st
 from ssa_explorer import matrices, settings
 from ssa_explorer.matrices import gallery
 from ssa_explorer.matrices.formats import common
+from ssa_explorer.matrices.formats.file_formats import FILE_FORMATS
 from ssa_explorer.runs import fields
 from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.ui import linked
 from ssa_explorer.ui.controls import choice
 from ssa_explorer.ui.matrices.card import show_card
 from ssa_explorer.ui.matrices.uploads import matrix_uploader
-
-_FORMATS = """
-| Format | What is read |
-| --- | --- |
-| Matrix Market | Every field and symmetry, coordinate or array, also gzipped |
-| The collection's `.tar.gz` | The matrix, and its right-hand side if it has one |
-| MATLAB v4 to v7.3 | A `Problem` struct, or a square variable with any vector of its length as b |
-| SciPy `.npz`, NumPy `.npy` | What `save_npz`, `savez` and `save` write |
-| Harwell–Boeing, Rutherford–Boeing | Assembled matrices, with their right-hand sides |
-| Text or CSV | Triplets, an edge list or a dense table |
-| PETSc binary | A matrix, and the vector after it as b |
-"""
 
 
 def show_gallery() -> None:
@@ -52,12 +41,17 @@ def show_gallery() -> None:
         show_card(name, family.title, name)
 
 
+def _table_of_formats() -> str:
+    rows = [f"| {one.title} | {one.what_is_read} |" for one in FILE_FORMATS]
+    return "\n".join(["| Format | What is read |", "| --- | --- |", *rows])
+
+
 def show_upload() -> None:
     left, right = st.columns([3, 2], gap="medium")
     with left:
         name = matrix_uploader("matrices-upload")
         if settings.max_upload_bytes():
-            st.markdown(_FORMATS)
+            st.markdown(_table_of_formats())
             st.caption(
                 f"The matrix must be square, with N up to {common.MAX_N:,}, up to "
                 f"{common.MAX_ENTRIES:,} entries and {format_bytes(common.MAX_UNPACKED_BYTES)} "

@@ -10,6 +10,7 @@ import streamlit as st
 from ssa_explorer import settings
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import AmbiguousFile, FileReading, Wanted, import_file
+from ssa_explorer.matrices.formats.file_formats import FILE_FORMATS
 from ssa_explorer.ui import session
 from ssa_explorer.ui.browser import reveal
 from ssa_explorer.ui.text import plain, show_error
@@ -19,25 +20,23 @@ _SHARING = "It stays on this server, where only those who have its link can use 
 
 def matrix_uploader(key: str, *, expected: str | None = None) -> str | None:
     """The name of the matrix in the chosen file, at every rerun for as long as it is chosen."""
-    formats = (
-        "Matrix Market (also gzipped), the collection's .tar.gz, MATLAB .mat, SciPy .npz, "
-        "NumPy .npy, PETSc binary, Harwell–Boeing or Rutherford–Boeing, "
-        "or text or CSV with triplets, edges or a dense table."
-    )
-    if name := _uploader(key, "matrix", formats, Wanted(), expected):
+    if name := _uploader(key, "matrix", Wanted(), expected):
         session.uploads(name)
     return name
 
 
 def vector_uploader(key: str, n: int | None = None, *, expected: str | None = None) -> str | None:
     """As `matrix_uploader`. `n`, the length that is needed, can spare the user a question."""
-    formats = "A column of text or CSV, Matrix Market, MATLAB .mat, NumPy .npy or PETSc binary."
-    return _uploader(key, "vector", formats, Wanted(is_vector=True, n=n), expected)
+    return _uploader(key, "vector", Wanted(is_vector=True, n=n), expected)
 
 
-def _uploader(
-    key: str, noun: str, formats: str, wanted: Wanted, expected: str | None
-) -> str | None:
+def _help(wanted: Wanted) -> str:
+    titles = [one.title for one in FILE_FORMATS if one.is_for_vectors or not wanted.is_vector]
+    listed = "".join(f"- {title}\n" for title in titles)
+    return f"{listed}\n{_SHARING}"
+
+
+def _uploader(key: str, noun: str, wanted: Wanted, expected: str | None) -> str | None:
     limit = settings.max_upload_bytes()
     if not limit:
         st.info("Uploads are turned off on this server.", icon=":material/block:")
@@ -47,7 +46,7 @@ def _uploader(
     file = st.file_uploader(
         f"{noun.capitalize()} file",
         key=f"{key}-{dropped[key]}",  # only a new control is empty again
-        help=f"{formats} {_SHARING}",
+        help=_help(wanted),
         max_upload_size=megabytes,
     )
     memory = f"{key}-outcomes"
