@@ -4,6 +4,7 @@ import pytest
 
 from ssa_explorer.matrices import catalogue
 from ssa_explorer.matrices.collection import download
+from ssa_explorer.matrices.formats import choice, isolation
 from tests.matrices.mirror import mirror, tiny_collection
 
 
@@ -13,6 +14,22 @@ def ssgetpy_dir(cache, tmp_path, monkeypatch):
     monkeypatch.setenv("SSA_SSGETPY_DIR", str(tmp_path / "ssgetpy"))
     monkeypatch.setattr(download, "PAUSE_SECONDS", 0)
     return tmp_path / "ssgetpy"
+
+
+@pytest.fixture
+def reading_in_child():
+    """Ask for this to have files read in a child process, as the product does."""
+
+
+@pytest.fixture(autouse=True)
+def reading_in_this_process(request, monkeypatch):
+    """Starting an interpreter takes a hundred times as long as reading a small file."""
+
+    def read(data, filename, wanted, tick=None):
+        return choice.parse(data, filename, wanted)
+
+    if "reading_in_child" not in request.fixturenames:
+        monkeypatch.setattr(isolation, "read", read)
 
 
 @pytest.fixture(scope="session")

@@ -28,6 +28,7 @@ def kept(cache):
     return [path for path in files if path.parts[0] not in ("locks", "catalogue")]
 
 
+@pytest.mark.usefixtures("reading_in_child")
 def test_a_matrix_is_downloaded_once_and_then_works_offline(site, monkeypatch, offline_url):
     reports = []
     assert_is(m.load_named("flow", lambda *report: reports.append(report)), FLOW)

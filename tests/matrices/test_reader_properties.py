@@ -1,6 +1,8 @@
 import contextlib
 import gzip
 import io
+import random
+from string import digits
 
 import numpy as np
 import pytest
@@ -66,14 +68,27 @@ def test_styles_combine(M, gap, end, number, letters, encoding):
     assert_reads_as(end.join(header + entries).encode(encoding), M)
 
 
-@settings(max_examples=300)
-@given(
-    st.text("0123456789+-.eEx_/nai", min_size=1, max_size=7)
-    | st.from_regex(
-        r"[-+]?[0-9]{1,3}\.[0-9]{0,3}([eE][-+]?[0-9]{1,2}|[-+][0-9]{3})?", fullmatch=True
-    )
-)
-def test_a_token_is_read_exactly_when_python_or_fortran_reads_it(token):
+def random_tokens(count):
+    """Jumbles of what numbers are made of, and numbers as C and Fortran write them."""
+    rng = random.Random(0)
+
+    def some(letters, least, most):
+        return "".join(rng.choices(letters, k=rng.randint(least, most)))
+
+    for _ in range(count // 2):
+        yield some(digits + "+-.eEx_/nai", 1, 7)
+        in_c = some("eE", 1, 1) + some("+-", 0, 1) + some(digits, 1, 2)
+        in_fortran = some("+-", 1, 1) + some(digits, 3, 3)
+        exponent = rng.choice(["", in_c, in_fortran])
+        yield f"{some('+-', 0, 1)}{some(digits, 1, 3)}.{some(digits, 0, 3)}{exponent}"
+
+
+def test_a_token_is_read_exactly_when_python_or_fortran_reads_it():
+    for token in random_tokens(300):
+        assert_token_is_read_or_refused(token)
+
+
+def assert_token_is_read_or_refused(token):
     is_fortran = token[-4:-3] in ("+", "-") and "." in token[:-4] and "e" not in token.lower()
     expected = np.nan
     with contextlib.suppress(ValueError):
@@ -122,6 +137,7 @@ def test_damaged_text_gives_a_sound_result_or_one_sentence(data, edits):
                 assert_canonical(result.A)
 
 
+@pytest.mark.usefixtures("reading_in_child")
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("write", [lambda M: mat_bytes({"A": sp.csc_array(M)}), WRITERS["v7.3"]])
 def test_damaged_binary_files_never_take_this_process_down(write, seed):
