@@ -23,7 +23,10 @@ class Problem:
 
 @dataclass(frozen=True)
 class MatrixFacts:
-    """What is known without loading. `digest` depends on A's entries alone, on any machine."""
+    """What is known without loading. `digest` depends on A's entries alone, on any machine.
+
+    Only an upload has a `file` that it came from, and perhaps the `variable` chosen in it.
+    """
 
     name: str
     title: str
@@ -32,6 +35,8 @@ class MatrixFacts:
     is_complex: bool
     digest: str
     b_digest: str | None
+    file: str = ""
+    variable: str = ""
 
 
 def in_double(values: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import files, uploads
 from ssa_explorer.matrices.collection import index, ssgetpy_bridge
 from ssa_explorer.matrices.collection.entries import Entry
+from ssa_explorer.matrices.formats.choice import FileReading
 from ssa_explorer.matrices.formats.common import AmbiguousFile, Wanted
 from ssa_explorer.matrices.loading import find_entry, load_named, load_new
 from ssa_explorer.matrices.names import check_name, is_group_and_name
@@ -38,7 +39,7 @@ def load_matrix(source: Any, *, variable: str | None = None) -> Problem:
     """
     if path := _as_path(source):
         with _naming_keywords():
-            return _read(path, Wanted(False, variable), _log.info)
+            return _read(path, Wanted(False, variable), _log.info).value
     name = _name(source, variable)
     if _is_ssgetpy_matrix(source):
         return load_new(Entry(**ssgetpy_bridge.describe(source)), lambda done, total: None)
@@ -58,7 +59,7 @@ def load_vector(
         wanted = Wanted(True, variable, n, takes_list=variable is None and n is None)
         other_remedy = ", or give the length as n= if that settles it" if n is None else ""
         with _naming_keywords(other_remedy):
-            return _read(path, wanted, _log.info)
+            return _read(path, wanted, _log.info).value
     return uploads.load_vector(str(source))
 
 
@@ -92,13 +93,13 @@ def _naming_keywords(other: str = "") -> Iterator[None]:
         raise AmbiguousFile(message, error.choices, error.meanings) from None
 
 
-def _read(path: Path, wanted: Wanted, tell: Tell) -> Any:
+def _read(path: Path, wanted: Wanted, tell: Tell) -> FileReading:
     reading = files.read(path, wanted)
     if reading.remark:
         tell(reading.remark)
     if reading.caution:
         warnings.warn(reading.caution, stacklevel=3)
-    return reading.value
+    return reading
 
 
 def _import(path: Path, wanted: Wanted, tell: Tell) -> str:

@@ -5,9 +5,11 @@ import dataclasses
 import functools
 import hashlib
 import inspect
+import re
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 from ssa_explorer import settings
 from ssa_explorer.matrices import container, files, gallery
@@ -56,18 +58,26 @@ def collection_keys() -> list[str]:
     return [stem.replace("+", "/") for stem in stems if stem.count("+") == 1]
 
 
+def about_of(facts: MatrixFacts) -> dict[str, Any]:
+    """The facts as they are stored."""
+    about = dataclasses.asdict(facts)
+    if not facts.name.startswith(UPLOAD_PREFIX):
+        del about["file"], about["variable"]
+    return about
+
+
 def save(facts: MatrixFacts, arrays: Arrays) -> None:
     """Raises OSError on a full or read-only disk."""
     _record(facts)
     with disk.atomic_write(path_of(facts.name)) as file:
-        container.write(file, dataclasses.asdict(facts), arrays)
+        container.write(file, about_of(facts), arrays)
 
 
 def _record(facts: MatrixFacts) -> None:
     """Keep the facts apart too, so that stored results can be found after an eviction."""
     if not facts.name.startswith(UPLOAD_PREFIX) and _recorded(facts.name) != facts:
         with contextlib.suppress(OSError), disk.atomic_write(_facts_path(facts.name)) as file:
-            container.write(file, dataclasses.asdict(facts), {})
+            container.write(file, about_of(facts), {})
 
 
 def _recorded(name: str) -> MatrixFacts | None:
@@ -95,12 +105,26 @@ def unpack(
         found = MatrixFacts(**about)
     except TypeError as error:
         raise Damaged from error
-    whole = arrays.keys() - {"b"} in ({"indptr", "indices", "data"}, set()) and (
-        ("b" in arrays) == (found.b_digest is not None)
-    )
-    if found.name.lower() != name.lower() or not (about_only or whole):
+    if found.name.lower() != name.lower() or not (about_only or _is_whole(found, arrays)):
         raise Damaged
+    if name.startswith(UPLOAD_PREFIX) and "file" not in about:
+        found = _with_origin_from_title(found)
     return found, arrays
+
+
+def _is_whole(facts: MatrixFacts, arrays: Arrays) -> bool:
+    is_vector = facts.digest == facts.b_digest
+    expected = set() if is_vector else {"indptr", "indices", "data"}
+    if facts.b_digest is not None:
+        expected.add("b")
+    return arrays.keys() == expected
+
+
+def _with_origin_from_title(facts: MatrixFacts) -> MatrixFacts:
+    """Earlier releases stored only a title: the file's name, and then any variable."""
+    if parts := re.fullmatch(r"(.+\.\w+): (.+)", facts.title):
+        return dataclasses.replace(facts, file=parts[1], variable=parts[2])
+    return dataclasses.replace(facts, file=facts.title)
 
 
 def load(name: str) -> tuple[MatrixFacts, Arrays] | None:

@@ -1,6 +1,5 @@
 """Handing a matrix or an uploaded vector to a worker that has no disk in common with us."""
 
-import dataclasses
 import threading
 
 from ssa_explorer.errors import ExplorerError
@@ -21,7 +20,7 @@ def export_matrix(name: str) -> bytes:
     else:
         problem = load_named(name)
         facts, arrays = facts_of(problem), container.arrays_of(problem)
-    return container.to_bytes(dataclasses.asdict(facts), arrays)
+    return container.to_bytes(store.about_of(facts), arrays)
 
 
 def install_matrix(name: str, data: bytes) -> None:
@@ -31,7 +30,7 @@ def install_matrix(name: str, data: bytes) -> None:
     try:
         facts, arrays = store.unpack(data, name)
         is_upload = name.startswith(store.UPLOAD_PREFIX)
-        if is_upload and uploads.facts_from_content(facts.title, arrays) != facts:
+        if is_upload and not uploads.facts_match(facts, arrays):
             raise container.Damaged
         # Windows cannot replace a file that another thread is reading.
         with _INSTALLING, store.locked(name):

@@ -2,7 +2,6 @@
 
 import dataclasses
 import hashlib
-import re
 import warnings
 
 import numpy as np
@@ -43,10 +42,11 @@ def import_file(
     """
     filename = _admit(data, filename)
     reading = isolation.read(data, filename, wanted)
-    facts, arrays = as_upload(reading.value, filename)
+    facts, arrays = as_upload(reading, filename)
     if not wanted.is_vector and facts.b_digest and expected == _name(facts.digest, None):
-        reading = FileReading(dataclasses.replace(reading.value, b=None))
-        facts, arrays = as_upload(reading.value, filename)
+        without_b = dataclasses.replace(reading.value, b=None)
+        reading = FileReading(without_b, variable=reading.variable)
+        facts, arrays = as_upload(reading, filename)
     keep(facts, arrays, capped=True)
     return dataclasses.replace(reading, value=facts.name)
 
@@ -76,7 +76,7 @@ def load(name: str) -> tuple[MatrixFacts, Arrays]:
         return stored
     if lent := files.lent(name):
         path, wanted, facts = lent
-        again, arrays = as_upload(files.read(path, wanted).value, facts.title)
+        again, arrays = as_upload(files.read(path, wanted), facts.file)
         if again.name != name:
             raise ExplorerError(f"{facts.title} has changed since it was read, so start again.")
         return facts, arrays
@@ -85,31 +85,41 @@ def load(name: str) -> tuple[MatrixFacts, Arrays]:
 
 def shown(name: str) -> str:
     """An upload's title, since its name tells a reader nothing. Any other name stays."""
-    facts = name.startswith(store.UPLOAD_PREFIX) and store.facts(name)
+    facts = _facts_if_upload(name)
     return facts.title if facts else name
 
 
 def origin(name: str) -> tuple[str, str]:
     """The file that an upload came from, and any variable that was chosen in it."""
-    found = re.fullmatch(r"(.+\.\w+): (.+)", title := shown(name))
-    return (found[1], found[2]) if found and title != name else (title, "")
+    facts = _facts_if_upload(name)
+    return (facts.file, facts.variable) if facts else (name, "")
 
 
-def as_upload(value: Problem | np.ndarray, filename: str) -> tuple[MatrixFacts, Arrays]:
+def _facts_if_upload(name: str) -> MatrixFacts | None:
+    return store.facts(name) if name.startswith(store.UPLOAD_PREFIX) else None
+
+
+def as_upload(reading: FileReading, filename: str) -> tuple[MatrixFacts, Arrays]:
+    value = reading.value
     if isinstance(value, Problem):
-        return _matrix_facts(value), container.arrays_of(value)
-    return _vector_facts(value, filename), {"b": value}
+        facts, arrays = _matrix_facts(value), container.arrays_of(value)
+    else:
+        facts, arrays = _vector_facts(value, filename), {"b": value}
+    return dataclasses.replace(facts, file=filename, variable=reading.variable), arrays
 
 
-def facts_from_content(title: str, arrays: Arrays) -> MatrixFacts:
+def facts_match(facts: MatrixFacts, arrays: Arrays) -> bool:
+    """Whether an upload's name, digests and size are those of its content."""
     if "indptr" in arrays:
-        return _matrix_facts(container.problem_from("", title, arrays))
-    return _vector_facts(arrays["b"], title)
+        found = _matrix_facts(container.problem_from("", facts.title, arrays))
+    else:
+        found = _vector_facts(arrays["b"], facts.title)
+    return facts == dataclasses.replace(found, file=facts.file, variable=facts.variable)
 
 
 def _matrix_facts(problem: Problem) -> MatrixFacts:
     facts = facts_of(problem)
-    return MatrixFacts(**{**vars(facts), "name": _name(facts.digest, facts.b_digest)})
+    return dataclasses.replace(facts, name=_name(facts.digest, facts.b_digest))
 
 
 def _vector_facts(b: np.ndarray, title: str) -> MatrixFacts:
@@ -123,7 +133,8 @@ def _name(digest: str | None, b_digest: str | None) -> str:
 
 
 def _admit(data: bytes, filename: str) -> str:
-    filename, limit = files.shown_name(filename), settings.max_upload_bytes()
+    filename = files.shown_name(filename)
+    limit = settings.max_upload_bytes()
     if not limit:
         raise ExplorerError("Uploads are turned off on this server.")
     if len(data) > limit:
@@ -149,7 +160,8 @@ def keep(facts: MatrixFacts, arrays: Arrays, *, capped: bool) -> None:
 
 def _check_room(name: str, size: int) -> None:
     used = sum(path.stat().st_size for path in store.path_of(name).parent.glob("*.npz"))
-    if used + size > (limit := settings.max_uploads_total_bytes()):
+    limit = settings.max_uploads_total_bytes()
+    if used + size > limit:
         raise ExplorerError(
             f"This server's {format_bytes(limit)} for uploads have no room for "
             f"{format_bytes(size)} more, so ask its host to clear some."

@@ -12,11 +12,15 @@ from ssa_explorer import ExplorerError, load_matrix
 from ssa_explorer import matrices as m
 from ssa_explorer.matrices import child, gallery, store
 from tests.browser import ROOT
-from tests.matrices.mirror import mat_bytes, mtx_bytes
+from tests.matrices.mirror import mat_bytes, mtx_bytes, tar_bytes
 
 A = np.array([[2, 1j, 0], [0, 3, 0], [-1, 0, 4.5]])
 B = np.array([1.0, 0, -2])
 FIRST_FORMAT = Path(__file__).with_name("uploads-v1")
+WITH_ORIGIN = Path(__file__).with_name("uploads-with-origin")
+# Both folders hold these two: A with B, and B alone.
+MATRIX = "upload/64938b502a30b05acbaa3c74783abfb1"
+VECTOR = "upload/85d102e3d967094202ea9764fb92750e"
 # As in a venv on Windows, a small process starts the one that does the work.
 LAUNCHER = (
     "import subprocess, sys; "
@@ -73,12 +77,55 @@ def test_an_upload_is_named_by_its_content_alone():
     assert m.is_here(name) and m.names_here() == []
 
 
+@pytest.mark.usefixtures("reading_in_child")
 def test_the_question_and_errors_cross_from_the_child():
     with pytest.raises(m.AmbiguousFile) as question:
         m.import_matrix(mat_bytes({"K": A, "L": A}), "two.mat")
     assert question.value.choices == ("K", "L")
     with pytest.raises(ExplorerError, match=r"^b\.txt cannot be used: line 2 holds NaN"):
         m.import_vector(b"1\nnan\n", "/home/me/b.txt")
+
+
+@pytest.mark.usefixtures("reading_in_child")
+def test_so_does_all_that_is_said_of_a_reading():
+    data = mat_bytes({"K": A, "L": A.T, "u": 2 * B, "f": B})
+    reading = m.import_file(data, "two.mat", m.Wanted(variable="L", b_variable="f"))
+    assert (reading.vectors, reading.b_variable) == (("f", "u"), "f")
+    assert reading.remark == "The matrix in two.mat is L. Its vector f is on offer as b."
+    assert (m.shown(reading.value), m.origin(reading.value)) == ("two.mat: L", ("two.mat", "L"))
+    np.testing.assert_array_equal(m.load_named(reading.value).A.toarray(), A.T)
+    np.testing.assert_array_equal(m.load_named(reading.value).b, B)
+    with pytest.warns(UserWarning, match="b.txt was read as 3 numbers.* could be a count"):
+        assert m.load_vector(m.import_vector(b"2\n9\n4\n", "b.txt")).tolist() == [2, 9, 4]
+
+
+@pytest.mark.parametrize(
+    ("file", "data", "variable"),
+    [
+        ("a.b: c.mtx", mtx_bytes(A), ""),
+        ("a.b: c.mat", mat_bytes({"K": A, "L": A.T}), "L"),
+        ("no ending", mat_bytes({"K": A, "L": A.T}), "L"),
+        ("two.tar", tar_bytes({"K.mtx": mtx_bytes(A), "x.y: z.mtx": mtx_bytes(A.T)}), "x.y: z"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_an_upload_knows_its_file_and_variable(file, data, variable, tmp_path, monkeypatch):
+    name = m.import_matrix(data, file, variable=variable or None)
+    assert m.origin(name) == (file, variable)
+    copy = m.export_matrix(name)
+    monkeypatch.setenv("SSA_CACHE_DIR", str(tmp_path / "worker"))
+    assert m.origin(name) == (name, "")
+    m.install_matrix(name, copy)
+    assert m.origin(name) == (file, variable)
+
+
+def test_uploads_that_were_stored_with_their_origin_still_open(cache):
+    shutil.copytree(WITH_ORIGIN, cache / "uploads")
+    assert (m.origin(MATRIX), m.shown(MATRIX)) == (("no ending", "K"), "no ending: K")
+    assert (m.origin(VECTOR), m.shown(VECTOR)) == (("a.b: c.txt", ""), "a.b: c.txt")
+    np.testing.assert_array_equal(m.load_named(MATRIX).A.toarray(), A)
+    np.testing.assert_array_equal(m.load_named(MATRIX).b, B)
+    np.testing.assert_array_equal(m.load_vector(VECTOR), B)
 
 
 def test_a_missing_or_damaged_upload_asks_for_the_file():
@@ -120,15 +167,13 @@ def test_an_upload_that_cannot_be_kept_says_so_without_a_path(cache):
 
 def test_uploads_of_the_first_format_still_open_under_the_same_names(cache):
     shutil.copytree(FIRST_FORMAT, cache / "uploads")
-    matrix, vector = (
-        "upload/64938b502a30b05acbaa3c74783abfb1",
-        "upload/85d102e3d967094202ea9764fb92750e",
-    )
-    np.testing.assert_array_equal(m.load_named(matrix).A.toarray(), A)
-    np.testing.assert_array_equal(m.load_named(matrix).b, B)
-    np.testing.assert_array_equal(m.load_vector(vector), B)
-    assert m.import_matrix(mat_bytes({"A": A, "b": B}), "again.mat") == matrix
-    assert m.import_vector(b"1 0 -2", "again.txt") == vector
+    np.testing.assert_array_equal(m.load_named(MATRIX).A.toarray(), A)
+    np.testing.assert_array_equal(m.load_named(MATRIX).b, B)
+    np.testing.assert_array_equal(m.load_vector(VECTOR), B)
+    assert (m.origin(MATRIX), m.shown(MATRIX)) == (("small.mat", "A"), "small.mat: A")
+    assert m.origin(VECTOR) == ("b.txt", "")
+    assert m.import_matrix(mat_bytes({"A": A, "b": B}), "again.mat") == MATRIX
+    assert m.import_vector(b"1 0 -2", "again.txt") == VECTOR
 
 
 def test_a_link_to_a_matrix_alone_is_restored_by_a_file_that_also_offers_b(cache):
@@ -137,6 +182,7 @@ def test_a_link_to_a_matrix_alone_is_restored_by_a_file_that_also_offers_b(cache
     assert m.import_matrix(data, "a.mat") != name
     assert m.import_file(data, "a.mat", m.Wanted(), name).value == name
     assert m.load_named(name).b is None
+    assert m.origin(name) == ("a.mat", "K")
 
 
 def test_a_worker_without_our_disk_gets_copies(catalogued, site, cache, tmp_path, monkeypatch):
@@ -175,6 +221,7 @@ def test_a_file_stands_in_for_an_upload_that_cannot_be_kept(cache, tmp_path, mon
     path.write_bytes(mtx_bytes(A))
     name = m.name_for(path, tell=said.append)
     assert "could not be kept" in said[0] and m.known_facts(name).n == 3
+    assert m.origin(name) == ("a.mtx", "")
     np.testing.assert_array_equal(m.load_named(name).A.toarray(), A)
     path.write_bytes(mtx_bytes(2 * A))
     with pytest.raises(ExplorerError, match="has changed since it was read"):

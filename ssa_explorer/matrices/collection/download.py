@@ -37,7 +37,7 @@ class Transient(DownloadError):
 
 
 def fetch(path: str, progress: Progress, accept: Callable[[bytes], None]) -> None:
-    """Hand the file at `path` on the collection's site to `accept`, which may raise `DownloadError`.
+    """Hand the site's file at `path` to `accept`, which may raise `DownloadError`.
 
     `progress` is called about ten times a second even in a stall, and cancels by raising.
     """

@@ -32,6 +32,7 @@ class FileReading:
     """`remark` says how the file was understood, unless its format leaves no doubt.
 
     `vectors` are the variables that could be a matrix's b, and `b_variable` is the one taken.
+    `variable` is the matrix, if the file holds others that it could have been.
     """
 
     value: Any  # a Problem, or a vector
@@ -39,6 +40,7 @@ class FileReading:
     vectors: tuple[str, ...] = ()
     b_variable: str | None = None
     caution: str = ""
+    variable: str = ""
 
 
 def parse(data: Data, filename: str, wanted: Wanted) -> FileReading:
@@ -59,10 +61,14 @@ def parse(data: Data, filename: str, wanted: Wanted) -> FileReading:
             said.append(f"Its vector {printable(vectors[0])} is on offer as b.")
         elif vectors and b is None:
             said.append(f"Any of its vectors {_listed(vectors)} can be chosen as b.")
-        title = f"{filename}: {printable(chosen)}" if is_one_of_many and not note else filename
-        taken = None if b is None else vectors[0]
+        variable = printable(chosen) if is_one_of_many and not note else ""
+        title = f"{filename}: {variable}" if variable else filename
         return FileReading(
-            Problem(filename, value, b, title), " ".join(said), tuple(vectors), taken
+            Problem(filename, value, b, title),
+            remark=" ".join(said),
+            vectors=tuple(vectors),
+            b_variable=None if b is None else vectors[0],
+            variable=variable,
         )
 
 

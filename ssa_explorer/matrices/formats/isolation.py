@@ -32,8 +32,13 @@ def read(data: bytes, filename: str, wanted: Wanted, tick: child.Tick | None = N
         raise BadFile(about["error"])
     if wanted.is_vector:
         return FileReading(arrays["b"], about["remark"], caution=about["caution"])
-    problem = container.problem_from(filename, about["title"], arrays)
-    return FileReading(problem, about["remark"], tuple(about["vectors"]), about["b_variable"])
+    return FileReading(
+        container.problem_from(filename, about["title"], arrays),
+        remark=about["remark"],
+        vectors=tuple(about["vectors"]),
+        b_variable=about["b_variable"],
+        variable=about["variable"],
+    )
 
 
 def answer() -> None:
@@ -50,7 +55,8 @@ def answer() -> None:
         if wanted.is_vector:
             about["caution"], arrays = found.caution, {"b": found.value}
         else:
-            about["title"], arrays = found.value.title, container.arrays_of(found.value)
+            about |= {"title": found.value.title, "variable": found.variable}
+            arrays = container.arrays_of(found.value)
     except (BadFile, AmbiguousFile) as error:
         about = {"error": str(error), **vars(error)}
     sys.stdout.buffer.write(container.to_bytes(about, arrays))
