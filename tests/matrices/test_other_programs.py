@@ -61,6 +61,14 @@ def test_the_coordinates_in_an_npz_are_no_matrix():
     assert_refused(written(lambda file, parts: np.savez(file, **parts), parts), "save_npz")
 
 
+def test_a_petsc_file_whose_numbers_spell_matlabs_mark():
+    values = np.arange(1.0, 17).astype(">f8").tobytes()
+    values = values[:116] + b"\0\1IM" + values[120:]
+    data = np.array([1211214, 16], ">i4").tobytes() + values
+    found = parse(data, "file", m.Wanted(is_vector=True)).value
+    assert found.tolist() == np.frombuffer(values, ">f8").tolist()
+
+
 def test_any_vector_in_a_mat_is_on_offer():
     assert read(mat_bytes({"K": A, "force": B, "short": [1, 2]})).b.tolist() == B
     assert read(mat_bytes({"K": A, "force": np.ones(4), "rhs": B})).b.tolist() == B

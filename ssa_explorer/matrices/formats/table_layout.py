@@ -13,7 +13,8 @@ _MOST_HEADINGS = 100
 _SAMPLE = 200
 _SPACED_COMPLEX = re.compile(rb"(?<=[\d.]) ([-+]) (?=[\d.,]+(?:[eE][-+]?\d+)?(?:[ijI]|im))")
 _CANNOT_BE_TWO_INTEGERS = re.compile(rb"-0,|,0\d")
-_MISSING = re.compile(rb"#?n/?a|none|null|missing|unknown|true|false|\?|#[a-z/0]+[!?]", re.I)
+MISSING = re.compile(rb"#?n/?a|none|null|missing|unknown|true|false|\?|#[a-z/0]+[!?]", re.I)
+_MISTYPED_DECIMAL = re.compile(rb"[-+]?[\dOoIl]\d*[.,]\d\S*")
 _STARTS_AS_NUMBER = re.compile(r"[-+(.\s]*\d")
 
 
@@ -179,7 +180,8 @@ def _has_labels(header: bytes, row: bytes, is_first: bool) -> bool:
         return False
     # Other numbers would be a row whose first value is missing.
     is_numbered = _count(names[1:]) if len(names) > 2 else is_first and names[1] == b"0"
-    return is_numbered or not any(map(text.is_value, names))
+    is_mistyped = len(names) == 2 and _MISTYPED_DECIMAL.fullmatch(names[1])
+    return is_numbered or not (is_mistyped or any(map(text.is_value, names)))
 
 
 def _is_stacked(header: bytes, row: bytes) -> bool:
@@ -189,7 +191,7 @@ def _is_stacked(header: bytes, row: bytes) -> bool:
     names, cells = split(header, mark[0]), split(row, mark[0])
     if not len(names) == len(cells) == 3 or not (cells[0].isdigit() and cells[1].isdigit()):
         return False
-    if any(text.is_value(name) or _MISSING.fullmatch(name) for name in names[:2]):
+    if any(text.is_value(name) or MISSING.fullmatch(name) for name in names[:2]):
         return False
     if not any(names[:2]):
         return names[2] == b"0" or not text.is_value(names[2])
@@ -198,18 +200,36 @@ def _is_stacked(header: bytes, row: bytes) -> bool:
 
 def _is_spoiled_row(line: bytes, first_row: bytes, separator: bytes) -> bool:
     """What could be a row of values, even a spoiled or a missing one, is no heading."""
-    cells, width = split(line, separator), len(split(first_row, separator))
+    cells, row = split(line, separator), split(first_row, separator)
+    while cells and row and not cells[0] and not row[0]:  # a margin
+        cells, row = cells[1:], row[1:]
+    width = len(row)
     if not cells or not cells[0] or (width > 2 and cells[0].isalpha() and _count(cells[1:])):
         return False
-    if all(_MISSING.fullmatch(cell) for cell in cells):
+    if all(MISSING.fullmatch(cell) for cell in cells):
         return True
     if len(cells) == width > 1 and any(map(text.is_value, cells)):
         is_title = separator == BLANKS and sum(map(bytes.isalpha, cells)) > 1
         return not is_title and cells[0] != b"Unnamed: 0"
     if width == 1 and len(words := line.split()) == 2 and text.is_value(words[1]):
         return True  # as in "about 7"
+    if _has_typo(cells, width):
+        return True
     is_prose = len(re.findall(rb"[^\W\d]{3,}", line)) > 1
-    return bool(_STARTS_AS_NUMBER.match(line.decode(errors="replace").strip('"'))) and not is_prose
+    return _starts_as_number(b" ".join(cells)) and not is_prose
+
+
+def _starts_as_number(cell: bytes) -> bool:
+    return bool(_STARTS_AS_NUMBER.match(cell.decode(errors="replace")))
+
+
+def _has_typo(cells: list[bytes], width: int) -> bool:
+    """A letter that looks like a digit, or a spoiled number with a remark after it."""
+    if width == 1:
+        return bool(_MISTYPED_DECIMAL.fullmatch(cells[0]))
+    numbers = cells[:width]
+    looks_like_a_row = len(cells) > width and all(map(_starts_as_number, numbers))
+    return looks_like_a_row and not all(map(text.is_value, numbers))
 
 
 def _separators(sample: list[bytes]) -> list[bytes]:

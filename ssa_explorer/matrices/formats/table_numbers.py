@@ -29,8 +29,11 @@ _EMPTY_LINE = re.compile(rb"\n[ \t\r,;]*\n")
 
 @dataclass(frozen=True)
 class PlainTable:
+    """`columns_before` counts those that the file has, and that were cut from `data`."""
+
     data: Data
     layout: Layout
+    columns_before: int = 0
 
     def rows(self) -> Iterator[tuple[int, list[bytes]]]:
         """Each row's line and cells. A row of empty cells may only follow the last one."""

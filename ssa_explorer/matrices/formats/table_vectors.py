@@ -54,7 +54,7 @@ def _columns(view: TableView) -> Iterator[Meaning]:
             return
     first_number = 2 if view.lacks_column or view.table.layout.has_index else 1
     for place in range(width):
-        number = first_number + place
+        number = view.table.columns_before + first_number + place
         name = f" ({printable(view.names[place], 30)})" if view.names else ""
         note = f"the {rows:,} numbers of column {number}{name}"
         load = functools.partial(np.take, view.numbers, place, axis=1)

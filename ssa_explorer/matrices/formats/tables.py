@@ -3,15 +3,17 @@
 Every meaning that the numbers allow becomes a variable, so that two of them lead to a question.
 """
 
-from ssa_explorer.matrices.formats.common import (
-    BadFile,
-    Contents,
-    Data,
-    Wanted,
-)
+import re
+
+from ssa_explorer.matrices.formats.common import BadFile, Contents, Data, UnknownFile, Wanted
 from ssa_explorer.matrices.formats.table_layout import layouts
 from ssa_explorer.matrices.formats.table_matrices import matrices
 from ssa_explorer.matrices.formats.table_numbers import PlainTable
+from ssa_explorer.matrices.formats.table_remarks import (
+    UnlikeRemarks,
+    WithoutRemarks,
+    without_remarks,
+)
 from ssa_explorer.matrices.formats.table_vectors import (
     doubt_about_list,
     has_decimal_commas,
@@ -21,10 +23,61 @@ from ssa_explorer.matrices.formats.table_view import TableView
 
 
 def read(data: Data, wanted: Wanted) -> Contents:
+    try:
+        contents = _read_numbers(data, wanted)
+    except BadFile as fault:
+        return _read_without_remarks(_cut_or_refused(data, fault), wanted)
+    return _with_rows_taken_for_titles(contents, data, wanted)
+
+
+def _cut_or_refused(data: Data, fault: BadFile) -> WithoutRemarks:
+    """`fault` is what is wrong with the table if it has no remarks."""
+    try:
+        shorter = without_remarks(data)
+    except BadFile as about_remarks:
+        if isinstance(fault, UnknownFile):  # in an archive, it stays a note beside the data
+            raise UnknownFile(str(about_remarks)) from None
+        if isinstance(about_remarks, UnlikeRemarks):
+            raise fault from None
+        raise
+    if shorter is None:
+        raise fault
+    return shorter
+
+
+def _with_rows_taken_for_titles(contents: Contents, data: Data, wanted: Wanted) -> Contents:
+    """Where only the first rows have remarks, the table can be read without those rows too."""
+    layout = layouts(data)[0]
+    if layout.has_index or not re.search(rb"\d", data[: layout.start]):
+        return contents
+    shorter = without_remarks(data, above_line=layout.line)
+    if shorter is None:
+        return contents
+    if shorter.is_certain:
+        return _read_without_remarks(shorter, wanted)
+    try:
+        other = _read_without_remarks(shorter, wanted)
+    except BadFile:
+        return contents
+    for name, load in other.variables.items():
+        contents.variables[f"{name}-remarks"] = load
+        contents.notes[f"{name}-remarks"] = other.notes[name]
+    contents.main, contents.caution = None, ""
+    return contents
+
+
+def _read_without_remarks(shorter: WithoutRemarks, wanted: Wanted) -> Contents:
+    columns_before = 1 if shorter.column.is_first else 0
+    contents = _read_numbers(shorter.data, wanted, columns_before)
+    contents.notes = {name: note + shorter.note for name, note in contents.notes.items()}
+    return contents
+
+
+def _read_numbers(data: Data, wanted: Wanted, columns_before: int = 0) -> Contents:
     contents, faults = Contents({}, is_table=True), []
     doubt = ""
     for layout in layouts(data):
-        table = PlainTable(data, layout)
+        table = PlainTable(data, layout, columns_before)
         try:
             view = TableView(table, table.numbers(), layout.names)
             meanings = list(vectors(view, wanted) if wanted.is_vector else matrices(view))
