@@ -159,6 +159,21 @@ def test_limits_bind_visitors_but_not_the_command_line(
     np.testing.assert_array_equal(m.load_named(m.name_for(tmp_path / "a.mtx")).A.toarray(), A)
 
 
+def test_a_file_as_large_as_the_limit_is_taken(monkeypatch):
+    monkeypatch.setenv("SSA_MAX_UPLOAD", "6")
+    assert m.import_vector(b"1 0 -2", "b.txt") == VECTOR
+    with pytest.raises(ExplorerError, match="has 7 B"):
+        m.import_vector(b"1 0 -2\n", "b.txt")
+
+
+def test_only_an_uploaded_vector_loads_as_one(cache):
+    shutil.copytree(FIRST_FORMAT, cache / "uploads")
+    with pytest.raises(ExplorerError, match=r"small\.mat: A is a matrix, not a vector"):
+        m.load_vector(MATRIX)
+    with pytest.raises(ExplorerError, match="gallery/grcar:5 is not an uploaded file"):
+        m.load_vector("grcar:5")
+
+
 def test_an_upload_that_cannot_be_kept_says_so_without_a_path(cache):
     cache.write_text("A file in the folder's place.")
     with pytest.raises(ExplorerError, match=r"^a\.mtx was read but .* full or read-only\.$"):
