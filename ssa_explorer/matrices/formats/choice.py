@@ -32,6 +32,7 @@ class FileReading:
     """`remark` says how the file was understood, unless its format leaves no doubt.
 
     `vectors` are the variables that could be a matrix's b, and `b_variable` is the one taken.
+    `variable` is the matrix, if the file holds others that it could have been.
     """
 
     value: Any  # a Problem, or a vector
@@ -39,6 +40,7 @@ class FileReading:
     vectors: tuple[str, ...] = ()
     b_variable: str | None = None
     caution: str = ""
+    variable: str = ""
 
 
 def parse(data: Data, filename: str, wanted: Wanted) -> FileReading:
@@ -59,10 +61,14 @@ def parse(data: Data, filename: str, wanted: Wanted) -> FileReading:
             said.append(f"Its vector {printable(vectors[0])} is on offer as b.")
         elif vectors and b is None:
             said.append(f"Any of its vectors {_listed(vectors)} can be chosen as b.")
-        title = f"{filename}: {printable(chosen)}" if is_one_of_many and not note else filename
-        taken = None if b is None else vectors[0]
+        variable = printable(chosen) if is_one_of_many and not note else ""
+        title = f"{filename}: {variable}" if variable else filename
         return FileReading(
-            Problem(filename, value, b, title), " ".join(said), tuple(vectors), taken
+            Problem(filename, value, b, title),
+            remark=" ".join(said),
+            vectors=tuple(vectors),
+            b_variable=None if b is None else vectors[0],
+            variable=variable,
         )
 
 
@@ -92,10 +98,11 @@ def _listed(names: list[str]) -> str:
 
 
 def _choose(contents: Contents, wanted: Wanted, file: str) -> tuple[str, Any]:
-    names, convert = list(contents.variables), as_vector if wanted.is_vector else as_square
-    variable = (
-        contents.main if wanted.variable is None and not wanted.is_vector else wanted.variable
-    )
+    names = list(contents.variables)
+    convert = as_vector if wanted.is_vector else as_square
+    variable = wanted.variable
+    if variable is None and not wanted.is_vector:
+        variable = contents.main
     if not names:
         raise BadFile("it holds no matrix or vector of numbers")
     if variable is not None:
@@ -116,14 +123,14 @@ def _choose(contents: Contents, wanted: Wanted, file: str) -> tuple[str, Any]:
     # A damaged matrix is still a candidate: taking its neighbour instead would be a misreading.
     damaged = [name for name in faults if not isinstance(faults[name], OtherKind)]
     choices = [n for n in names if n in fitting or (n in damaged and not contents.is_table)]
-    if wanted.is_vector and len(usual := _called_b(choices)) == 1:
+    usual = _called_b(choices)
+    if wanted.is_vector and len(usual) == 1:
         if usual[0] in fitting:
             return usual[0], fitting[usual[0]]
         fitting, damaged = {}, usual
     if len(choices) > 1 and fitting:
-        raise _question(
-            contents, choices, file, "vectors" if wanted.is_vector else "square matrices"
-        )
+        kind = "vectors" if wanted.is_vector else "square matrices"
+        raise _question(contents, choices, file, kind)
     if fitting:
         return next(iter(fitting.items()))
     name = (damaged or list(faults))[0]
@@ -159,13 +166,16 @@ def _right_hand_side(
         for name, load in contents.variables.items():
             with contextlib.suppress(BadFile):
                 if name not in {matrix, *found} and not _NEVER_B.match(name):
-                    found |= {name: b} if len(b := as_vector(load())) == n else {}
+                    vector = as_vector(load())
+                    if len(vector) == n:
+                        found[name] = vector
     if variable is not None:
         if variable not in found:
             raise BadFile(f"it has no vector {quoted(variable)} of length {n:,}")
         found = {variable: found[variable]} | found
     is_settled = named or variable is not None or len(found) == 1
-    return next(iter(found.values())) if is_settled else None, list(found)
+    b = next(iter(found.values())) if is_settled else None
+    return b, list(found)
 
 
 def _first_columns(

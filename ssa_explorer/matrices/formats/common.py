@@ -68,6 +68,11 @@ class Contents:
     caution: str = ""
 
 
+def single(matrix: Any) -> Contents:
+    """Of a file that holds one array."""
+    return Contents({"A": lambda: matrix}, "A")
+
+
 def check_size(rows: int, columns: int, entries: int) -> None:
     if max(rows, columns) > MAX_N:
         raise BadFile(f"its size is {rows:,} × {columns:,}, and the limit is N = {MAX_N:,}")
@@ -84,6 +89,10 @@ def quoted(text: bytes | str, longest: int = 40) -> str:
     """A short piece of a file, fit for a message."""
     text = text.decode(errors="replace") if isinstance(text, bytes) else text
     return repr(text if len(text) <= longest else text[: longest - 1] + "…")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def printable(text: str, longest: int = 80) -> str:

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from ssa_explorer.matrices.formats import fortran, text
 from ssa_explorer.matrices.formats.assembly import assemble, zero_based
-from ssa_explorer.matrices.formats.common import BadFile, Contents, Data, check_size, quoted
+from ssa_explorer.matrices.formats.common import BadFile, Contents, Data, check_size, quoted, single
 from ssa_explorer.matrices.formats.fortran import Field, Format
 
 _TYPE = re.compile(rb"\s*([rcpiq])([suhzr])([ae])\s+(\d{1,20})\s+(\d{1,20})\s+(\d{1,20})", re.I)
@@ -63,7 +63,7 @@ class _Cards:
         return np.array(numbers), lambda entry: first + form.line_of(entry)
 
     def values(self, count: int, form: Format, is_complex: bool) -> np.ndarray:
-        fields = self._fields(count * (1 + is_complex), form)
+        fields = self._fields(2 * count if is_complex else count, form)
         numbers = np.fromiter((at.to_float(field, self.number) for field, at in fields), float)
         return numbers.view(complex) if is_complex else numbers
 
@@ -117,7 +117,7 @@ def read(data: Data) -> Contents:
     check_size(*shape, entries)
     spellings = list(fortran.spellings(cards.line()))
     has_rhs = len(counts) > 4 and counts[4].strip(b"0") != b""
-    needed = 2 + (field != "p" or has_rhs)
+    needed = 3 if field != "p" or has_rhs else 2
     if len(spellings) < needed:
         raise BadFile(f"line 4 should hold {needed} Fortran formats, such as (16I5)")
     forms = [_format(spelling) for spelling in spellings[:needed]]
@@ -127,7 +127,7 @@ def read(data: Data) -> Contents:
     values = None if field == "p" else cards.values(entries, forms[2], field == "c")
     A = assemble(shape, rows, columns, values, _SYMMETRIES.get(structure, "general"), line_of)
     if not has_rhs:
-        return Contents({"A": lambda: A}, "A")
+        return single(A)
     forms[2] = _format(spellings[-1])
     b = _right_hand_sides(cards, rhs_line, shape[0], forms, field == "c")
     return Contents({"A": lambda: A, "b": lambda: b}, "A")

@@ -13,7 +13,8 @@ _MOST_HEADINGS = 100
 _SAMPLE = 200
 _SPACED_COMPLEX = re.compile(rb"(?<=[\d.]) ([-+]) (?=[\d.,]+(?:[eE][-+]?\d+)?(?:[ijI]|im))")
 _CANNOT_BE_TWO_INTEGERS = re.compile(rb"-0,|,0\d")
-_MISSING = re.compile(rb"#?n/?a|none|null|missing|unknown|true|false|\?|#[a-z/0]+[!?]", re.I)
+MISSING = re.compile(rb"#?n/?a|none|null|missing|unknown|true|false|\?|#[a-z/0]+[!?]", re.I)
+_MISTYPED_DECIMAL = re.compile(rb"[-+]?[\dOoIl]\d*[.,]\d\S*")
 _STARTS_AS_NUMBER = re.compile(r"[-+(.\s]*\d")
 
 
@@ -33,11 +34,15 @@ class Layout:
     has_index: bool
     margin: int
 
+    @property
+    def index_columns(self) -> int:
+        return 1 if self.has_index else 0
+
     def cells(self, line: bytes) -> list[bytes]:
         cells = split(line, self.separator)
         if self.margin and not any(cells[: self.margin]):
             cells = cells[self.margin :]
-        return cells[self.has_index :]
+        return cells[self.index_columns :]
 
 
 def tidy(line: bytes, number: int) -> bytes:
@@ -93,11 +98,12 @@ def layouts(data: Data) -> list[Layout]:
     found = []
     for separator in [declared[1]] if declared else _separators(lines[first : first + _SAMPLE]):
         top = first
-        while top > is_stacked and _is_spoiled_row(lines[top - 1], lines[first], separator):
+        highest = 1 if is_stacked else 0
+        while top > highest and _is_spoiled_row(lines[top - 1], lines[first], separator):
             top -= 1
         number, _, end = head[top]
         start = data.rfind(b"\n", 0, end) + 1
-        headings = lines[bool(declared) : top]
+        headings = lines[1:top] if declared else lines[:top]
         if is_stacked and not any(split(lines[0], separator)[:2]):
             headings = [(separator or b",").join([b"row", b"column", b"value"])]
         above_it = reversed(data[:start].split(b"\n")[:-1])
@@ -106,9 +112,8 @@ def layouts(data: Data) -> list[Layout]:
         row = data[start:end].rstrip(b"\r ")
         if headings:
             _refuse_empty_cell(headings[-1], row, number)
-        if re.fullmatch(rb"\d+,", row) and re.match(
-            rb"\d+,.*\.", b"".join(lines[top + 1 : top + 2])
-        ):
+        next_row = lines[top + 1] if top + 1 < len(lines) else b""
+        if re.fullmatch(rb"\d+,", row) and re.match(rb"\d+,.*\.", next_row):
             raise BadFile(f"line {number} has no value after its index")
         found.append(_layout(separator, start, number, headings, lines[first : first + _SAMPLE]))
     # A header of two cells shows that the comma parts columns.
@@ -132,10 +137,10 @@ def _layout(
     has_index = width > 1 and bool(names) and names[0] in (b"", b"Unnamed: 0")
     if has_index and text.is_number(rows[0][margin]) and not _could_be_labels(rows, margin):
         has_index = False
-    shown = tuple(name.decode(errors="replace") for name in names[has_index:])
-    return Layout(
-        separator, start, number, width - has_index, bool(headings), shown, has_index, margin
-    )
+    if has_index:
+        names, width = names[1:], width - 1
+    shown = tuple(name.decode(errors="replace") for name in names)
+    return Layout(separator, start, number, width, bool(headings), shown, has_index, margin)
 
 
 def _refuse_empty_cell(header: bytes, row: bytes, number: int) -> None:
@@ -175,7 +180,8 @@ def _has_labels(header: bytes, row: bytes, is_first: bool) -> bool:
         return False
     # Other numbers would be a row whose first value is missing.
     is_numbered = _count(names[1:]) if len(names) > 2 else is_first and names[1] == b"0"
-    return is_numbered or not any(map(text.is_value, names))
+    is_mistyped = len(names) == 2 and _MISTYPED_DECIMAL.fullmatch(names[1])
+    return is_numbered or not (is_mistyped or any(map(text.is_value, names)))
 
 
 def _is_stacked(header: bytes, row: bytes) -> bool:
@@ -185,7 +191,7 @@ def _is_stacked(header: bytes, row: bytes) -> bool:
     names, cells = split(header, mark[0]), split(row, mark[0])
     if not len(names) == len(cells) == 3 or not (cells[0].isdigit() and cells[1].isdigit()):
         return False
-    if any(text.is_value(name) or _MISSING.fullmatch(name) for name in names[:2]):
+    if any(text.is_value(name) or MISSING.fullmatch(name) for name in names[:2]):
         return False
     if not any(names[:2]):
         return names[2] == b"0" or not text.is_value(names[2])
@@ -194,18 +200,36 @@ def _is_stacked(header: bytes, row: bytes) -> bool:
 
 def _is_spoiled_row(line: bytes, first_row: bytes, separator: bytes) -> bool:
     """What could be a row of values, even a spoiled or a missing one, is no heading."""
-    cells, width = split(line, separator), len(split(first_row, separator))
+    cells, row = split(line, separator), split(first_row, separator)
+    while cells and row and not cells[0] and not row[0]:  # a margin
+        cells, row = cells[1:], row[1:]
+    width = len(row)
     if not cells or not cells[0] or (width > 2 and cells[0].isalpha() and _count(cells[1:])):
         return False
-    if all(_MISSING.fullmatch(cell) for cell in cells):
+    if all(MISSING.fullmatch(cell) for cell in cells):
         return True
     if len(cells) == width > 1 and any(map(text.is_value, cells)):
         is_title = separator == BLANKS and sum(map(bytes.isalpha, cells)) > 1
         return not is_title and cells[0] != b"Unnamed: 0"
     if width == 1 and len(words := line.split()) == 2 and text.is_value(words[1]):
         return True  # as in "about 7"
+    if _has_typo(cells, width):
+        return True
     is_prose = len(re.findall(rb"[^\W\d]{3,}", line)) > 1
-    return bool(_STARTS_AS_NUMBER.match(line.decode(errors="replace").strip('"'))) and not is_prose
+    return _starts_as_number(b" ".join(cells)) and not is_prose
+
+
+def _starts_as_number(cell: bytes) -> bool:
+    return bool(_STARTS_AS_NUMBER.match(cell.decode(errors="replace")))
+
+
+def _has_typo(cells: list[bytes], width: int) -> bool:
+    """A letter that looks like a digit, or a spoiled number with a remark after it."""
+    if width == 1:
+        return bool(_MISTYPED_DECIMAL.fullmatch(cells[0]))
+    numbers = cells[:width]
+    looks_like_a_row = len(cells) > width and all(map(_starts_as_number, numbers))
+    return looks_like_a_row and not all(map(text.is_value, numbers))
 
 
 def _separators(sample: list[bytes]) -> list[bytes]:

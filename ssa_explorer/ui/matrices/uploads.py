@@ -1,5 +1,6 @@
 """File controls that import what they are given."""
 
+import math
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ import streamlit as st
 from ssa_explorer import settings
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.matrices import AmbiguousFile, FileReading, Wanted, import_file
+from ssa_explorer.matrices.formats.file_formats import FILE_FORMATS
 from ssa_explorer.ui import session
 from ssa_explorer.ui.browser import reveal
 from ssa_explorer.ui.text import plain, show_error
@@ -18,35 +20,33 @@ _SHARING = "It stays on this server, where only those who have its link can use 
 
 def matrix_uploader(key: str, *, expected: str | None = None) -> str | None:
     """The name of the matrix in the chosen file, at every rerun for as long as it is chosen."""
-    formats = (
-        "Matrix Market (also gzipped), the collection's .tar.gz, MATLAB .mat, SciPy .npz, "
-        "NumPy .npy, PETSc binary, Harwell–Boeing or Rutherford–Boeing, "
-        "or text or CSV with triplets, edges or a dense table."
-    )
-    if name := _uploader(key, "matrix", formats, Wanted(), expected):
+    if name := _uploader(key, "matrix", Wanted(), expected):
         session.uploads(name)
     return name
 
 
 def vector_uploader(key: str, n: int | None = None, *, expected: str | None = None) -> str | None:
     """As `matrix_uploader`. `n`, the length that is needed, can spare the user a question."""
-    formats = "A column of text or CSV, Matrix Market, MATLAB .mat, NumPy .npy or PETSc binary."
-    return _uploader(key, "vector", formats, Wanted(is_vector=True, n=n), expected)
+    return _uploader(key, "vector", Wanted(is_vector=True, n=n), expected)
 
 
-def _uploader(
-    key: str, noun: str, formats: str, wanted: Wanted, expected: str | None
-) -> str | None:
+def _help(wanted: Wanted) -> str:
+    titles = [one.title for one in FILE_FORMATS if one.is_for_vectors or not wanted.is_vector]
+    listed = "".join(f"- {title}\n" for title in titles)
+    return f"{listed}\n{_SHARING}"
+
+
+def _uploader(key: str, noun: str, wanted: Wanted, expected: str | None) -> str | None:
     limit = settings.max_upload_bytes()
     if not limit:
         st.info("Uploads are turned off on this server.", icon=":material/block:")
         return None
-    megabytes = min(-(-limit // 10**6), st.get_option("server.maxUploadSize"))
+    megabytes = min(math.ceil(limit / 10**6), st.get_option("server.maxUploadSize"))
     dropped = st.session_state.setdefault("dropped_files", Counter())
     file = st.file_uploader(
         f"{noun.capitalize()} file",
         key=f"{key}-{dropped[key]}",  # only a new control is empty again
-        help=f"{formats} {_SHARING}",
+        help=_help(wanted),
         max_upload_size=megabytes,
     )
     memory = f"{key}-outcomes"
@@ -75,11 +75,12 @@ def _uploader(
         asked = f"{key}-variable-{file.file_id}"
         if asked not in outcomes:
             # A dialog, because the control may be at the foot of the sidebar.
-            title, drop = plain(file.name), lambda: dropped.update([key])
-            st.dialog(title, on_dismiss=drop)(_ask_first)(outcome, noun, asked, outcomes)
+            as_dialog = st.dialog(plain(file.name), on_dismiss=lambda: dropped.update([key]))
+            as_dialog(_ask_first)(outcome, noun, asked, outcomes)
             return None
         variable = _ask(outcome, noun, f"{asked}-again", outcomes[asked])
-        outcome = outcome_for(wanted := replace(wanted, variable=variable))
+        wanted = replace(wanted, variable=variable)
+        outcome = outcome_for(wanted)
     if isinstance(outcome, FileReading) and len(outcome.vectors) > 1:
         b_variable = st.selectbox(
             "Which variable is b?",
