@@ -180,7 +180,9 @@ class Watcher:
         return Status(state, progress=job.progress, place=place, error=job.error)
 
 
-def matrix_job(do: str, name: str, read: Callable[[Message], Any], lane: Lane | None = None) -> Job:
+def matrix_job(
+    do: Action, name: str, read: Callable[[Message], Any], lane: Lane | None = None
+) -> Job:
     """A job that loads a matrix, downloading it if need be, and replies with something of it."""
     expected = matrices.expected_size(name)
     size = cost.Size(*expected) if expected else None

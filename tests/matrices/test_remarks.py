@@ -7,6 +7,7 @@ import itertools
 import numpy as np
 import pytest
 
+from ssa_explorer import load_vector
 from ssa_explorer.matrices import AmbiguousFile, Wanted
 from ssa_explorer.matrices.formats.choice import parse
 from tests.matrices.mirror import tar_bytes
@@ -134,6 +135,15 @@ def test_a_first_row_that_could_be_a_title_is_a_question():
     assert_reads_as(
         "1 1 4.5 checked by Ann\n2 2 1.5\n1 2 3\n", [[4.5, 3], [0, 1.5]], "triplets-remarks"
     )
+
+
+@pytest.mark.parametrize("title", ["2024 wind loads", "2024 loads"])
+def test_a_script_still_takes_such_a_row_for_a_title_and_is_warned(title, tmp_path):
+    path = tmp_path / "b.txt"
+    path.write_text(f"{title}\n1.5\n2.5\n")
+    with pytest.warns(UserWarning, match="above line 2 was taken for a title"):
+        assert load_vector(path).tolist() == [1.5, 2.5]
+    assert load_vector(path, n=2).tolist() == [1.5, 2.5]
 
 
 def test_in_an_archive_a_list_of_names_is_still_passed_over():

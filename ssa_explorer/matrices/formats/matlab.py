@@ -53,7 +53,8 @@ def _v4_length(data: bytes, start: int) -> int:
             code, rows, columns, is_complex, letters = struct.unpack(f"{order}5I", header)
             precision, kind = divmod(code - 1000 * machine, 10)
             if 0 <= precision < 6 and kind < 3 and is_complex < 2 and 0 < letters < 256:
-                return 20 + letters + rows * columns * _V4_ITEM_BYTES[precision] * (1 + is_complex)
+                parts = 2 if is_complex else 1
+                return 20 + letters + rows * columns * _V4_ITEM_BYTES[precision] * parts
     return 0
 
 

@@ -50,11 +50,18 @@ def _with_rows_taken_for_titles(contents: Contents, data: Data, wanted: Wanted) 
     layout = layouts(data)[0]
     if layout.has_index or not re.search(rb"\d", data[: layout.start]):
         return contents
-    shorter = without_remarks(data, above_line=layout.line)
+    try:
+        shorter = without_remarks(data, above_line=layout.line)
+    except BadFile:
+        if not (wanted.takes_list or wanted.n):  # a known length shows a lost row
+            raise
+        return _with_doubt_about_title(contents, wanted, layout.line)
     if shorter is None:
         return contents
     if shorter.is_certain:
         return _read_without_remarks(shorter, wanted)
+    if wanted.takes_list:
+        return _with_doubt_about_title(contents, wanted, layout.line)
     try:
         other = _read_without_remarks(shorter, wanted)
     except BadFile:
@@ -63,6 +70,13 @@ def _with_rows_taken_for_titles(contents: Contents, data: Data, wanted: Wanted) 
         contents.variables[f"{name}-remarks"] = load
         contents.notes[f"{name}-remarks"] = other.notes[name]
     contents.main, contents.caution = None, ""
+    return contents
+
+
+def _with_doubt_about_title(contents: Contents, wanted: Wanted, first_line: int) -> Contents:
+    if wanted.takes_list:
+        doubt = f"what stands above line {first_line} was taken for a title, but may hold entries"
+        contents.caution = "; and ".join(filter(None, [contents.caution, doubt]))
     return contents
 
 

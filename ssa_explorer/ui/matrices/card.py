@@ -15,6 +15,7 @@ from ssa_explorer.ui.browser import copy_link_button
 from ssa_explorer.ui.explore.address import open_matrix
 from ssa_explorer.ui.matrices import side_jobs
 from ssa_explorer.ui.text import plain, show_error
+from ssa_explorer.workers.messages import Action
 from ssa_explorer.workers.watch import matrix_job
 
 _MOST_ENTRIES_UNASKED = 12 * 10**6
@@ -32,7 +33,7 @@ def _preview(reply: dict[str, Any]) -> _Preview:
 
 
 def _start(name: str) -> None:
-    side_jobs.start(matrix_job("preview", name, _preview))
+    side_jobs.start(matrix_job(Action.PREVIEW, name, _preview))
 
 
 def show_card(name: str, title: str, about: str, entry: Entry | None = None) -> None:

@@ -9,6 +9,7 @@ from ssa_explorer.runs.cost import Lane, loading_memory
 from ssa_explorer.storage.disk import format_bytes
 from ssa_explorer.ui import session
 from ssa_explorer.workers.jobs import Job
+from ssa_explorer.workers.messages import Action
 
 CATALOGUE = "catalogue"
 
@@ -26,7 +27,7 @@ def start(job: Job) -> None:
 
 def fetch_catalogue() -> None:
     st.session_state[CATALOGUE] = True
-    request, memory = {"do": "catalogue"}, loading_memory(None)
+    request, memory = {"do": Action.CATALOGUE}, loading_memory(None)
     start(Job(CATALOGUE, "to fetch the catalogue", request, Lane.LONG, memory, _take_catalogue))
 
 
