@@ -137,11 +137,11 @@ def test_a_first_row_that_could_be_a_title_is_a_question():
     )
 
 
-@pytest.mark.parametrize("title", ["2024 wind loads", "2024 loads"])
+@pytest.mark.parametrize("title", ["2024 wind loads", "2024 wind loads\n2025 snow loads"])
 def test_a_script_still_takes_such_a_row_for_a_title_and_is_warned(title, tmp_path):
     path = tmp_path / "b.txt"
     path.write_text(f"{title}\n1.5\n2.5\n")
-    with pytest.warns(UserWarning, match="above line 2 was taken for a title"):
+    with pytest.warns(UserWarning, match=r"above line [23] was taken for a title"):
         assert load_vector(path).tolist() == [1.5, 2.5]
     assert load_vector(path, n=2).tolist() == [1.5, 2.5]
 

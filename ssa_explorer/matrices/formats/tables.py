@@ -75,7 +75,7 @@ def _with_rows_taken_for_titles(contents: Contents, data: Data, wanted: Wanted) 
 
 def _with_doubt_about_title(contents: Contents, wanted: Wanted, first_line: int) -> Contents:
     if wanted.takes_list:
-        doubt = f"what stands above line {first_line} was taken for a title, but may hold entries"
+        doubt = f"what stands above line {first_line} was taken for a title and may hold entries"
         contents.caution = "; and ".join(filter(None, [contents.caution, doubt]))
     return contents
 
