@@ -38,7 +38,10 @@ def main(arguments):
         print(f"ssa_core works alone, with {' and '.join(core)}.", flush=True)
 
         subprocess.check_call([*install, *floors, "hypothesis", "pytest", "pytest-xdist"])
-        tests = arguments or ["tests/core", "tests/matrices", "--ignore=tests/core/test_kernels.py"]
+        need_numba = [
+            f"--ignore=tests/core/test_{name}.py" for name in ("kernels", "compiled_cache")
+        ]
+        tests = arguments or ["tests/core", "tests/matrices", *need_numba]
         subprocess.check_call([python, "-m", "pytest", "-q", "-n", "auto", *tests], cwd=ROOT)
 
 
