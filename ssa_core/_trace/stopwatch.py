@@ -28,11 +28,14 @@ clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 class TimedProcess(Process):
-    """Adds to `seconds` by phase. The work on the small matrices of a sketch is "selection"."""
+    """Adds to `seconds` by phase. Work on small matrices goes to the phase that needs them."""
 
     def __init__(self, A: Operator, b: Array, m: int, options: BasisOptions) -> None:
         self.seconds = dict.fromkeys(PHASES, 0.0)
-        self._rest = "selection" if options.method.uses_sketch else "update"
+        if options.method.selects:
+            self._rest = "selection"
+        else:
+            self._rest = "sketch" if options.method.uses_sketch else "update"
         super().__init__(A, b, m, options, self._timed)
 
     def step(self) -> bool:

@@ -17,6 +17,7 @@ from ssa_core._tasks.whitened import Whitened
 from ssa_core._trace.true_residuals import true_residuals
 
 _CONFIRMED = 1e-10
+_RESCALING = 0.9
 
 
 class TracedTask(Protocol):
@@ -112,7 +113,9 @@ class FunctionTask(_SampledTask):
         if t == 0:
             raise ValueError("With t = 0 the answer needs no basis; choose another t.")
         self._answer = Approximation(A, f, t, FINE)
-        reference = converged_arnoldi(A, b, f, t, m)
+        # Scaled, so that it rounds differently. Otherwise "full" would be measured against itself.
+        scaled = Operator(A.n, A.dtype, lambda x: _RESCALING * A.apply(x), may_round=A.may_round)
+        reference = converged_arnoldi(scaled, b, f, t / _RESCALING, m)
         self._x, error = reference.x, reference.error_estimate
         if not error <= _CONFIRMED:
             self.reference_error = error
