@@ -1,5 +1,6 @@
 """The Explore page in a real Chromium, on a warm server. Times are medians, in seconds."""
 
+import re
 import statistics
 import time
 from collections.abc import Iterator
@@ -28,6 +29,7 @@ def _enter(page: Page, label: str, value: int) -> None:
 
 def _changed_control(page: Page) -> Iterator[Row]:
     rounds = []
+    page.get_by_test_id("stSidebar").get_by_text(re.compile("^More")).click()
     for seed in range(1, ROUNDS + 1):
         page.wait_for_timeout(1500)
         _enter(page, "Seed", seed)

@@ -11,7 +11,7 @@ from ssa_explorer.charts.sheet import Chart, Fit
 from ssa_explorer.results import frames
 from ssa_explorer.runs import methods
 
-_HOVER = "%{x:.5g} %{y:+.5g}i"
+_HOVER = "real %{x}<br>imaginary %{y}"
 _STRETCH = 0.3  # the axes grow by at most this share of the spectrum's size to hold a stray
 _NEIGHBOURS = 6  # that a close look shows beside the wanted values
 
@@ -21,10 +21,7 @@ def chart(series: Sequence[Series], near: int = 0) -> Chart:
 
     Their rings shrink from one method to the next, so that those which coincide all show.
     """
-    data = [
-        _rings(one, "ritz", 4 if near else 2.2, 0.9) | {"opacity": 0.6 * one.opacity}
-        for one in series
-    ]
+    data = [_rings(one, "ritz", 4 if near else 2.2, 0.9) | {"opacity": 0.6} for one in series]
     step = min(3, 14 / max(len(series), 1))
     data += [
         _rings(one, "wanted", 6 + step * (len(series) - place), 1.6)

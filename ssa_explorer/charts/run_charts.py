@@ -1,7 +1,7 @@
 """The charts of a run: cond(V_m), singular values, the task's curve, and further curves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ssa_explorer.charts import ritz, style
@@ -17,6 +17,11 @@ from ssa_explorer.runs.tasks import EIGS, SOLVE, TASKS
 _UP = (1, 2, 4, 7, 10, 13, 18)
 _DOWN = tuple(-decades for decades in _UP)
 _FROM_SKETCH = "≈ estimate from the sketch until a method ends"
+# The residual's other axes: each one's title, and its value under the pointer.
+_COST_AXES = {
+    "work": ("work on long vectors", "work %{x:,.0f}"),
+    "seconds": ("seconds, without diagnostics", "%{hovertext} s"),
+}
 
 
 @dataclass(frozen=True)
@@ -57,10 +62,12 @@ CURVE_CHARTS = (
 
 
 def main_charts(series: Sequence[Series], run: Run, last: int, with_estimates: bool) -> list[Chart]:
+    by_steps = residual_chart(series, run, last, with_estimates)
     charts = [
         _cond_chart(series, run, last, with_estimates),
         _spectrum_chart(series, run, last),
-        residual_chart(series, run, last, with_estimates),
+        replace(by_steps, axis="steps"),
+        *(_against_cost(by_steps, axis) for axis in _COST_AXES),
     ]
     if run.task == EIGS:
         charts.append(ritz_chart(series))
@@ -82,7 +89,7 @@ def _cond_chart(series: Sequence[Series], run: Run, last: int, with_estimates: b
 def _spectrum_chart(series: Sequence[Series], run: Run, last: int) -> Chart:
     bases = _bases(series)
     longest = min(last, max((one.run.cycle_length for one in bases), default=last))
-    traces = [one.trace("i = %{x}: %{y:.3e}", frames="spectrum") for one in bases]
+    traces = [one.trace("i = %{x}: %{text}", frames="spectrum") for one in bases]
     layout = {
         "xaxis": counting_axis("index i", longest),
         "yaxis": style.log_axis(),
@@ -112,6 +119,24 @@ def residual_chart(series: Sequence[Series], run: Run, last: int, with_estimates
     )
 
 
+def _against_cost(chart: Chart, axis: str) -> Chart:
+    title, hover = _COST_AXES[axis]
+    data = [
+        trace
+        | {"source": trace["source"] | {"x": axis}}
+        | {"hovertemplate": trace["hovertemplate"].replace("m = %{x}", hover)}
+        for trace in chart.figure["data"]
+    ]
+    xaxis = {"title": {"text": title}, "exponentformat": "none", "separatethousands": True}
+    return replace(
+        chart,
+        figure={"data": data, "layout": chart.figure["layout"] | {"xaxis": xaxis}},
+        fit={**chart.fit, "x": Fit([0])},
+        live_subtitle="each method appears when it ends",
+        axis=axis,
+    )
+
+
 def ritz_chart(series: Sequence[Series], near: int = 0) -> Chart:
     return ritz.chart(_lowest_first(series), near)
 
@@ -123,11 +148,11 @@ def _noise(limits: PrecisionLimits) -> list[dict[str, Any]]:
 
 
 def _lowest_first(series: Sequence[Series]) -> list[Series]:
-    return sorted(series, key=lambda one: (one.opacity, not one.is_reference))
+    return sorted(series, key=lambda one: not one.is_added)
 
 
 def _bases(series: Sequence[Series]) -> list[Series]:
-    return [one for one in _lowest_first(series) if not one.is_reference]
+    return [one for one in series if not one.is_added]
 
 
 def _extras(series: Sequence[Series], with_estimates: bool) -> str:
@@ -161,13 +186,13 @@ def curves(series: Sequence[Series], name: str, with_estimates: bool) -> list[di
     """A curve of each result, or its estimate while it runs, with a ring at each restart."""
     traces = []
     for one in series:
-        traces.append(one.trace("m = %{x}: %{y:.3e}", curve=name))
+        traces.append(one.trace("m = %{x}: %{text}", curve=name))
         if with_estimates and methods.get(one.method).uses_sketch:
-            estimate = one.trace("m = %{x}: %{y:.3e}", curve=f"{name}_estimate")
+            estimate = one.trace("m = %{x}: %{text}", curve=f"{name}_estimate")
             thin = {"line": one.line | {"width": 1}, "name": f"{estimate['name']} (estimate)"}
             traces.append(estimate | thin | {"opacity": 0.7})
         if one.run.restart:
-            rings = one.trace("restart after step %{x}", curve=name, only="restarts")
+            rings = one.trace("restart after m = %{x}", curve=name, only="restarts")
             line = one.line | {"dash": "solid", "width": 1.3}
             traces.append(
                 rings

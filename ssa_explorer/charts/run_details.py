@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from ssa_explorer import numerals
 from ssa_explorer.charts.run_charts import (
     CURVE_CHARTS,
     CurveChart,
@@ -13,6 +16,7 @@ from ssa_explorer.charts.run_charts import (
 )
 from ssa_explorer.charts.series import Series
 from ssa_explorer.charts.sheet import Button, Chart, Fit, Group, LegendEntry, Tab
+from ssa_explorer.results import frames
 from ssa_explorer.runs import methods
 from ssa_explorer.runs.run import Run
 from ssa_explorer.runs.tasks import EIGS
@@ -45,15 +49,25 @@ def tabs(series: Sequence[Series], run: Run, last: int, cost_button: Button | No
         button=cost_button,
     )
     legend = [LegendEntry("", phase, _band(phase)) for phase in _PHASE_COLOURS]
-    phases = Group([_phases(one, last) for one in series], "230px", legend=legend)
+    ended = [one for one in series if one.status.trace and one.status.steps]
+    longest = max((one.costs()["seconds"][:last][-1] for one in ended), default=1)
+    phases = Group([_phases(one, last, longest) for one in series], "230px", legend=legend)
     wanted = [_wanted(series, run)] if run.task == EIGS else []
     return [
         *wanted,
         Tab("pattern", "Chosen vectors", [patterns]),
         *(_beside_residual(chart, series, run, last) for chart in CURVE_CHARTS),
-        Tab("k", "k at each step", [updates]),
+        Tab("k", "k at each step", [updates], is_offered=any(map(_varies_k, series))),
         Tab("cost", "Cost", [total, phases]),
     ]
+
+
+def _varies_k(one: Series) -> bool:
+    """An own rule may return fewer vectors than it is allowed."""
+    method, trace = methods.get(one.method), one.status.trace
+    if method.file and trace:
+        return bool(np.any(trace.updates != np.minimum(frames.sizes(trace), one.run.k)))
+    return method.is_automatic
 
 
 def _beside_residual(chart: CurveChart, series: Sequence[Series], run: Run, last: int) -> Tab:
@@ -72,14 +86,13 @@ def _wanted(series: Sequence[Series], run: Run) -> Tab:
 
 
 def _pattern(one: Series, last: int) -> Chart:
-    result = one.status.trace
-    marks = one.trace("step %{x} chose vector %{y}", runs="pattern") | {"opacity": 1}
+    marks = one.trace("step %{x} chose vector %{y}", runs="pattern")
     rows = counting_axis("vector i", last)
     layout = {
         "xaxis": counting_axis("step j", last),
         "yaxis": rows | {"range": rows["range"][::-1]},
     }
-    subtitle = f"pattern of H: {result.updates.sum():,} chosen" if result else "once it has ended"
+    subtitle = "pattern of H: {count} chosen" if one.status.trace else "once it has ended"
     figure = {"data": [marks], "layout": layout}
     return Chart(f"pattern-{one.group}", one.label, subtitle, figure, replays=True)
 
@@ -97,24 +110,25 @@ def _updates(series: Sequence[Series], selecting: Sequence[Series], last: int) -
 
 
 def _total_cost(series: Sequence[Series], last: int) -> Chart:
-    traces = [one.trace("m = %{x}: %{y:.3g} s", curve="seconds") for one in series]
+    traces = [one.trace("m = %{x}: %{text} s", curve="seconds") for one in series]
     title, subtitles = "Time to build the basis", ("without diagnostics", "")
     return over_steps("cost", title, subtitles, traces, last, _FROM_ZERO, yaxis=_seconds())
 
 
-def _phases(one: Series, last: int) -> Chart:
+def _phases(one: Series, last: int, longest: float) -> Chart:
     """Each band reaches down to zero, so the highest is drawn first."""
-    names = list(_PHASE_COLOURS)
+    selects = methods.get(one.method).selects
+    names = [phase for phase in _PHASE_COLOURS if selects or phase != "selection"]
     traces = [
-        one.trace("m = %{x}: %{y:.3g} s", curve=f"seconds up to {phase}")
+        one.trace("m = %{x}: %{text} s", curve=f"seconds up to {phase}")
         | {"name": " + ".join(names[: place + 1]), "line": _band(phase)}
-        | {"fill": "tozeroy", "opacity": 1}
+        | {"fill": "tozeroy"}
         for place, phase in reversed(list(enumerate(names)))
     ]
     result = one.status.trace
-    subtitle = f"diagnostics took another {result.diagnostic_seconds:.2g} s" if result else ""
-    name = f"cost-{one.group}"
-    return over_steps(name, one.label, (subtitle, ""), traces, last, _FROM_ZERO, yaxis=_seconds())
+    more = f"diagnostics: another {numerals.text(result.diagnostic_seconds)} s" if result else ""
+    name, fit = f"cost-{one.group}", Fit([0], [float(longest)])
+    return over_steps(name, one.label, (more, ""), traces, last, fit, yaxis=_seconds())
 
 
 def _band(phase: str) -> dict[str, object]:

@@ -4,15 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
+from ssa_core import Trace
 from ssa_explorer import matrices
 from ssa_explorer.charts import style
 from ssa_explorer.charts.sheet import LegendEntry
+from ssa_explorer.matrices import MatrixFacts
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State, Status, View
+from ssa_explorer.results.work import work_curve
 from ssa_explorer.runs import link
+from ssa_explorer.runs.methods import REFERENCE
 from ssa_explorer.runs.run import Run
 from ssa_explorer.runs.tasks import SOLVE
 
+_PINNED = "pin"
 _RUN_COLOURS = ("#d55e00", "#009e73", "#8f7be0", "#e69f00", "#cc6677", "#33bbbb", "#999933")
 _RUN_DASHES = ("dash", "dot", "longdashdot", "longdash", "dashdot")
 
@@ -25,13 +32,21 @@ class Series:
     run: Run
     status: Status
     key: str  # of its result; empty until the matrix is known
-    group: str  # "pinv", "pinv.k:10" or "pin.pinv": a link hides it by any of these parts
     line: dict[str, Any]
-    opacity: float = 1
-    is_reference: bool = False  # GMRES, drawn among the residuals only
+    facts: MatrixFacts | None = None
+    reference: Trace | None = None  # GMRES on the same problem, once that has ended
+    is_added: bool = False  # GMRES where it is not a method, drawn among the residuals only
     # The compared setting and its value, if this method depends on it.
     varied: Mapping[str, str] = field(default_factory=dict)
+    run_part: str = ""  # of its group: "k:10" or "pin"
     which: str = ""  # what tells it from the method's other curves, such as "pinned k = 2"
+
+    @property
+    def group(self) -> str:
+        """As "pinv", "pinv.k:10" or "pin.pinv". A link hides it by any of these parts."""
+        if self.run_part == _PINNED:
+            return f"{_PINNED}.{self.method}"
+        return f"{self.method}.{self.run_part}" if self.run_part else self.method
 
     @property
     def name(self) -> str:
@@ -52,8 +67,14 @@ class Series:
 
     @property
     def entry(self) -> LegendEntry:
-        hint = style.hint(self.method)
-        return LegendEntry(self.group, self.label, self.line, hint, self.numbers, self.opacity)
+        return LegendEntry(self.group, self.label, self.line, style.hint(self.method), self.numbers)
+
+    def costs(self) -> dict[str, np.ndarray]:
+        """Of one that has ended: its work and its seconds up to each step."""
+        trace = self.status.trace
+        assert trace and self.facts
+        work = work_curve(trace, self.run, self.method, self.facts)
+        return {"work": work, "seconds": np.sum(list(trace.seconds.values()), axis=0)}
 
     def trace(self, hover: str, **source: Any) -> dict[str, Any]:
         """For a chart that replays, where `source` names its numbers."""
@@ -63,7 +84,6 @@ class Series:
             "legendgroup": self.group,
             "mode": "lines",
             "line": self.line,
-            "opacity": self.opacity,
             "hovertemplate": f"%{{fullData.name}}<br>{hover}<extra></extra>",
         }
 
@@ -71,61 +91,61 @@ class Series:
 def series_of(comparison: Comparison) -> list[Series]:
     """A result that several runs share is drawn once, and is named after none of them."""
     main, pinned = comparison.main, comparison.scene.pinned
-    found = _of_view(main)
-    seen = {one.key for one in found}
-    if comparison.reference:
-        compared, run = comparison.scene.compared, main.run
-        varies_b = compared and compared.name == "seed" and run.b == "random"
-        which = f"seed = {run.seed}" if varies_b else ""
-        found += [
-            replace(one, is_reference=True, which=which) for one in _of_view(comparison.reference)
-        ]
-
-    def new_in(view: View) -> list[Series]:
-        new = [one for one in _of_view(view) if one.key and one.key not in seen]
+    own = _of_run(comparison, main)
+    seen = {one.key for one in own}
+    beside: list[tuple[int, Series]] = []  # with the place of each one's run
+    for place, view in enumerate(comparison.others):
+        new = [one for one in _of_run(comparison, view) if one.key and one.key not in seen]
         seen.update(one.key for one in new)
-        return new
-
-    others = [view for view in comparison.others if view.run != pinned]
-    added = [(place, one) for place, view in enumerate(others) for one in new_in(view)]
-    varied = {one.method for _, one in added}
-    for place, one in enumerate(found):
-        if one.method in varied and not one.is_reference:
-            found[place] = _valued(one, _settings(main, others), one.line | {"dash": "solid"})
-    for place, one in added:
-        line = _compared_line(one, place, len(varied) == 1)
-        found.append(_valued(one, _settings(others[place], [main]), line))
+        beside += [(place, one) for one in new]
+    is_one_method = len({one.method for _, one in beside if not one.is_added}) == 1
+    further = []
+    for place, one in beside:
+        view = comparison.others[place]
+        drawn = replace(one, line=_compared_line(one, place, is_one_method and not one.is_added))
+        name_it = _pinned if view.run == pinned else _valued
+        further.append(name_it(drawn, _settings(view, [main])))
+    compared = [view for view in comparison.others if view.run != pinned]
+    for place, one in enumerate(own):
+        siblings = [other for other in further if other.method == one.method]
+        if siblings:
+            own[place] = replace(one, line=one.line | {"dash": "solid"})
+        if any(other.varied for other in siblings):
+            own[place] = _valued(own[place], _settings(main, compared))
+    found = own + further
     order = list(dict.fromkeys(one.method for one in found))
-    found.sort(key=lambda one: (order.index(one.method), _varied_numbers(one)))
-    for view in comparison.others:
-        if view.run == pinned:
-            found += [_pinned(one, _settings(view, [main])) for one in new_in(view)]
-    return found
+    return sorted(found, key=lambda one: (order.index(one.method), *_place_of_run(one)))
 
 
 def legend_of(series: Sequence[Series]) -> list[LegendEntry]:
-    """Where several methods are compared, a colour is a method and a dash is a value."""
-    varied = [one for one in series if one.varied]
-    if len({one.method for one in varied}) < 2:
+    """Where several methods are compared, a colour is a method and a dash is a run."""
+    if len({one.method for one in series if one.run_part and not one.is_added}) < 2:
         return [one.entry for one in series]
-    entries, values = {}, {}
-    for one in series:
-        if not one.varied:
-            entries[one.group] = one.entry
-            continue
-        keys = " ".join(other.numbers for other in varied if other.method == one.method)
-        line = style.line(one.method) | {"dash": "solid"}
-        method = replace(one, group=one.method, line=line, which="")
-        entries[one.method] = replace(method.entry, key=keys)
-        part = _part(one.varied)
-        values[part] = LegendEntry(part, one.which, one.line | {"color": "currentColor"})
-    found = [*entries.values(), *values.values()]
-    return sorted(found, key=lambda entry: entry.opacity < 1)  # pinned curves last
+    entries = []
+    for method in dict.fromkeys(one.method for one in series):
+        its = [one for one in series if one.method == method]
+        line = style.line(method) | ({"dash": "solid"} if len(its) > 1 else {})
+        whole = replace(its[0], run_part="", which="", line=line)
+        entries.append(replace(whole.entry, key=" ".join(one.numbers for one in its)))
+    by_run = {one.run_part: one for one in sorted(series, key=_place_of_run) if one.run_part}
+    for part, one in by_run.items():
+        entries.append(LegendEntry(part, one.which, one.line | {"color": "currentColor"}))
+    return entries
 
 
-def _varied_numbers(one: Series) -> list[int]:
+def _place_of_run(one: Series) -> tuple[bool, list[int]]:
     values = [getattr(one.run, name) for name in one.varied]
-    return [value for value in values if isinstance(value, int)]
+    return one.run_part == _PINNED, [value for value in values if isinstance(value, int)]
+
+
+def _of_run(comparison: Comparison, view: View) -> list[Series]:
+    holder = comparison.reference_of(view)
+    found = _of_view(view)
+    if any(holder is one for one in comparison.references):
+        assert holder
+        found += [replace(one, is_added=True) for one in _of_view(holder)]
+    reference = holder.traces.get(REFERENCE) if holder else None
+    return [replace(one, reference=reference) for one in found]
 
 
 def _of_view(view: View) -> list[Series]:
@@ -136,29 +156,20 @@ def _of_view(view: View) -> list[Series]:
             view.run,
             view.methods.get(name, Status(State.WAITING)),
             view.keys.get(name, ""),
-            name,
             style.line(name),
+            view.facts,
         )
         for name in names
     ]
 
 
 def _pinned(one: Series, settings: Mapping[str, str]) -> Series:
-    """A broad band under the same method's line, tinted so that it shows on a dark page too."""
-    tint = bytes(part + (255 - part) // 4 for part in bytes.fromhex(one.line["color"][1:]))
-    line = {"color": f"#{tint.hex()}", "dash": "solid", "width": 5}
-    which = f"pinned {_in_words(settings)}".strip()
-    return replace(one, group=f"pin.{one.method}", which=which, line=line, opacity=0.45)
+    return replace(one, run_part=_PINNED, which=f"pinned {_in_words(settings)}".strip())
 
 
-def _valued(one: Series, settings: Mapping[str, str], line: dict[str, Any]) -> Series:
-    group = f"{one.method}.{_part(settings)}"
-    return replace(one, group=group, varied=settings, which=_in_words(settings), line=line)
-
-
-def _part(settings: Mapping[str, str]) -> str:
-    """Of a group's name."""
-    return ", ".join(f"{name}:{text}" for name, text in settings.items())
+def _valued(one: Series, settings: Mapping[str, str]) -> Series:
+    part = ", ".join(f"{name}:{text}" for name, text in settings.items())
+    return replace(one, varied=settings, run_part=part, which=_in_words(settings))
 
 
 def _in_words(settings: Mapping[str, str]) -> str:

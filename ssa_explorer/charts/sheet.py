@@ -1,7 +1,6 @@
 """A sheet: all that the browser's viewer shows of a run or a study, as plain data.
 
-Figures are dictionaries in Plotly's schema. In text, "V_m" gets a subscript and "10^12" a
-superscript.
+Figures are dictionaries in Plotly's schema. In text, "V_m" gets a subscript.
 """
 
 from collections.abc import Mapping, Sequence
@@ -29,10 +28,14 @@ class Chart:
     If it `replays`, its traces hold no numbers. Each has a `source` that names a result by its
     `key`, and one of these:
 
-    curve: one value a step, drawn up to the step shown; with `only`, just at those steps.
+    curve: one value a step, drawn up to the step shown; with `only`, just at those steps. It is
+        drawn against the step, or against the curve that `x` names.
     frames: a set of points for each step, from `results.frames`. "{step}" in the subtitle is the
         step of the frame that is drawn.
-    runs: blocks of rows in each column, drawn up to the step shown.
+    runs: blocks of rows in each column, drawn up to the step shown. "{count}" in the subtitle is
+        the number of rows so far.
+
+    In such a trace's hover text, "%{text}" is y and "%{hovertext}" is x, written as numerals.
     """
 
     name: str
@@ -43,6 +46,7 @@ class Chart:
     fit: Mapping[str, Fit] = field(default_factory=dict)  # for "x" or "y"
     live_subtitle: str = ""  # while some of its curves are estimates
     click_hint: str = ""  # a click on a point reports the point's `customdata`
+    axis: str = ""  # charts that share a name are shown one at a time, chosen by this word
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,6 @@ class LegendEntry:
     line: dict[str, Any]
     hint: str = ""
     key: str = ""  # of its results, with spaces between: any may be an estimate
-    opacity: float = 1
     marker: str = ""  # an SVG path around the origin
     symbol: str = ""  # Plotly's name for that marker
 
@@ -81,26 +84,39 @@ class Tab:
     name: str  # links hold it, so it never changes
     title: str
     groups: Sequence[Group]
+    is_offered: bool = True  # otherwise it shows only for a link that names it
 
 
 @dataclass(frozen=True)
 class Column:
-    """With a `curve` it shows the row's result at the step of the replay, `beside` a second one."""
+    """With a `curve` it shows the row's result at the step of the replay.
+
+    The cells of "event" are each an `Event`. "state" shows only while the rows' states differ.
+    """
 
     title: str
-    format: Literal["text", "count", "power", "seconds", "state", "link"] = "text"
+    format: Literal["text", "count", "number", "event", "state", "link"] = "text"
     hint: str = ""
     curve: str = ""
-    beside: str = ""
+    is_prose: bool = False
+
+
+@dataclass(frozen=True)
+class Event:
+    """A cell that tells of one step. Until the replay gets there, it says what held `before`."""
+
+    text: str
+    step: int = 0
+    before: str = ""
 
 
 @dataclass(frozen=True)
 class Row:
     cells: Sequence[Any]
     line: dict[str, Any] | None = None
-    opacity: float = 1
-    group: str = ""
+    group: str = ""  # with one, the row is an entry of the legend too
     key: str = ""
+    hint: str = ""
 
 
 @dataclass(frozen=True)
@@ -120,6 +136,7 @@ class Sheet:
     tabs: Sequence[Tab] = ()
     steps: int = 0  # of the replay
     about: str = ""  # the matrix and the settings, for when the page's heading is out of sight
+    whole: "Sheet | None" = None  # with all the steps, if this one ends where all have converged
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ssa_explorer import numerals
 from ssa_explorer.charts import style
 from ssa_explorer.charts.panel import decades, guide, numbers
 from ssa_explorer.charts.sheet import Chart, LegendEntry
@@ -16,16 +17,16 @@ Spreads = Mapping[tuple[str, GridPoint], Spread]
 
 _MOST_NAMES = 25
 # Open symbols of different shapes stay visible where they overlap.
-# Each comes with its outline, for the legend.
+# Each comes with its outline, for the legend. The star and the diamond have other meanings.
 _SYMBOLS = {
     "circle-open": "M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
     "square-open": "M-4.5-4.5h9v9h-9z",
-    "diamond-open": "M0-6l6 6-6 6-6-6z",
+    "pentagon-open": "M0-5.5l5.2 3.8-2 6.2h-6.4l-2-6.2z",
     "triangle-up-open": "M0-5.5l5.5 9h-11z",
     "triangle-down-open": "M0 5.5l5.5-9h-11z",
     "x-thin-open": "M-5-5L5 5M-5 5L5-5",
     "cross-thin-open": "M0-6V6M-6 0H6",
-    "star-open": "M0-6l1.6 4H6L2.4 1l1.3 4.5L0 2.8l-3.7 2.7L-2.4 1-6-2h4.4z",
+    "hourglass-open": "M-5-5L5 5H-5L5-5z",
     "hexagon-open": "M0-5.5l5 3v5l-5 3-5-3v-5z",
     "bowtie-open": "M-5-5L5 5V-5L-5 5z",
 }
@@ -60,7 +61,7 @@ def profile(study: Study, cases: Sequence[Case]) -> Chart:
                 "y": numbers([*fractions, fractions[-1]]),
                 "mode": "lines",
                 "line": style.line(method) | {"shape": "hv"},
-                "hovertemplate": "%{y:.0%} within θ = %{x:.3g}",
+                "hovertemplate": "%{y:.0%} within θ = %{x:.2f}",
             }
         )
     if study.measures_residual:
@@ -95,16 +96,18 @@ def by_matrix(study: Study, cases: Sequence[Case]) -> Chart:
     traces: list[dict[str, Any]] = []
     for method in study.methods:
         outcomes = [cases[place].outcomes[method] for place in shown]
+        values = [math.nan if one.error else getattr(one, measure) for one in outcomes]
         traces.append(
             _series(method)
             | {
                 "x": [place + _nudge(study, method, 0.7) for place in places],
-                "y": numbers(math.nan if one.error else getattr(one, measure) for one in outcomes),
+                "y": numbers(values),
                 "mode": "lines+markers" if method == lead else "markers",
                 "marker": _marker(study, method, 9 if is_named else 6),
                 "customdata": shown,
                 "text": [style.plain(cases[place].title) for place in shown],
-                "hovertemplate": "%{text}: " + ("%{y:.1e}" if study.measures_residual else "%{y}"),
+                "hovertext": [*map(numerals.text if study.measures_residual else str, values)],
+                "hovertemplate": "%{text}: %{hovertext}",
             }
         )
     room = sum(not case.has_failed for case in cases)  # so that the axis rests as results arrive

@@ -18,6 +18,7 @@ from ssa_explorer.results.view import View
 from ssa_explorer.runs import link
 from ssa_explorer.runs.run import SETTINGS, Run
 from ssa_explorer.runs.tasks import EIGS, TASKS
+from ssa_explorer.viewer.look import ALL_STEPS, AXES
 from ssa_explorer.workers.pool import shared_pool
 from ssa_explorer.workers.watch import Watcher
 
@@ -35,6 +36,8 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--singular-values", type=Path, metavar="FILE", help=about)
     about = "with --task eigs, write the Ritz values of each last step as CSV"
     parser.add_argument("--ritz-values", type=Path, metavar="FILE", help=about)
+    about = "what --figure and --html draw the residual against; steps unless set"
+    parser.add_argument("--axis", choices=AXES, help=about)
     figure.add_flags(parser)
     saving.add_flags(parser)
     parser.set_defaults(action=_run)
@@ -47,6 +50,8 @@ def _run(options: argparse.Namespace) -> int:
         raise ExplorerError(" ".join(problems))
     if options.ritz_values and planned.task != EIGS:
         raise ExplorerError("--ritz-values needs --task eigs.")
+    if options.axis and not (options.figure or options.html):
+        raise ExplorerError("--axis needs --figure FILE or --html FILE.")
     for path in filter(None, [options.out, options.singular_values, options.ritz_values]):
         terminal.check_writable(path)
     figure.check(options, figure_content.run_panels(planned))
@@ -68,10 +73,11 @@ def _run(options: argparse.Namespace) -> int:
         terminal.write(options.singular_values, exports.singular_values_csv(comparison))
     if options.ritz_values:
         terminal.write(options.ritz_values, exports.ritz_values_csv(comparison))
+    look = {"axis": options.axis} if options.axis else {}
     if options.figure:
-        figure.write(options, figure_content.of_run(comparison, {}))
+        figure.write(options, figure_content.of_run(comparison, look | ALL_STEPS))
     if options.html:
-        saving.write_run(options, comparison)
+        saving.write_run(options, comparison, look)
     if failures:
         raise ExplorerError(" ".join(failures))
     return 0
@@ -116,6 +122,6 @@ def _describe(view: View) -> str:
     ]
     title = f"{view.facts.title}: N = {view.facts.n:,}, {view.facts.nnz:,} entries"
     title += "".join(f", {name} = {value}" for name, value in view.run.task_settings.items())
-    words = [reading.read(view.run, view.traces).with_advice, *report.remarks(view)]
+    words = [reading.in_full(view), *report.remarks(view)]
     parts = [title, terminal.format_table(header, rows), *filter(None, words)]
     return "\n\n".join([*parts, f"In the explorer: {link.to_link(view.run)}"])

@@ -33,8 +33,8 @@ def words(options: argparse.Namespace) -> dict[str, str]:
     return {name: getattr(options, name) for name in LONGEST if getattr(options, name)}
 
 
-def write_run(options: argparse.Namespace, comparison: Comparison) -> None:
+def write_run(options: argparse.Namespace, comparison: Comparison, look: dict[str, str]) -> None:
     watcher = FrameWatcher(shared_pool(), "terminal")
     while (replay := watcher.look(comparison.bases)).is_busy:
         shared_pool().wait(0.1)
-    terminal.write(options.html, saved.run_page(comparison, replay, words(options)).text)
+    terminal.write(options.html, saved.run_page(comparison, replay, look | words(options)).text)

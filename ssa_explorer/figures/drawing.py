@@ -116,9 +116,7 @@ def _legend(
     figure: Figure, entries: Sequence[LegendEntry], markers: Any, width: float, bottom: float
 ) -> Legend:
     """In as few rows as fit."""
-    lines = [
-        Line2D([], [], **line_styles.line(e.line, e.opacity), **markers[e.group]) for e in entries
-    ]
+    lines = [Line2D([], [], **line_styles.line(e.line), **markers[e.group]) for e in entries]
     for columns in dict.fromkeys(math.ceil(len(lines) / (row + 1)) for row in range(len(lines))):
         legend = figure.legend(
             handles=lines,

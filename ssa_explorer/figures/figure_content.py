@@ -11,7 +11,7 @@ from ssa_explorer.charts import run_charts
 from ssa_explorer.charts.series import Series, series_of
 from ssa_explorer.charts.sheet import Chart, LegendEntry
 from ssa_explorer.errors import ExplorerError
-from ssa_explorer.results import frames
+from ssa_explorer.results import convergence, frames
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.runs import fields
 from ssa_explorer.runs.link import Scene
@@ -21,7 +21,7 @@ from ssa_explorer.studies import link
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import Study
 from ssa_explorer.studies.sweeps import GridPoint
-from ssa_explorer.viewer.look import hides, step_of, zoom_of
+from ssa_explorer.viewer.look import AXES, axis_of, hides, is_whole, step_of, zoom_of
 from ssa_explorer.viewer.study_sheet import study_sheet
 
 FORMATS = {"pdf": "application/pdf", "svg": "image/svg+xml", "png": "image/png"}
@@ -59,16 +59,18 @@ class FigureContent:
 def of_run(
     comparison: Comparison, look: Mapping[str, str], with_estimates: bool = False
 ) -> FigureContent:
-    """Curves are whole, and only a chart of one step follows the look's step."""
+    """Only a chart of one step follows the look's step."""
     run, facts = comparison.scene.run, comparison.main.facts
     every = series_of(comparison)
     shown = [one for one in every if not hides(look, one.group)]
     series = [one for one in shown if one.status.trace and one.status.steps]
     last = max((one.status.steps for one in series), default=run.m)
+    if not is_whole(look):
+        last = convergence.steps_that_matter(comparison) or last
     step = min(step_of(look) or last, last)
     charts, extras = (
-        [_with_look(_with_numbers(chart, series, step), look) for chart in group]
-        for group in _run_charts(series, run, last, with_estimates)
+        [_with_look(_with_numbers(chart, series, step, last), look) for chart in group]
+        for group in _run_charts(series, run, last, with_estimates, axis_of(look))
     )
     matrix = f"{facts.title}, N = {facts.n:,}" if facts else run.matrix
     caption = f"{matrix}; {settings_of(comparison.scene, series)}"
@@ -82,7 +84,7 @@ def of_run(
 def settings_of(scene: Scene, drawn: Sequence[Series]) -> str:
     lists: dict[str, Any] = {name: [getattr(scene.run, name)] for name in SWEPT}
     run, pinned = scene.run, scene.pinned
-    pins = [one for one in drawn if one.run == pinned and not one.is_reference]
+    pins = [one for one in drawn if one.run == pinned and not one.is_added]
     pin = pins[0].which if pins and pinned != run else ""
     if scene.compared:
         varied = scene.compared.name
@@ -93,7 +95,7 @@ def settings_of(scene: Scene, drawn: Sequence[Series]) -> str:
     if own := run.task_settings:
         lists |= {name: [value] for name, value in ({"task": run.task} | own).items()}
     text = f"{_settings(run, lists, DEFAULTS)}."
-    return f"{text} Broad and faint: {pin}." if pin else text
+    return f"{text} Beside it: {pin}." if pin else text
 
 
 def of_study(
@@ -125,17 +127,18 @@ def _some(titles: Sequence[str], which: str = "") -> str:
 
 def run_panels(run: Run) -> FigureContent:
     """Without numbers: for the names and titles."""
-    charts, extras = _run_charts([], run, run.m, False)
+    charts, extras = _run_charts([], run, run.m, False, AXES[0])
     return FigureContent(charts, [], "", extras)
 
 
 def _run_charts(
-    series: Sequence[Series], run: Run, last: int, with_estimates: bool
+    series: Sequence[Series], run: Run, last: int, with_estimates: bool, axis: str
 ) -> tuple[list[Chart], list[Chart]]:
     extras = [chart.of(series, run, last) for chart in run_charts.CURVE_CHARTS]
     if run.task == EIGS:
         extras.append(run_charts.ritz_chart(series, run.nev))
-    return run_charts.main_charts(series, run, last, with_estimates), extras
+    charts = run_charts.main_charts(series, run, last, with_estimates)
+    return [chart for chart in charts if chart.axis in ("", axis)], extras
 
 
 def _settings(
@@ -153,10 +156,10 @@ def _listed(values: Collection[Any]) -> str:
     return ", ".join(matrices.shown(fields.write(value)) for value in values)
 
 
-def _with_numbers(chart: Chart, series: Sequence[Series], step: int) -> Chart:
+def _with_numbers(chart: Chart, series: Sequence[Series], step: int, last: int) -> Chart:
     by_key = {one.numbers: one for one in series}
     data = [
-        trace | _points(by_key[trace["source"]["key"]], trace["source"], step)
+        trace | _points(by_key[trace["source"]["key"]], trace["source"], step, last)
         for trace in chart.figure["data"]
     ]
     # Ritz values belong to the latest step that was evaluated, and there are as many as steps.
@@ -169,7 +172,7 @@ def _with_numbers(chart: Chart, series: Sequence[Series], step: int) -> Chart:
     return replace(chart, subtitle=subtitle, figure=chart.figure | {"data": data})
 
 
-def _points(one: Series, source: Mapping[str, Any], step: int) -> dict[str, Any]:
+def _points(one: Series, source: Mapping[str, Any], step: int, last: int) -> dict[str, Any]:
     trace = one.status.trace
     assert trace
     if kind := source.get("frames"):
@@ -183,7 +186,9 @@ def _points(one: Series, source: Mapping[str, Any], step: int) -> dict[str, Any]
         return {"x": np.arange(1, len(values) + 1), "y": values}
     values = getattr(trace, source["curve"])
     steps = getattr(trace, source["only"]) if "only" in source else np.arange(1, trace.steps + 1)
-    return {"x": steps, "y": values[steps - 1]}
+    steps = steps[steps <= last]
+    x = one.costs()[source["x"]][steps - 1] if "x" in source else steps
+    return {"x": x, "y": values[steps - 1]}
 
 
 def _with_look(chart: Chart, look: Mapping[str, str]) -> Chart:

@@ -12,7 +12,7 @@ _MARKERS = "s^Dvxp+<*>hod1234"
 _OF_SYMBOL = {
     "circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v",
     "triangle-left": "<", "triangle-right": ">", "x-thin": "x", "cross-thin": "+", "cross": "P",
-    "star": "*", "hexagon": "h", "bowtie": "X",
+    "pentagon": "p", "hexagon": "h", "bowtie": "X", "hourglass": "P",
 }  # fmt: skip
 _DASHES = {
     "dash": (4, 1.8), "dot": (1, 1.5), "dashdot": (4, 1.5, 1, 1.5), "longdash": (8, 2),

@@ -101,7 +101,7 @@ def python_script(scene: Scene) -> str:
         ]
     lines += ["", "lines = {"]
     for one in series:
-        line = line_styles.line(one.line, one.opacity)
+        line = line_styles.line(one.line)
         style = {"color": line["color"], "lw": round(line["linewidth"], 2), "ls": line["linestyle"]}
         lines.append(f"    {_literal(one.name, runs)}: {style!r},")
     return "\n".join([*lines, "}", _ending(scene.run)])

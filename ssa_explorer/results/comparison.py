@@ -15,22 +15,27 @@ class Comparison:
     scene: Scene
     main: View
     others: Sequence[View] = ()
-    reference: View | None = None  # GMRES, if it is not among the methods
+    references: Sequence[View] = ()  # GMRES, for each problem that does not have it as a method
     is_cancelled: bool = False
 
     @classmethod
     def of(cls, scene: Scene, look: Callable[[list[Run]], list[View]]) -> "Comparison":
         runs = [scene.run, *scene.beside]
-        if scene.gmres and REFERENCE not in scene.run.methods:
-            main, *others, reference = look([*runs, replace(scene.run, methods=(REFERENCE,))])
-            if not main.refusal:
-                return cls(scene, main, others, reference)
-        main, *others = look(runs)
-        return cls(scene, main, others)
+        added = _lacking_references(runs) if scene.gmres else []
+        views = look([*runs, *added])
+        startable = [view.run for view in views[: len(runs)] if not view.refusal]
+        if added and startable != runs:
+            views = look([*runs, *_lacking_references(startable)])
+        return cls(scene, views[0], views[1 : len(runs)], views[len(runs) :])
 
     @property
     def all(self) -> list[View]:
-        return [self.main, *filter(None, [self.reference]), *self.others]
+        return [self.main, *self.references, *self.others]
+
+    def reference_of(self, view: View) -> View | None:
+        """The run that holds GMRES on the same problem, which may be this one."""
+        same = (one for one in self.all if _problem(one.run) == _problem(view.run))
+        return next((one for one in same if REFERENCE in one.run.methods), None)
 
     @property
     def bases(self) -> dict[str, Trace]:
@@ -47,7 +52,27 @@ class Comparison:
         return not self.is_cancelled and any(view.is_active for view in self.all)
 
     @property
+    def has_ended(self) -> bool:
+        return not (self.is_active or self.is_cancelled)
+
+    @property
     def has_nothing(self) -> bool:
         """Whether the main run has ended, or was refused, before its first step."""
         main = self.main
         return not (main.is_active or main.traces or any(one.steps for one in main.statuses))
+
+
+def _problem(run: Run) -> object:
+    """Equal for two runs if GMRES computes the same in both."""
+    seed = run.seed if run.b == "random" else None
+    return run.matrix, run.b, seed, run.m, run.precond, run.arguments(REFERENCE)
+
+
+def _lacking_references(runs: Sequence[Run]) -> list[Run]:
+    covered = [_problem(run) for run in runs if REFERENCE in run.methods]
+    added = []
+    for run in runs:
+        if _problem(run) not in covered:
+            covered.append(_problem(run))
+            added.append(replace(run, methods=(REFERENCE,)))
+    return added

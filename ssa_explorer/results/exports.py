@@ -8,9 +8,8 @@ from dataclasses import asdict
 from typing import Any
 
 from ssa_core import Trace
-from ssa_explorer.results import curves, frames
+from ssa_explorer.results import curves, frames, reading
 from ssa_explorer.results.comparison import Comparison
-from ssa_explorer.results.reading import read
 from ssa_explorer.results.report import remarks, summarise
 from ssa_explorer.results.view import Status, View
 from ssa_explorer.runs import link
@@ -84,10 +83,12 @@ def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def as_json(view: View) -> dict[str, Any]:
-    facts, reading, said = view.facts, read(view.run, view.traces), remarks(view)
-    if reading.is_flat:
-        said.append(reading.text)
-    methods = {name: _of_method(status, view.run.bound) for name, status in view.methods.items()}
+    facts, said = view.facts, [*remarks(view), *filter(None, [reading.flatness(view, view)])]
+    left_at = {name: one.left_at for name, one in reading.verdicts_of(view, view).items()}
+    methods = {
+        name: _of_method(status, view.run.bound, left_at.get(name))
+        for name, status in view.methods.items()
+    }
     return _finite(
         {
             "link": link.to_link(view.run),
@@ -95,16 +96,16 @@ def as_json(view: View) -> dict[str, Any]:
             "matrix": facts and {"name": facts.name, "n": facts.n, "nnz": facts.nnz},
             "methods": methods,
             "remarks": said,
-            "reading": reading.with_advice,
+            "reading": reading.in_full(view),
         }
     )
 
 
-def _of_method(status: Status, bound: float) -> dict[str, Any]:
+def _of_method(status: Status, bound: float, left_at: int | None) -> dict[str, Any]:
     trace = status.trace
     if not trace:
         return {"error": status.error}
-    found = asdict(summarise(trace, bound)) | {"cached": status.was_stored}
+    found = asdict(summarise(trace, bound)) | {"cached": status.was_stored, "left_at": left_at}
     found |= _lists(trace, (*curves.STORED, "restarts", *curves.DERIVED))
     if trace.ritz_values:
         last = frames.ritz_at(trace, trace.steps).tolist()

@@ -25,9 +25,7 @@ from ssa_explorer.runs.precision import DOUBLE, PRECISIONS, PrecisionLimits
 from ssa_explorer.runs.setting import Setting
 
 # The folds of the sidebar.
-TASK = "Task"
-SOLVER = "Preconditioner and restarts"
-MORE = "More options"
+PROBLEM, MORE = "Problem", "More"
 
 # The exact curves cost m³, and a result holds m² numbers. The paper needs 1,600.
 MAX_STEPS = 2000
@@ -65,6 +63,7 @@ class Options:
         flag_help="Or a file.",
         control="menu",
         choices={name: recipe.label for name, recipe in START_VECTORS.items()},
+        section=PROBLEM,
         in_every_link=True,
     ).as_field()
     bound: float = Setting(
@@ -108,7 +107,7 @@ class Options:
         help="A preconditioner on the right, so the residuals shown are still those of Ax = b.",
         control="buttons",
         choices={name: recipe.label for name, recipe in PRECONDITIONERS.items()},
-        section=SOLVER,
+        section=PROBLEM,
         applies=_for(tasks.SOLVE),
         in_every_link=True,
     ).as_field()
@@ -121,7 +120,7 @@ class Options:
             "precision). With 0 it never does."
         ),
         control="optional",
-        section=SOLVER,
+        section=PROBLEM,
         affects=_every,
         applies=_for(tasks.SOLVE),
         in_every_link=True,
@@ -163,7 +162,7 @@ class Options:
         ),
         control="buttons",
         choices={name: task.label for name, task in tasks.TASKS.items()},
-        section=TASK,
+        section=PROBLEM,
         affects=_every,
         in_every_study=False,
     ).as_field()
@@ -174,7 +173,7 @@ class Options:
         help="The f of f(tA)b. phi1(z) is (exp(z) − 1) / z, and invsqrt(z) is 1 / √z.",
         control="menu",
         choices={name: name for name in tasks.FUNCTIONS},
-        section=TASK,
+        section=PROBLEM,
         applies=_for(tasks.FUNM),
         in_every_study=False,
     ).as_field()
@@ -184,7 +183,7 @@ class Options:
         label="t",
         help="The t of f(tA)b, real or complex. auto is -100 for exp and phi1, and otherwise 1.",
         flag_help="Join a value such as -10j or -1e3 to the flag: --t=-10j.",
-        section=TASK,
+        section=PROBLEM,
         applies=_for(tasks.FUNM),
         in_every_study=False,
     ).as_field()
@@ -194,7 +193,7 @@ class Options:
         label="How many",
         help="The number of eigenvalues wanted.",
         control="count",
-        section=TASK,
+        section=PROBLEM,
         applies=_for(tasks.EIGS),
         in_every_study=False,
     ).as_field()
@@ -207,7 +206,7 @@ class Options:
         ),
         control="menu",
         choices=tasks.WANTED,
-        section=TASK,
+        section=PROBLEM,
         applies=_for(tasks.EIGS),
         in_every_study=False,
     ).as_field()
@@ -272,7 +271,6 @@ class Run(Options):
         parse=whole_number(1, named=MAX_STEPS),
         label="m (steps)",
         help="The number of steps, each with one product by A.",
-        control="count",
         in_every_link=True,
     ).as_field()
     seed: int = Setting(
@@ -281,6 +279,7 @@ class Run(Options):
         label="Seed",
         help="Fixes the sketch and the random start vector.",
         control="count",
+        section=MORE,
         affects=_sketched,
         in_every_link=True,
         swept=4,
@@ -375,6 +374,8 @@ class Run(Options):
         inputs = [facts.digest, b, self.m, self.precond, self.arguments(method)]
         if method.revision:
             inputs.append(method.revision)
+        if self.task == tasks.FUNM and method.name == known.REFERENCE:
+            inputs.append("independent reference")  # earlier results measured it against itself
         text = json.dumps(inputs, sort_keys=True, default=str)  # t may be complex
         return hashlib.sha256(text.encode()).hexdigest()[:40]
 

@@ -4,10 +4,12 @@ import html
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ssa_explorer import matrices, numerals
 from ssa_explorer.matrices import gallery
 from ssa_explorer.results.comparison import Comparison
+from ssa_explorer.runs import fields
 from ssa_explorer.runs.inputs import PRECONDITIONERS
-from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.run import SETTINGS, Run
 from ssa_explorer.runs.tasks import EIGS, WANTED
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import KINDS, SWEEP, Study
@@ -39,16 +41,25 @@ def of_run(comparison: Comparison) -> Heading:
         details += [text if key == "sketch" else f"{key} = {text}" for key, text in shown.items()]
     if run.precond != "none":
         details.append(PRECONDITIONERS[run.precond].label)
-    if run.restart:
-        details.append(f"restart {run.restart}")
     if run.task == EIGS:
         noun = "eigenvalues" if run.nev > 1 else "eigenvalue"
         details.append(f"{run.nev} {noun}, {WANTED[run.which]}")
     else:
         details += [f"{name} = {value}" for name, value in run.task_settings.items()]
-    if run.precision != Run.precision:
-        details.append(f"{run.precision} precision")
+    told = {"precond", "task", *run.task_settings}
+    usual = Run().changed(precision=run.precision)
+    for setting, row in SETTINGS.items():
+        value = getattr(run, setting)
+        default = usual.bound if setting == "bound" else row.default
+        if row.section and setting not in told and value != default:
+            details.append(f"{setting} = {_written(value)}")
     return Heading(gallery.FAMILIES[generated[0]].title if generated else name, details)
+
+
+def _written(value: object) -> str:
+    if isinstance(value, float):
+        return numerals.text(value, 6)
+    return matrices.shown(fields.write(value))
 
 
 def of_study(study: Study, cases: Sequence[Case]) -> Heading:

@@ -1,10 +1,13 @@
-"""The part of a link that is the browser's own: step, hidden curves, zoom, tab, title and note."""
+"""The part of a link that is the browser's own: steps, hidden curves, axes, tab, title and note."""
 
 import re
 from collections.abc import Mapping
 
+# js/look.js has these too.
 LONGEST = {"title": 120, "note": 1000}
-_KEY = re.compile(r"at|hide|tab|title|note|zoom\..+")  # both as in js/look.js
+AXES = ("steps", "work", "seconds")
+ALL_STEPS = {"steps": "all"}  # also those after all methods have converged
+_KEY = re.compile(r"at|hide|tab|axis|steps|title|note|zoom\..+")
 
 
 def of(query: Mapping[str, str]) -> dict[str, str]:
@@ -23,6 +26,15 @@ def step_of(look: Mapping[str, str]) -> int:
     """Zero follows the end. As in the browser, what cannot be read is ignored."""
     text = look.get("at", "")
     return int(text) if re.fullmatch(r"[0-9]{1,13}", text) else 0
+
+
+def axis_of(look: Mapping[str, str]) -> str:
+    """What the residual is drawn against."""
+    return look["axis"] if look.get("axis") in AXES else AXES[0]
+
+
+def is_whole(look: Mapping[str, str]) -> bool:
+    return ALL_STEPS.items() <= look.items()
 
 
 def hides(look: Mapping[str, str], group: str) -> bool:

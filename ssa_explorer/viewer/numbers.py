@@ -10,6 +10,7 @@ from ssa_explorer.charts.series import Series
 from ssa_explorer.results import frames
 from ssa_explorer.results.curves import CURVES
 from ssa_explorer.results.frames import Frames
+from ssa_explorer.runs import methods
 from ssa_explorer.runs.run import Run
 from ssa_explorer.viewer.parts import Part
 
@@ -20,7 +21,7 @@ _MOST_RUNS = 12_000
 def numbers_part(one: Series) -> Part | None:
     name, trace, progress = f"numbers {one.numbers}", one.status.trace, one.status.progress
     if trace:
-        return Part(name, "exact", lambda _: _exact(trace, one.run, one.status.last_frames))
+        return Part(name, "exact", lambda _: _exact(one, trace))
     steps = one.status.steps
     if not steps:
         return None
@@ -50,7 +51,8 @@ def _estimates(progress: Mapping[str, Any], run: Run, steps: int, after: int) ->
     }
 
 
-def _exact(trace: Trace, run: Run, last_frames: Mapping[str, list[float]]) -> dict[str, Any]:
+def _exact(one: Series, trace: Trace) -> dict[str, Any]:
+    run, last_frames = one.run, one.status.last_frames
     if not trace.steps:
         return {"steps": 0, "curves": {}}
     ready = frames.of_ritz_values(trace.ritz_values, run.nev)
@@ -60,9 +62,10 @@ def _exact(trace: Trace, run: Run, last_frames: Mapping[str, list[float]]) -> di
                 ready[kind] = Frames.of([trace.steps], [np.array(last_frames[kind])])
             else:
                 ready[kind] = frames.compute(kind, trace, [trace.steps])
+    curves = {name: getattr(trace, name) for name in CURVES} | totals(trace, run.bound)
     return {
         "steps": trace.steps,
-        "curves": {name: getattr(trace, name) for name in CURVES} | totals(trace, run.bound),
+        "curves": curves | one.costs() | _phases(trace, methods.get(one.method).selects),
         "restarts": trace.restarts,
         "pattern": pattern_runs(trace),
         "frames": {kind: _points(found) for kind, found in ready.items()},
@@ -73,14 +76,19 @@ def totals(trace: Trace, bound: float) -> dict[str, np.ndarray]:
     """What `report.summarise` would say of the run up to each step."""
     sizes, cycles = frames.sizes(trace), np.split(trace.cond, trace.restarts)
     limits = np.concatenate([np.full(len(cond), basis_size(cond, bound)) for cond in cycles])
-    seconds = np.cumsum(list(trace.seconds.values()), axis=0)
     return {
         "basis_size": np.maximum.accumulate(np.minimum(sizes, limits)),
         "best_residual": np.fmin.accumulate(trace.residual),
         "vector_updates": np.cumsum(trace.updates),
-        "full_arnoldi_updates": np.cumsum(sizes),
-        "seconds": seconds[-1],
-    } | {f"seconds up to {phase}": row for phase, row in zip(trace.seconds, seconds, strict=True)}
+    }
+
+
+def _phases(trace: Trace, selects: bool) -> dict[str, np.ndarray]:
+    stacked = np.cumsum(list(trace.seconds.values()), axis=0)
+    up_to = dict(zip(trace.seconds, stacked, strict=True))
+    if not selects:  # results of earlier releases hold the QR of its sketch as selection
+        up_to["sketch"] = up_to.pop("selection")
+    return {f"seconds up to {phase}": row for phase, row in up_to.items()}
 
 
 def pattern_runs(trace: Trace) -> np.ndarray:

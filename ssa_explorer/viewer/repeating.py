@@ -18,8 +18,8 @@ class Repetition(NamedTuple):
 
 def of_run(comparison: Comparison) -> Repetition:
     runs = [view.run for view in (comparison.main, *comparison.others)]
-    if comparison.reference:  # the command adds none by itself
-        runs[0] = replace(runs[0], methods=(REFERENCE, *runs[0].methods))
+    if comparison.references:  # the command adds none by itself
+        runs = [replace(run, methods=(*dict.fromkeys([REFERENCE, *run.methods]),)) for run in runs]
     names = [name for run in runs for name in (run.matrix, run.b)]
     chosen = [name for run in runs for name in run.methods]
     return Repetition("\n".join(map(command_line.of_run, runs)), _needs(names, chosen))

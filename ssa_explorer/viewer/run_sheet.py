@@ -1,21 +1,18 @@
 """The sheet of a comparison, and the parts that carry it."""
 
-import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
 
-import numpy as np
-
-from ssa_explorer.charts import run_charts, run_details, style
+from ssa_explorer.charts import run_charts, run_details
+from ssa_explorer.charts.run_table import run_table
 from ssa_explorer.charts.series import Series, legend_of, series_of
-from ssa_explorer.charts.sheet import Button, Column, Group, Note, Report, Row, Sheet, Table
-from ssa_explorer.results import reading, report
+from ssa_explorer.charts.sheet import Button, Group, Note, Report, Sheet
+from ssa_explorer.results import convergence, reading, report
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State
 from ssa_explorer.runs import fields
-from ssa_explorer.runs.run import Run
-from ssa_explorer.runs.tasks import TASKS
 from ssa_explorer.viewer import headings
 from ssa_explorer.viewer.numbers import frames_part, numbers_part
 from ssa_explorer.viewer.parts import Part
@@ -23,7 +20,6 @@ from ssa_explorer.workers.replay import Replay
 
 CANCEL, RESUME = "cancel", "resume"  # every other action changes settings
 _LARGE = {"matrix": "gallery/convdiff3d:40"}
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def run_parts(
@@ -33,10 +29,9 @@ def run_parts(
     series = series_of(comparison)
     ended = tuple((one.key, bool(one.status.trace)) for one in series)
     title = comparison.main.facts and comparison.main.facts.title
-    last = _last_step(comparison, series)
-    version = comparison.scene, title, ended, last, with_estimates
+    version = comparison.scene, title, ended, comparison.has_ended, with_estimates
     return [
-        Part("sheet", version, lambda _: _sheet(comparison, series, last, with_estimates)),
+        Part("sheet", version, lambda _: _sheet(comparison, series, with_estimates)),
         *filter(None, map(numbers_part, series)),
         Part.of("status", vars(status) | {"states": _states(comparison, series)}),
         *(
@@ -50,7 +45,6 @@ def run_parts(
 
 def status_line(comparison: Comparison) -> Report:
     """With only its text, the fraction done, and its button."""
-    statuses = comparison.main.statuses
     if comparison.is_cancelled:
         text = "Cancelled. Curves marked ≈ are unfinished estimates."
         return Report(text, button=Button("Resume", RESUME))
@@ -59,13 +53,10 @@ def status_line(comparison: Comparison) -> Report:
         return Report(text, fraction, Button("Cancel", CANCEL))
     if comparison.has_nothing:
         return Report("Nothing was computed.")
-    if any(status.error for status in statuses):
-        return Report("Stopped by an error.")
+    if failed := [name for name, status in comparison.main.methods.items() if status.error]:
+        return Report(f"Done, but {', '.join(failed)} failed.")
     was_stored = all(one.was_stored for view in comparison.all for one in view.statuses)
-    text = "Done, from the cache." if was_stored else "Done."
-    if any(one.steps > 1 for one in statuses):
-        text += " Press play to watch it step by step."
-    return Report(text)
+    return Report("Done, from the cache." if was_stored else "Done.")
 
 
 def notes(comparison: Comparison, has_buttons: bool = True) -> list[Note]:
@@ -74,16 +65,9 @@ def notes(comparison: Comparison, has_buttons: bool = True) -> list[Note]:
     if pinned and pinned.task != run.task:
         found.append(Note("The pinned run is for another task, so it is not drawn."))
     told = reading.of(comparison)
-    if not told.text:
-        return found
-    text = _with_powers(told.text if has_buttons else told.with_advice)
-    if compared := comparison.scene.compared:
-        value = getattr(run, compared.name)
-        text = f"For {compared.name} = {value} only, not the other runs: {text}"
-    elif pinned and pinned != run and pinned.task == run.task:
-        text = f"For this run, not the pinned one: {text}"
     button = Button(told.advice, _action_for(told.changes)) if told.advice else None
-    return [Note(text, button=button), *found]
+    text = told.text if has_buttons else told.with_advice
+    return [Note(text, button=button), *found] if text or button else found
 
 
 def changes(comparison: Comparison, action: str) -> Mapping[str, Any]:
@@ -98,71 +82,31 @@ def _action_for(changes: Mapping[str, Any]) -> str:
     return urlencode({name: fields.write(value) for name, value in changes.items()})
 
 
-def _with_powers(text: str) -> str:
-    def power(found: re.Match[str]) -> str:
-        digits, exponent = found[1], found[2].translate(_RAISED)
-        return f"10{exponent}" if digits == "1" else f"{digits}\u00a0×\u00a010{exponent}"
-
-    text = re.sub(r"(?<= )(\d(?:\.\d)?)e(-?\d+)\b(?![-+i])", power, text)
-    return re.sub(r"(?<=[ \d])-(?=\d)", "−", text)
-
-
-def _last_step(comparison: Comparison, series: Sequence[Series]) -> int:
-    """The axes reach to m until every method has stopped short of it."""
-    is_open = comparison.is_active or comparison.is_cancelled
-    ends = [one.run.m if is_open else one.status.steps for one in series]
-    return max(ends, default=0)
-
-
-def _sheet(
-    comparison: Comparison, series: Sequence[Series], last: int, with_estimates: bool
-) -> Sheet:
-    run = comparison.scene.run
-    revision = f"{run.matrix} {run.m} {run.task}"
-    if not last:
-        return Sheet("explore", revision, tables=[_table(series, run)] if series else [])
-    charts = run_charts.main_charts(series, run, last, with_estimates)
+def _sheet(comparison: Comparison, series: Sequence[Series], with_estimates: bool) -> Sheet:
+    run, has_ended = comparison.scene.run, comparison.has_ended
+    tables = [run_table(series, run, has_ended)] if series else []
+    empty = Sheet("explore", f"{run.matrix} {run.m} {run.task}", tables=tables)
     is_large = run.matrix == _LARGE["matrix"]
     cost_button = None if is_large else Button("Try it at N = 64,000", _action_for(_LARGE))
-    return Sheet(
-        "explore",
-        revision,
-        legend_of(series),
-        [Group(charts, "clamp(260px, 100vh - 490px, 560px)")],
-        [_table(series, run)],
-        run_details.tabs(series, run, last, cost_button),
-        last,
-        headings.of_run(comparison).to_text(),
-    )
 
+    def up_to(last: int) -> Sheet:
+        charts = run_charts.main_charts(series, run, last, with_estimates)
+        return replace(
+            empty,
+            legend=legend_of(series),
+            groups=[Group(charts, "clamp(260px, 100vh - 510px, 560px)")],
+            tabs=run_details.tabs(series, run, last, cost_button),
+            steps=last,
+            about=headings.of_run(comparison).to_text(),
+        )
 
-def _table(series: Sequence[Series], run: Run) -> Table:
-    quantity = TASKS[run.task].quantity
-    digits, exponent = np.format_float_scientific(run.bound, trim="-").split("e")
-    power = f"{digits} × 10^{int(exponent)}".removeprefix("1 × ")
-    limit = power if run.bound >= 1e4 else fields.write(run.bound)
-    columns = [
-        Column("Method", hint=style.STAR_NOTE),
-        Column(
-            f"Basis size, cond\u00a0≤\u00a0{limit}",
-            format="count",
-            hint="Leading vectors within the bound.",
-            curve="basis_size",
-        ),
-        Column("cond(V)", "power", "The exact cond(V) at this step.", "cond"),
-        Column(f"Best {quantity}", "power", f"The least true {quantity} so far.", "best_residual"),
-        Column(
-            "Vector updates",
-            format="count",
-            hint="Vectors projected against so far, beside one pass of full Arnoldi.",
-            curve="vector_updates",
-            beside="full_arnoldi_updates",
-        ),
-        Column("Time", "seconds", "Building the basis, without the exact curves.", "seconds"),
-        Column("State", "state", "At the end: why it stopped, and at which step."),
-    ]
-    rows = [Row([one.label], one.line, one.opacity, one.group, one.numbers) for one in series]
-    return Table("Results", columns, rows)
+    # The axes reach to m until every method has stopped short of it.
+    last = max((one.status.steps if has_ended else one.run.m for one in series), default=0)
+    if not last:
+        return empty
+    if cut := convergence.steps_that_matter(comparison):
+        return replace(up_to(cut), whole=up_to(last))
+    return up_to(last)
 
 
 def _states(comparison: Comparison, series: Sequence[Series]) -> dict[str, str]:

@@ -105,7 +105,7 @@ class RunSource:
                 run_sheet.status_line(comparison),
                 notes=run_sheet.notes(comparison),
                 is_busy=is_busy,
-                is_partial=comparison.is_active or comparison.is_cancelled,
+                is_partial=not comparison.has_ended,
                 news="" if outline == shown.outline else str(hash(outline)),
             )
             parts = run_sheet.run_parts(comparison, replay, status, shown.with_estimates)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from typing import Any
+from urllib.parse import urlencode
 
 from ssa_explorer.charts import studies as charts
 from ssa_explorer.charts import style
@@ -14,6 +15,7 @@ from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import SWEEP, Study
 from ssa_explorer.studies.sweeps import GridPoint
 from ssa_explorer.viewer import headings
+from ssa_explorer.viewer.look import ALL_STEPS
 
 _MOST_LISTED = 100
 _MEDIANS = "Points with bars are medians over the seeds, and bars run from the least to the most."
@@ -76,12 +78,13 @@ def _by_matrix(study: Study, cases: Sequence[Case]) -> Table:
         value = one.residual if study.measures_residual else one.basis_size
         return value if math.isfinite(value) else None
 
-    kind: Any = "power" if study.measures_residual else "count"
+    def address(case: Case) -> str:
+        return f".{to_link(case.shown_run)}&{urlencode(ALL_STEPS)}"
+
+    kind: Any = "number" if study.measures_residual else "count"
     columns = [Column(style.label(method), kind) for method in study.methods]
     rows = [
-        Row(
-            [case.title, *(measured(case, m) for m in study.methods), "." + to_link(case.shown_run)]
-        )
+        Row([case.title, *(measured(case, m) for m in study.methods), address(case)])
         for case in cases
         if case.outcomes and not case.has_failed
     ]

@@ -17,7 +17,7 @@ from PIL import Image
 from ssa_explorer import cli, matrices
 from ssa_explorer.figures import drawing, figure_content
 from ssa_explorer.figures.script import python_script
-from ssa_explorer.results import exports, reading, result_format
+from ssa_explorer.results import exports, report, result_format
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import methods
@@ -73,7 +73,7 @@ def test_the_panels_hold_the_numbers_and_each_curve_has_its_own_marker():
         for trace in view.traces.values():
             assert trace.cond.tolist() in cond and trace.residual.tolist() in residual
             assert trace.singular_values(20).tolist() in spectrum
-    assert (len(spectrum), len(residual)) == (6, 7)  # GMRES is only among the residuals
+    assert (len(spectrum), len(residual)) == (6, 8)  # GMRES is only among the residuals
     assert len({line.get_marker() for line in figure.legends[0].legend_handles}) == 7
     assert "k = 3; s = 40; sketch = dct, srht; seed = 0" in made.caption
     assert made.caption.startswith("Complex Helmholtz, size 12, N = 144")
@@ -105,7 +105,7 @@ def test_what_is_hidden_stays_hidden_whatever_else_is_compared(values):
     assert hidden_by("pin.pinv") == {"pinv, pinned k = 4"}
     rest = figure_content.of_run(comparison, {"hide": "pinv"})
     assert {label.partition(",")[0] for label in legend(rest)} == {"truncated"}
-    assert rest.legend[-1].opacity < 1 and rest.caption.endswith("Broad and faint: pinned k = 4.")
+    assert rest.caption.endswith("Beside it: pinned k = 4.")
     assert "; k = 3, 10; " in figure_content.of_run(comparison, {"hide": "k:2"}).caption
 
 
@@ -120,13 +120,18 @@ def test_a_caption_and_a_legend_say_what_a_comparison_leaves_open():
 
 def test_a_pinned_run_that_equals_the_reference_is_named_in_the_caption():
     made = figure_content.of_run(compare(Scene(RUN, pinned=replace(RUN, methods=("full",)))), {})
-    assert made.caption.endswith("Broad and faint: pinned.")
+    assert made.caption.endswith("Beside it: pinned.")
 
 
-def test_a_run_that_is_drawn_already_is_not_suggested():
-    alone = reading.of(compare(Scene(RUN)))
-    beside = reading.of(compare(Scene(RUN, pinned=RUN.changed(**alone.changes))))
-    assert alone.advice and not beside.advice and beside.text == alone.text
+def test_a_figure_follows_the_axis_and_the_steps_that_the_page_shows():
+    def residuals(look):
+        chart = figure_content.of_run(comparison, look).only("residual").charts[0]
+        return {trace["legendgroup"]: trace["x"] for trace in chart.figure["data"]}
+
+    comparison = compare(Scene(replace(RUN, precond="ilu", m=30, s=0)))
+    assert len(residuals({})["pinv"]) < 20 < len(residuals({"steps": "all"})["pinv"])
+    seconds = report.summarise(comparison.main.traces["pinv"], 1e12).seconds
+    assert residuals({"steps": "all", "axis": "seconds"})["pinv"][-1] == pytest.approx(seconds)
 
 
 def test_the_script_draws_the_ritz_values(tmp_path, monkeypatch):
@@ -173,7 +178,7 @@ def test_the_script_repeats_and_draws_every_run(tmp_path, monkeypatch):
     assert {"pinv, pinned seed = 7, precond = jacobi", "pinv, sketch = srht"} < {*found["traces"]}
     colours = {line.get_label(): to_hex(line.get_color()) for line in found["axes"][2].lines}
     page = figure_content.of_run(compare(), {})
-    assert colours == {one.label.removesuffix(" (GMRES)"): one.line["color"] for one in page.legend}
+    assert colours == {one.label.replace(" (GMRES)", ""): one.line["color"] for one in page.legend}
     assert page.caption.partition("; ")[2] == found["caption"].partition("; ")[2]
     assert (tmp_path / "repeat_run.pdf").read_bytes().startswith(b"%PDF")
 
@@ -185,9 +190,12 @@ def test_tables_keep_the_released_columns_and_say_whose_each_row_is():
     assert text.startswith(released)
     rows = list(csv.DictReader(io.StringIO(text)))
     assert {(row["run"], row["sketch"], row["seed"]) for row in rows} == {
-        ("main", "srht", "0"), ("reference", "srht", "0"), ("compared", "dct", "0"),
+        ("main", "srht", "0"),
+        ("reference", "srht", "0"),
+        ("compared", "dct", "0"),
         ("pinned", "srht", "7"),
-    }  # fmt: skip
+        ("reference", "srht", "7"),
+    }
     trace = comparison.main.traces["truncated"]
     assert [float(row["new_share"]) for row in rows[:20]] == trace.new_share.tolist()
     as_json = exports.as_json(comparison.main)["methods"]["truncated"]

@@ -53,7 +53,7 @@ def test_the_three_bases_agree_with_scipys_gmres_until_the_plain_one_fails(famil
     assert plain.residual[-1] > 3 * full.residual[-1]
     first = np.argmax(plain.cond > 1e15) + 1
     assert f"passes $10^{{15}}$ with {first} vectors" in krylov.summary("plain", plain)
-    assert "ends at $1.0$" in krylov.summary("full", full)
+    assert "ends at $1$" in krylov.summary("full", full)
 
 
 def test_the_plain_basis_stops_helping_and_a_larger_k_lasts_longer():

@@ -12,7 +12,7 @@ SINGLE = Run("gallery/convdiff3d:8", ("full", "truncated"), k=1, m=90, precision
 
 def edges(run):
     charts = run_charts.main_charts([], run, run.m, False)
-    return [[zone["y0"] for zone in chart.figure["layout"]["shapes"][:2]] for chart in charts]
+    return [[zone["y0"] for zone in chart.figure["layout"]["shapes"][:2]] for chart in charts[:3]]
 
 
 def test_the_curves_level_off_at_the_noise_zone():

@@ -11,7 +11,8 @@ import pytest
 
 import ssa_core as ssa
 from ssa_explorer import load_matrix
-from ssa_explorer.results import reading, result_format, store
+from ssa_explorer.results import result_format, store
+from ssa_explorer.results.verdicts import judge
 from ssa_explorer.runs.run import Run
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -78,8 +79,8 @@ def test_each_phase_of_a_released_result_is_read_from_its_own_row(file):
 def test_a_reference_that_was_not_confirmed_is_known_as_such(name, error, words):
     stored = result_format.decode((FIXTURES / "tasks" / f"{name}.npz").read_bytes())
     assert stored.reference_error == error and words in stored.note
-    assert not reading.read(Run(task="funm"), {"pinv": replace(stored, note="")}).text
-    assert reading.read(Run(task="funm"), {"pinv": replace(stored, reference_error=0.0)}).text
+    assert not judge(Run(task="funm"), 64, replace(stored, note=""), stored)
+    assert judge(Run(task="funm"), 64, replace(stored, reference_error=0.0), stored)
 
 
 def test_other_released_results_have_no_reference_error():

@@ -174,9 +174,9 @@ def test_a_failure_names_its_methods_unless_it_struck_all(errors, said):
     )
 
 
-def test_a_flat_residual_brings_advice():
+def test_a_flat_residual_is_remarked_on():
     flat = computed(Run("gallery/laplacian:150", ("pinv",), m=20, b="ones"))
-    assert "preconditioner" in " ".join(exports.as_json(flat)["remarks"])
+    assert "by even one digit" in " ".join(exports.as_json(flat)["remarks"])
     assert not report.remarks(computed(RUN))
 
 

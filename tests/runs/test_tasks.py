@@ -61,9 +61,17 @@ def test_the_curve_is_the_error_of_the_function_asked_for():
     assert computed(run).traces["full"].residual[-1] == pytest.approx(error, rel=1e-6)
 
 
-def test_errors_that_mean_nothing_get_no_reading():
-    view = computed(Run("gallery/laplacian:8", ("pinv",), m=20, task="funm", f="log", t="-1"))
-    assert view.traces["pinv"].note and not reading.read(view.run, view.traces).text
+def test_errors_that_mean_nothing_get_no_verdict():
+    run = Run("gallery/laplacian:8", ("full", "pinv"), m=20, task="funm", f="log", t="-1")
+    view = computed(run)
+    assert view.traces["pinv"].note and not reading.verdicts_of(view, view)
+
+
+@pytest.mark.parametrize("b", ["random", "e1"])
+def test_full_arnoldi_is_not_measured_against_itself(b):
+    run = Run("gallery/laplacian:12", ("full",), m=60, task="funm", t="-3", b=b)
+    errors = computed(run).traces["full"].residual
+    assert 1e-16 < np.nanmin(errors) < 1e-13
 
 
 @pytest.mark.parametrize("task", ["funm", "eigs"])
@@ -92,7 +100,7 @@ def test_the_command_and_its_files_carry_the_task(tmp_path, capsys):
     printed = json.loads(capsys.readouterr().out)
     leftmost = min(np.linalg.eigvals(load_matrix(MATRIX).A.toarray()), key=np.real)
     assert complex(*printed["methods"]["full"]["ritz_values"][0]) == pytest.approx(leftmost)
-    assert "task=eigs&which=SR" in printed["link"] and printed["reading"].startswith("Full Arnoldi")
+    assert "task=eigs&which=SR" in printed["link"] and isinstance(printed["reading"], str)
     curves, ritz = (
         list(csv.DictReader(files[name].read_text().splitlines()))
         for name in ("out", "ritz-values")
@@ -101,4 +109,4 @@ def test_the_command_and_its_files_carry_the_task(tmp_path, capsys):
     assert float(ritz[0]["real"]) == pytest.approx(leftmost.real)
     page = files["html"].read_text(encoding="utf-8")
     assert "--task eigs --which SR" in page
-    assert "One thing to try" in parts_of(page)["status"]["notes"][0]["text"]
+    assert parts_of(page)["sheet"]["tables"][0]["columns"][1]["title"] == "Beside full Arnoldi"

@@ -27,6 +27,44 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
+def entry(page, name):
+    """Of the legend, or where that is out of sight, of the table."""
+    return page.locator("button.ssa-entry:visible", has_text=name).first
+
+
+def cells(page, method):
+    """A row of the run's table, by the columns' titles."""
+    row = page.locator(".ssa-replays tbody tr", has_text=method).first
+    shown = row.locator("th, td").filter(visible=True)
+    found = shown.evaluate_all("all => all.map(cell => [cell.dataset.title, cell.innerText])")
+    return {title.replace("\u00a0", " "): text for title, text in found}
+
+
+def open_share(page):
+    page.get_by_role("button", name="Share").click()
+    expect(button(page, "PDF")).to_be_visible()
+
+
+def unfold(page, title):
+    page.get_by_test_id("stSidebar").get_by_text(title, exact=True).click()
+    # A click that scrolls a fold while it is still opening lands beside its target.
+    page.locator("details[open]").first.wait_for()
+    page.locator("body").evaluate(
+        "e => Promise.allSettled([...e.querySelectorAll('details')]"
+        ".flatMap(fold => fold.getAnimations()).map(one => one.finished))"
+    )
+
+
+def add_method(page, name):
+    page.get_by_role("button", name="Add a method").click()
+    page.locator("label strong").get_by_text(name, exact=True).click()
+    page.keyboard.press("Escape")
+
+
+def compare_with(page, option):
+    answer(page.get_by_role("combobox", name="Compare with"), option)
+
+
 def plot(page, chart):
     return page.locator(f'[data-chart="{chart}"] .ssa-plot')
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from ssa_explorer.ui.learn.course import LESSONS
 from tests.browser import LAPTOP, PHONE
-from tests.ui.explore import SMALL, STUDY, wait_until_drawn
+from tests.ui.explore import SMALL, STUDY, open_share, wait_until_drawn
 
 DONE = ".ssa-status:has-text('Done')"
 # Each with what shows that it is complete.
@@ -64,16 +64,18 @@ def test_axe_finds_nothing_serious_on_any_page(server, visit, viewport, theme):
     assert not {path: findings for path, findings in found.items() if findings}
 
 
-def test_axe_finds_nothing_serious_in_the_dialog_a_saved_page_or_presenting(
-    server, visit, tmp_path
-):
+def test_axe_finds_nothing_serious_in_the_menus_a_saved_page_or_presenting(server, visit, tmp_path):
     page = visit(server.url + SMALL + "&compare=k:2&hide=truncated", color_scheme="dark")
     settle(page, DONE)
     assert not serious_findings(page)
-    page.get_by_role("button", name="Save as a page").click()
+    page.get_by_role("button", name="Add a method").click()
+    settle(page, "text=Orthogonal matching pursuit")
+    assert not serious_findings(page)
+    page.keyboard.press("Escape")
+    open_share(page)
     assert not serious_findings(page)
     with page.expect_download() as download:
-        page.get_by_role("button", name="Save", exact=True).click()
+        page.get_by_role("button", name="Save as a page").click()
     download.value.save_as(file := tmp_path / "run.html")
     saved = visit(file.as_uri())
     expect(saved.locator(".ytick text").first).to_be_visible()

@@ -14,14 +14,19 @@ from tests.crowd import computations
 from tests.ui.explore import (
     SLOW,
     SMALL,
+    add_method,
     address,
     answer,
+    compare_with,
     curves,
     drag_zoom,
     drawn,
     enter,
+    entry,
+    open_share,
     plot,
     ranges,
+    unfold,
     wait_for_curves,
     wait_until_drawn,
 )
@@ -54,12 +59,14 @@ def test_the_charts_stack_on_a_phone(server, visit):
     wait_until_drawn(page, 60)
     boxes = [plot(page, chart).bounding_box() for chart in CHARTS]
     assert boxes[0]["y"] < boxes[1]["y"] < boxes[2]["y"]
+    page.locator(".ssa-heading").evaluate("e => e.scrollIntoView({block: 'end'})")
+    assert plot(page, "cond").bounding_box()["y"] < PHONE["height"] / 2
     assert all(box["width"] > 300 and box["x"] + box["width"] <= PHONE["width"] for box in boxes)
     expect(page.get_by_test_id("stMainMenu")).to_be_in_viewport()
     is_cut = "e => e.scrollWidth > e.clientWidth || e.getBoundingClientRect().right > innerWidth"
-    cells = page.locator(".ssa-table td")
+    cells = page.locator(".ssa-table td:visible")
     cells.last.scroll_into_view_if_needed()
-    assert cells.count() == 18 and not any(cell.evaluate(is_cut) for cell in cells.all())
+    assert cells.count() == 14 and not any(cell.evaluate(is_cut) for cell in cells.all())
     expect(page.locator(".ssa-legend").first).to_be_in_viewport(ratio=1)
     expect(page.get_by_role("slider")).to_be_in_viewport(ratio=1)
     expect(page.locator(".ssa-heading")).to_contain_text("k = 5 · s = 120 · srht")
@@ -97,21 +104,16 @@ def test_a_late_message_with_the_old_address_undoes_nothing(server, visit):
     page = visit(server.url + SMALL)
     wait_until_drawn(page, 60)
     page.evaluate(KEEP_NEXT_MESSAGE)
-    page.get_by_text("More options").click()
-    toggle = page.get_by_text("Keep the estimates")
-    expect(toggle).to_be_visible()
-    # A click that scrolls a fold while it is still opening lands beside its target.
-    page.wait_for_function(
-        "[...document.querySelectorAll('details')].every(d => !d.getAnimations().length)"
-    )
+    unfold(page, "More")
+    toggle = page.get_by_text("Draw the estimates too")
     toggle.scroll_into_view_if_needed()
     toggle.click()  # a message that changes no setting
     expect(page.get_by_text("thin: estimates").first).to_be_visible()
-    page.get_by_role("button", name="Pin", exact=True).click()
+    compare_with(page, "this run, pinned")
     expect(page).to_have_url(re.compile("pin=1"))
     page.evaluate("sendAgain()")
     page.wait_for_timeout(1000)  # nothing should happen, so there is nothing to wait for
-    assert page.get_by_role("button", name="Unpin").count()
+    assert address(page)["pin"] == "1" and page.get_by_text("to see both runs").count()
 
 
 def test_curves_grow_while_a_zoom_and_a_hidden_trace_stay(server, visit):
@@ -125,7 +127,7 @@ def test_curves_grow_while_a_zoom_and_a_hidden_trace_stay(server, visit):
     zoomed = [[float(end) for end in address(page)[f"zoom.residual.{a}"].split(",")] for a in "xy"]
     np.testing.assert_allclose(ranges(page, "residual"), zoomed, rtol=1e-6)
     assert zoomed[0][1] < whole[0][1]
-    page.locator(".ssa-legend").first.get_by_role("button", name="truncated").click()
+    entry(page, "truncated").click()
 
     for _ in range(2):
         points = len(curves(page, "residual")[name])
@@ -145,10 +147,12 @@ def test_a_link_is_the_same_run_after_a_restart_and_computes_nothing(own_server,
     with own_server() as first:
         page = visit(first.url + SMALL)
         wait_until_drawn(page, 60)
+        unfold(page, "More")
         enter(page, "Seed", 3)
         page.wait_for_url(re.compile("seed=3"))
         enter(page, "m", 50)
         shown = wait_until_drawn(page, 50)
+        open_share(page)
         page.get_by_role("button", name="Copy link").click()
         expect(page.get_by_role("button", name="Copied")).to_be_visible()
         copied = page.evaluate("navigator.clipboard.readText()").removeprefix(first.url)
@@ -163,7 +167,7 @@ def test_a_link_is_the_same_run_after_a_restart_and_computes_nothing(own_server,
         assert wait_until_drawn(page, 50) == shown
         assert "full (GMRES)" in curves(page, "residual")
         assert not computations(second)
-        page.get_by_role("button", name="omp", exact=True).click()
+        add_method(page, "omp")
         wait_for_curves(page, "cond", lambda found: len(found.get("omp", [])) == 50)
         assert computations(second) == ["omp on gallery/helmholtz:30, m = 50"]
 
@@ -175,15 +179,14 @@ def test_the_slider_the_pin_and_the_details(server, visit):
     spectrum = wait_for_curves(page, "spectrum", lambda found: len(found["pinv"]) == 59)["pinv"]
     np.testing.assert_allclose(spectrum[0] / spectrum[-1], before["pinv"][58], rtol=1e-5)
 
-    page.get_by_role("button", name="Pin", exact=True).click()
+    compare_with(page, "this run, pinned")
     page.wait_for_url(re.compile("pin=1.*at=59"))
     enter(page, "k", 2)
     page.wait_for_url(re.compile(r"pin\.k=5"))
-    page = visit(page.url)
+    page = visit(page.url + "&tab=k")
     both = wait_until_drawn(page, 60)
     assert both["pinv, pinned k = 5"] == before["pinv"] != both["pinv"]
 
-    page.get_by_role("tab", name="k at each step").click()
     assert wait_for_curves(page, "updates", bool)["pinv"] == [1] + [2] * 59
     page.get_by_role("tab", name="Cost").click()
     assert list(wait_for_curves(page, "cost-pinv", bool)) == [
@@ -192,6 +195,9 @@ def test_the_slider_the_pin_and_the_details(server, visit):
         "product + sketch",
         "product",
     ]
+    assert not any("selection" in name for name in wait_for_curves(page, "cost-truncated", bool))
+    assert ranges(page, "cost-pinv")[1] == ranges(page, "cost-truncated")[1]
+    expect(page.get_by_role("tab")).to_have_text(["Chosen vectors", "New share", "Cost"])
 
     page.get_by_role("link", name="Learn").click()
     page.wait_for_url(re.compile("/learn"))
@@ -209,7 +215,7 @@ def test_downloads(server, visit):
             button.click()
         return Path(download.value.path()).read_bytes()
 
-    page.get_by_role("button", name=re.compile("Download")).first.click()
+    open_share(page)
     assert fetch(page.get_by_role("button", name="Curves as CSV")).count(b"\n") == 1 + 3 * 60
     assert b"gallery/helmholtz:30" in fetch(page.get_by_role("button", name="Python script"))
 
@@ -235,7 +241,7 @@ def test_bad_values_are_named_as_plain_text(server, visit):
     wait_until_drawn(page, 180)
 
 
-def test_a_flat_residual_suggests_a_preconditioner_and_restarts_are_marked(server, visit):
+def test_restarts_are_marked_and_outlive_a_change_of_task(server, visit):
     page = visit(
         f"{server.url}/?v=1&matrix=gallery/laplacian:60&methods=pinv&b=ones&m=24&restart=10"
     )
@@ -243,8 +249,13 @@ def test_a_flat_residual_suggests_a_preconditioner_and_restarts_are_marked(serve
     found = wait_for_curves(page, "residual", lambda found: "pinv, restarts" in found)
     assert found["pinv, restarts"] == found["pinv"][9::10]
     assert plot(page, "residual").evaluate("e => e.data[1].x") == [10, 20]
-    page.get_by_role("button", name="Precondition with ILU").click()
-    wait_for_curves(page, "residual", lambda found: min(found.get("pinv", [1])) < 1e-8)
+    expect(page.locator(".ssa-heading")).to_contain_text("b = ones · restart = 10")
+    unfold(page, "Problem")
+    for task, restart in (("Eigenvalues", 0), ("f(A)b", 0), ("Ax = b", 10)):
+        before = page.url
+        page.get_by_role("radio", name=task).click()
+        expect(page).not_to_have_url(before)
+        assert address(page)["restart"] == str(restart)
 
 
 def test_an_upload_and_its_link_on_another_server(server, own_server, visit, tmp_path):
@@ -254,7 +265,7 @@ def test_an_upload_and_its_link_on_another_server(server, own_server, visit, tmp
         {"K": sp.diags_array([1.0, 3, -2], offsets=[-1, 0, 5], shape=(400, 400)), "M": np.eye(3)},
     )
     page = visit(server.url + SMALL)
-    page.get_by_text("Your own files").click()
+    unfold(page, "Problem")
     control = page.get_by_role("region", name="Matrix file").locator("input[type=file]")
     control.set_input_files(file)
     question = page.get_by_role("combobox", name="Which variable")
@@ -270,7 +281,7 @@ def test_an_upload_and_its_link_on_another_server(server, own_server, visit, tmp
     expect(page.get_by_text("Vector file")).to_be_visible()
     upload, listed = address(page)["matrix"], f"{file.name}: K (upload)"
     for option, name in (("Grcar", "gallery/grcar"), (listed, upload)):
-        answer(page.get_by_role("combobox", name="Matrix", exact=True), option)
+        answer(page.get_by_role("combobox", name="Matrix (choose"), option)
         expect(page).to_have_url(re.compile(f"matrix={name}"))
         wait_until_drawn(page, 60)
     with own_server() as other:

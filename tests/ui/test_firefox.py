@@ -72,8 +72,10 @@ class Firefox:
         return reply["result"].get("value")
 
     def press(self, name):
-        named = f"one => (one.ariaLabel ?? one.textContent) === {json.dumps(name)}"
-        self.evaluate(f"[...document.querySelectorAll('button')].find({named}).click()")
+        named = f"one => (one.ariaLabel ?? one.textContent).startsWith({json.dumps(name)})"
+        found = f"[...document.querySelectorAll('button')].find({named})"
+        wait_until(lambda: self.evaluate(f"Boolean({found})"))
+        self.evaluate(f"{found}.click()")
 
 
 @contextlib.contextmanager
@@ -110,8 +112,8 @@ def test_a_run_is_replayed_and_saved_and_the_file_replays(server, tmp_path):
         wait_for_points(60)
         browser.evaluate(DRAG)
         wait_for_points(20)
+        browser.press("Share")
         browser.press("Save as a page")
-        browser.press("Save")
         file = tmp_path / "complex-helmholtz.html"
         wait_until(lambda: file.exists() and file.read_bytes().endswith(b"</html>\n"))
 

@@ -7,9 +7,11 @@ from playwright.sync_api import expect
 from tests.ui.explore import (
     SMALL,
     address,
-    answer,
     button,
+    compare_with,
     enter,
+    entry,
+    open_share,
     plot,
     wait_for_curves,
     wait_until_drawn,
@@ -18,21 +20,17 @@ from tests.ui.explore import (
 PROJECTOR = {"width": 1280, "height": 720}
 
 
-def entry(page, name):
-    return page.locator(".ssa-legend").first.get_by_role("button", name=name)
-
-
 def test_space_plays_after_any_click_and_presses_what_tab_led_to(server, visit):
-    page = visit(server.url + SMALL)
+    page = visit(server.url + SMALL.replace("pinv", "pinv,corr"))
     wait_until_drawn(page, 60)
-    pill = page.get_by_test_id("stSidebar").get_by_text("corr", exact=True)
+    pill = page.get_by_test_id("stSidebar").get_by_text("corr ×")
     cost = page.get_by_role("tab", name="Cost")
     for clicked in (entry(page, "pinv"), button(page, "One step back"), cost, pill):
         page.get_by_role("slider", name="Step").fill("2")
         clicked.click()
         page.keyboard.press("Space")
         button(page, "Pause").click()
-    expect(page).to_have_url(re.compile("methods=truncated,pinv,corr&.*hide=pinv"))
+    expect(page).to_have_url(re.compile("methods=truncated,pinv&.*hide=pinv"))
     entry(page, "truncated").focus()
     page.keyboard.press("Tab")
     page.keyboard.press("Space")
@@ -47,8 +45,8 @@ def test_comparing_keeps_what_is_hidden_and_presenting_says_what_is_shown(server
     page = visit(server.url + SMALL + "&hide=truncated", PROJECTOR)
     wait_until_drawn(page, 60)
     pills, box = page.get_by_text("gaussian"), page.get_by_role("textbox", name="k = 5 against")
-    for name, values in (("sketch", pills), ("k", box)):
-        answer(page.get_by_role("combobox", name="Compare"), name)
+    for name, values in (("other sketches", pills), ("other k", box)):
+        compare_with(page, name)
         expect(values).to_be_in_viewport(ratio=1)
     wait_for("pinv, k = 2", "pinv, k = 5", "pinv, k = 10")
     labels = ["truncated", "pinv", "full (GMRES)", "k = 2", "k = 5", "k = 10"]
@@ -58,9 +56,9 @@ def test_comparing_keeps_what_is_hidden_and_presenting_says_what_is_shown(server
     wait_for("pinv, k = 2", "pinv, k = 3", "pinv, k = 5")
     assert address(page)["hide"] == "truncated,k:10"
 
-    button(page, "Title").click()
+    open_share(page)
     page.get_by_role("textbox", name="Title").fill("Week 3")
-    button(page, "Done").click()
+    page.keyboard.press("Escape")
     button(page, "Present").click()
     shown = "Week 3\nComplex Helmholtz · N = 900 · 4,380 entries · k = 2, 3, 5, 10 · s = 120 · srht"
     assert page.locator(".ssa-words").inner_text() == shown

@@ -17,6 +17,8 @@ def test_a_rule_reaches_the_page_and_follows_its_file(own_server, visit, tmp_pat
 
         file.write_text("def mine(step):\n    return step.fit([0]\n")
         expect(page.get_by_text("line 2: SyntaxError")).to_be_visible()
+        expect(page.locator(".ssa-status")).to_have_text("Done, but mine failed.")
+        expect(page.get_by_role("row", name="mine")).to_contain_text("failed")
         file.write_text("def mine(step):\n    return step.fit([0])\n")
         old = before["mine ◆"]
         after = wait_for_curves(page, "cond", lambda found: (found.get("mine ◆") or old) != old)

@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import CLI, ROOT, free_port, wait_until
-from tests.ui.explore import SLOW, SMALL, wait_for_curves, wait_until_drawn
+from tests.ui.explore import SLOW, SMALL, open_share, wait_for_curves, wait_until_drawn
 
 
 def is_listening(port):
@@ -73,6 +73,7 @@ def test_behind_nginx_under_a_sub_path(own_server, visit, background, tmp_path):
         wait_for_curves(page, "residual", lambda found: found != first)
         page.goto(outside + SMALL.removeprefix("/"))
         shown = wait_until_drawn(page, 60)
+        open_share(page)
         page.get_by_role("button", name="Copy link").click()
         expect(page.get_by_role("button", name="Copied")).to_be_visible()
         copied = page.evaluate("navigator.clipboard.readText()")

@@ -7,7 +7,16 @@ from playwright.sync_api import expect
 
 from tests.browser import CLI, wait_until
 from tests.matrices.mirror import INDEX, mirror, tiny_collection
-from tests.ui.explore import SMALL, address, enter, wait_for_curves, wait_until_drawn
+from tests.ui.explore import (
+    SMALL,
+    address,
+    enter,
+    entry,
+    open_share,
+    unfold,
+    wait_for_curves,
+    wait_until_drawn,
+)
 
 
 def choose(page, label, option):
@@ -24,7 +33,7 @@ def fetch(page, label):
 def test_values_are_compared_downloaded_and_swept(server, visit):
     page = visit(server.url + SMALL + "&at=12")
     wait_until_drawn(page, 60)
-    choose(page, "Compare", "k")
+    choose(page, "Compare", "other k")
     enter(page, "k = 5 against", "1-99")
     expect(page.get_by_text("hold at most 8 values")).to_be_visible()
     enter(page, "k = 5 against", "3,2")
@@ -32,8 +41,8 @@ def test_values_are_compared_downloaded_and_swept(server, visit):
     assert len(wait_until_drawn(page, 60)) == 6
     assert address(page)["compare"] == "k:2,3"
 
-    page.locator(".ssa-legend").first.get_by_role("button", name="truncated").click()
-    page.get_by_role("button", name=re.compile("Download")).first.click()
+    entry(page, "truncated").click()
+    open_share(page)
     rows = list(csv.DictReader(fetch(page, "Singular values as CSV").splitlines()))
     assert {(row["m"], row["k"]) for row in rows} == {("12", "2"), ("12", "3"), ("12", "5")}
     choose(page, "Figure for a paper", "Singular values of Vₘ")
@@ -42,12 +51,12 @@ def test_values_are_compared_downloaded_and_swept(server, visit):
     assert "k = 2, 3, 5" in svg and "pinv, k = 2" in svg and "truncated" not in svg
     page.keyboard.press("Escape")
 
-    page.get_by_role("button", name="Sweep this").click()
+    page.get_by_role("button", name="Sweep these").click()
     expect(page).to_have_url(re.compile(r"/studies\?.*kind=sweep"))
     expected = {"matrices": "gallery/helmholtz:30", "k": "2,3,5", "m": "60", "at.k": "5"}
     assert address(page).items() >= expected.items()
     expect(page.locator(".ssa-status").first).to_contain_text("Done: 30 of 30")
-    page.get_by_role("button", name=re.compile("Download")).first.click()
+    open_share(page)
     assert "Basis size by seed" in fetch(page, "SVG")
 
 
@@ -121,10 +130,12 @@ def test_uploads_and_links_work_in_another_sites_frame(own_server, tmp_path, bro
         page.set_default_timeout(60_000)
         page.goto(outer.url.replace("127.0.0.1", "localhost") + "/index.html")
         inner = page.frame_locator("iframe")
-        inner.get_by_text("Your own files").click()
+        unfold(inner, "Problem")
         file = {"name": "a.csv", "mimeType": "text/csv", "buffer": b"2.5,1,0\n0,3.5,1\n1,0,4.5\n"}
         inner.locator("input[type=file]").first.set_input_files(file)
         expect(inner.get_by_role("heading", name="a.csv")).to_be_visible()
+        open_share(inner)
+        expect(inner.locator(".ssa-share button")).to_have_text(["Copy link", "Save as a page"])
         inner.get_by_role("button", name="Copy link").click()
         expect(inner.get_by_role("button", name="Copied")).to_be_visible()
         page.locator("input").press("ControlOrMeta+V")

@@ -48,7 +48,7 @@ def test_a_study_is_drawn_downloaded_and_opened_in_explore(server, visit):
     expect(page).to_have_url(re.compile(r"kind=basis-size.*&s=140&m=70&seed=0&b=random"))
     expect(page.locator(".ssa-legend").first).to_contain_text("lookahead ★")
     expect(page.locator('[data-chart="profile"] .js-line')).to_have_count(2)
-    page.get_by_role("button", name="Download").click()
+    page.get_by_role("button", name="Share").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Table as CSV").click()
     page.keyboard.press("Escape")
@@ -61,7 +61,9 @@ def test_a_study_is_drawn_downloaded_and_opened_in_explore(server, visit):
 
     click_on(page, plot.locator(".point").first)
     expect(page).to_have_url(re.compile(rf"\d/\?v=1&matrix=.*{truncated[0][1][8:13]}.*&k=2&s=140"))
-    expect(page.locator(".ssa-table")).to_contain_text(re.compile(f"truncated{truncated[0][0]}"))
+    size = page.locator('tr:has-text("truncated") [data-title="Basis size"]')
+    expect(size).to_have_text(str(truncated[0][0]))
+    expect(page).to_have_url(re.compile("steps=all"))
     page.get_by_role("link", name="Studies").click()
     says(page, "Done: 4 of 4 results.")
     expect(page).to_have_url(re.compile(r"/studies\?v=1&kind=basis-size"))

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 
 import numpy as np
 import pytest
+from numpy.linalg import norm
 from playwright.sync_api import expect
 
 import ssa_core as ssa
@@ -18,9 +19,12 @@ from tests.ui.explore import (
     STUDY,
     address,
     button,
+    cells,
     drag_zoom,
     drawn,
     enter,
+    entry,
+    open_share,
     plot,
     ranges,
     wait_for_curves,
@@ -40,7 +44,7 @@ def go_to(page, step):
 
 def save(page, path):
     with page.expect_download() as download:
-        button(page, "Save").click()
+        button(page, "Save as a page").click()
     download.value.save_as(path)
     assert path.stat().st_size < 6e6
     return path
@@ -78,10 +82,12 @@ def test_a_replay_moves_everything_on_fixed_axes_and_sends_nothing(server, visit
         np.testing.assert_allclose(drawn(page, chart)["pinv"], expected, atol=0.03)
     assert len(drawn(page, "residual")["pinv"]) == 47
     assert max(x for x, _ in drawn(page, "pattern-pinv")["pinv"]) == pytest.approx(46.5, abs=0.1)
-    row = page.get_by_role("row", name="pinv").get_by_role("cell")
-    expect(row.nth(0)).to_have_text("47")
-    assert float(row.nth(1).inner_text()) == pytest.approx(conds[-1], rel=5e-3)
-    expect(row.nth(3)).to_have_text(f"{np.count_nonzero(np.triu(result.H)[:, :47])} of 1,128")
+    row = cells(page, "pinv")
+    x = ssa.sgmres(A, b, 47, method="pinv", s=120, rtol=0).x
+    assert row["Basis size"] == "47"
+    assert float(row["Best residual"]) == pytest.approx(norm(b - A @ x) / norm(b), rel=0.05)
+    marks = page.locator('[data-chart="pattern-pinv"] .ssa-subtitle')
+    expect(marks).to_contain_text(f" {np.count_nonzero(np.triu(result.H)[:, :47])} chosen")
     expect(page).to_have_url(re.compile("at=47"))
 
     go_to(page, 1)
@@ -90,7 +96,7 @@ def test_a_replay_moves_everything_on_fixed_axes_and_sends_nothing(server, visit
     button(page, "Pause").click()
     go_to(page, 55)
     button(page, "Play").click()
-    expect(row.last).to_have_text("reached m (60)")
+    expect(page.locator(".ssa-count")).to_have_text("60 of 60")
     expect(button(page, "Play")).to_be_visible()
     expect(page).not_to_have_url(re.compile("at="))
     assert [ranges(page, chart) for chart in CHARTS] == axes
@@ -125,20 +131,21 @@ def test_a_link_and_a_saved_page_keep_what_the_sender_saw(server, visit, tmp_pat
     page = visit(server.url + SMALL)
     wait_until_drawn(page, 60)
     drag_zoom(page, "cond")
-    page.locator(".ssa-legend").first.get_by_role("button", name="truncated").click()
+    entry(page, "truncated").click()
     go_to(page, 40)
     page.get_by_role("tab", name="Cost").click()
     enter(page, "k", 3)
     expect(page).to_have_url(re.compile("k=3.*at=40&hide=truncated&tab=cost&zoom.cond.x="))
-    expect(page.get_by_role("row", name="pinv")).to_contain_text("117 of 820")
+    expect(page.locator(".ssa-shown")).to_contain_text("k = 3")
     shown, zoom = wait_until_drawn(page, 60), ranges(page, "cond")
 
-    button(page, "Copy link").click()
+    open_share(page)
+    expect(page.locator(".ssa-share button")).to_have_text(["Save as a page", "Copy link"])
     expect(page.get_by_text("works only on this computer")).to_be_visible()
-    button(page, "Save a page instead").click()
     for name, text in WORDS.items():
         page.get_by_role("textbox", name=name).fill(text)
     file = save(page, tmp_path / "run.html")
+    expect(page).to_have_url(re.compile("note="))
     link = page.url
 
     for other in (visit(link), saved := open_offline(visit, file)):
@@ -169,7 +176,7 @@ def test_a_study_keeps_its_look_and_is_saved(server, visit, tmp_path):
     page = visit(f"{server.url}{STUDY}&{urlencode(look)}")
     expect(page.locator(".ssa-status")).to_contain_text("Done: 4 of 4")
     expect(page.get_by_role("alert")).to_have_count(0)
-    button(page, "Save as a page").click()
+    open_share(page)
     saved = open_offline(visit, save(page, tmp_path / "study.html"))
     for one in (page, saved):
         assert list(wait_for_curves(one, "matrices", bool)) == ["lookahead ★"]

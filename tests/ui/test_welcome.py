@@ -8,7 +8,14 @@ from playwright.sync_api import expect
 import ssa_core as ssa
 from ssa_explorer import load_matrix
 from ssa_explorer.ui.explore.questions import QUESTIONS
-from tests.ui.explore import SMALL, address, enter, plot, wait_for_curves, wait_until_drawn
+from tests.ui.explore import (
+    SMALL,
+    address,
+    enter,
+    plot,
+    wait_for_curves,
+    wait_until_drawn,
+)
 
 INTRODUCTION = "To solve a large system"
 
@@ -56,12 +63,13 @@ def test_the_charts_stay_on_the_first_screen(server, visit, width, height):
         assert box["y"] + box["height"] <= page.locator(".ssa-player").bounding_box()["y"] + 1
 
 
-def test_a_phone_has_half_a_chart_on_its_first_screen(server, visit):
+def test_on_a_phone_the_first_chart_starts_in_the_top_half(server, visit):
     page = visit(server.url, {"width": 390, "height": 844})
     expect(page.get_by_text(INTRODUCTION)).to_be_visible()
     expect(page.locator(".ssa-status")).to_contain_text("Done")
     box = plot(page, "cond").bounding_box()
-    assert box["y"] + box["height"] / 2 <= page.locator(".ssa-player").bounding_box()["y"]
+    assert page.locator('[data-chart="cond"]').bounding_box()["y"] < 844 / 2
+    assert box["y"] + box["height"] <= page.locator(".ssa-player").bounding_box()["y"]
 
 
 def test_a_question_opens_its_run_and_the_way_in_stays_put_away(server, visit):
@@ -95,15 +103,15 @@ def test_a_late_report_of_the_earlier_controls_does_not_undo_a_question(server, 
     page.route_web_socket(re.compile("/stream"), relay)
     page.goto(server.url + SMALL)
     wait_until_drawn(page, 60)
-    expect(page.get_by_role("spinbutton", name="m (steps)")).to_have_value("60")
+    expect(page.get_by_role("textbox", name="m (steps)")).to_have_value("60")
     page.get_by_role("button", name="About").click()
     expect(page.get_by_text(INTRODUCTION)).to_be_visible()
     late = max(sent, key=len)  # About, with the values of all the controls
     page.get_by_role("button", name="What does a larger k buy?").click()
-    expect(page.get_by_role("spinbutton", name="m (steps)").first).to_have_value("120")
+    expect(page.get_by_role("textbox", name="m (steps)").first).to_have_value("120")
     expect(page.locator(".stApp")).to_have_attribute("data-test-script-state", "notRunning")
     lines[-1].send(late)
     expect(page.get_by_role("button", name="Hide this")).to_be_hidden()
-    page.locator(".st-key-pin button:visible").click()
-    expect(page).to_have_url(re.compile("pin=1"))
+    enter(page, "k", 4)
+    expect(page).to_have_url(re.compile("&k=4&"))
     assert (address(page)["m"], address(page).get("compare")) == ("120", "k:2,10")

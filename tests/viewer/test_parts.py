@@ -31,7 +31,7 @@ def test_the_table_at_a_step_is_that_of_a_run_that_ends_there(restart):
     assert 1 < totals["basis_size"][-1] < 25
     for step in (1, 7, 25, 26, 60):
         summary = report.summarise(ssa.trace(A, B, step, **options), 1e4)
-        for name in ("basis_size", "best_residual", "vector_updates", "full_arnoldi_updates"):
+        for name in ("basis_size", "best_residual", "vector_updates"):
             assert totals[name][step - 1] == pytest.approx(getattr(summary, name), rel=1e-6)
 
 
@@ -63,15 +63,17 @@ def test_a_long_run_is_thinned_to_round_steps_and_its_pattern_loses_no_mark():
 
 
 def test_a_button_changes_what_it_says_unless_it_is_out_of_date():
-    def shown(k):
-        view = computed(Run("gallery/helmholtz:12", ("full", "pinv"), k=k, m=20))
-        return Comparison(Scene(view.run), view)
+    def shown(s, *beside):
+        view = computed(Run("gallery/convdiff2d:40", ("full", "truncated"), s=s, m=100))
+        return Comparison(Scene(view.run), view, beside)
 
-    button = run_sheet.notes(shown(8))[0].button
-    assert button.label == "Lower k to 4"
-    assert run_sheet.changes(shown(8), button.action) == {"k": 4}
-    assert not run_sheet.changes(shown(8), button.label)
-    assert not run_sheet.changes(shown(4), button.action)
+    short = shown(101)
+    button = run_sheet.notes(short)[0].button
+    assert button.label == "Raise s to 200"
+    assert run_sheet.changes(short, button.action) == {"s": 0}
+    assert not run_sheet.changes(short, button.label)
+    assert not run_sheet.changes(shown(200), button.action)
+    assert not run_sheet.notes(shown(101, short.main)), "it would not be true of every run"
 
 
 def test_numbers_arrive_whatever_their_size():

@@ -76,16 +76,21 @@ def remember(name: str, value: str) -> None:
     _remember(data=f"{name}={value}", key="remember")
 
 
-def send_buttons(key: str, can_save: bool = True) -> None:
+def share(key: str) -> None:
+    """The link and the saved page, with their title and note."""
+    _sending(key, can_save=True)
+
+
+def copy_link_button(key: str) -> None:
+    _sending(key, can_save=False)
+
+
+def _sending(key: str, can_save: bool) -> None:
     """A link has the host's public address, or the browser's own, which suits a proxy too."""
     # The query only makes the script run again when the address changes.
     query = str(st.query_params.to_dict())
     data = {"query": query, "can_save": can_save, "public_url": settings.public_url()}
-    _send(data=data, key=key, width="content")
-
-
-def copy_link_button(key: str) -> None:
-    send_buttons(key, can_save=False)
+    _send(data=data, key=key, width="stretch" if can_save else "content")
 
 
 def reveal(key: str) -> None:

@@ -13,7 +13,7 @@ import streamlit as st
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
-from ssa_explorer.runs.run import Run
+from ssa_explorer.runs.run import SETTINGS, Run
 from ssa_explorer.ui import PAGES, session
 from ssa_explorer.viewer import look
 
@@ -25,10 +25,9 @@ def arrive() -> Scene:
     if is_new_link or "scene" not in state:
         step = {"at": query["at"]} if "at" in query else {}  # only so that a bad one is named
         given, found = link.scene_from_query(look.without(query) | step)
-        state.scene = replace(given, at=0)
+        replace_scene(replace(given, at=0))
         parts = "A part of this link was" if len(found) == 1 else "Parts of this link were"
         state.problems = [f"{parts} left out.", *found] if found else []
-        state.s_is_set = not state.scene.run.s_follows_m
     state.written_query = look.without(link.scene_to_query(state.scene))
     session.write_address(state.written_query)
     return state.scene
@@ -47,22 +46,29 @@ def refuse(error: ExplorerError) -> None:
     st.session_state.problems = [f"{error} The setting is unchanged."]
 
 
+def replace_scene(new: Scene) -> None:
+    st.session_state.update(scene=new, s_is_set=not new.run.s_follows_m, problems=[], set_aside={})
+
+
 def change_scene(**changes: Any) -> None:
     state = st.session_state
     state.scene = replace(state.scene, **changes)
 
 
 def change_run(**changes: Any) -> None:
-    state = st.session_state
-    s = changes.pop("s", state.scene.run.s if state.s_is_set else 0)
-    run = state.scene.run.changed(s=s, **changes)
+    """The settings of another task are set aside, and come back with it."""
+    state, before = st.session_state, scene().run
+    s = changes.pop("s", before.s if state.s_is_set else 0)
+    settings = {name: getattr(before, name) for name in SETTINGS} | state.set_aside
+    run = before.changed(s=s, **state.set_aside | changes)
+    state.set_aside = {name: settings[name] for name in SETTINGS if not SETTINGS[name].applies(run)}
     state.s_is_set = bool(s)
     change_scene(run=run)
     state.problems = []
 
 
-def open_in_explore(wanted: Scene) -> None:
-    st.switch_page(PAGES / "explore.py", query_params=link.scene_to_query(wanted))
+def open_in_explore(wanted: Scene, **its_look: str) -> None:
+    st.switch_page(PAGES / "explore.py", query_params=link.scene_to_query(wanted) | its_look)
 
 
 def open_matrix(name: str) -> None:

@@ -6,11 +6,11 @@ from ssa_explorer import matrices
 from ssa_explorer.matrices import gallery
 from ssa_explorer.runs import link
 from ssa_explorer.runs.link import Scene
-from ssa_explorer.runs.run import MORE, SETTINGS, TASK, Run
+from ssa_explorer.runs.run import MORE, PROBLEM, SETTINGS, Run
 from ssa_explorer.runs.tasks import TASKS
 from ssa_explorer.ui import session
 from ssa_explorer.ui.controls import choice, just_arrived, showing
-from ssa_explorer.ui.explore import address, comparing
+from ssa_explorer.ui.explore import address, comparing, live
 from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
 from ssa_explorer.ui.settings import Form, in_pairs
 
@@ -18,14 +18,10 @@ from ssa_explorer.ui.settings import Form, in_pairs
 def sidebar(scene: Scene) -> None:
     run = scene.run
     form = Form(run, SETTINGS, link.read, address.change_run, lambda _, e: address.refuse(e))
+    # Each part has one slot, so that the folds below keep their place and stay open.
     with st.sidebar, st.container(gap="xsmall"):
-        with st.container(gap="xsmall"):  # one slot, so that the sections below stay open
-            _matrix(form, run)
         with st.container(gap="xsmall"):
-            task, *its_own = form.in_section(TASK)
-            form.control(task)
-            for name in in_pairs(its_own):
-                form.control(name)
+            _matrix(form, run)
         form.methods(run.methods)
         with st.container(gap="xsmall"):
             for name in in_pairs(form.in_section("")):
@@ -35,18 +31,18 @@ def sidebar(scene: Scene) -> None:
                 else:
                     form.control(name)
         comparing.show(scene)
-        folds = dict.fromkeys(row.section for row in SETTINGS.values() if row.section)
-        for fold in sorted(folds, key=lambda title: title == MORE):
-            if fold == TASK or not form.in_section(fold):
-                continue
-            with st.expander(fold):
-                for name in form.in_section(fold):
+        with st.expander(PROBLEM):
+            with st.container(gap="xsmall"):
+                for name in form.in_section(PROBLEM):
                     form.control(name)
-                if fold == MORE:
-                    _looks(scene)
-        with st.expander("Your own files"):
             _take_upload("matrix", matrix_uploader("own_matrix"))
             _take_upload("b", vector_uploader("own_b", _rows(run.matrix)))
+        with st.expander(MORE):
+            for name in form.in_section(MORE):
+                form.control(name)
+            _looks(scene)
+        afresh = Scene(Run(run.matrix))
+        st.button("Reset", type="tertiary", on_click=live.start_afresh, args=(afresh,))
 
 
 def _rows(matrix: str) -> int | None:
@@ -66,32 +62,32 @@ def _matrix(form: Form, run: Run) -> None:
     labels |= session.uploads(run.matrix)
     labels |= {name: name for name in matrices.names_here()}
     to_download = [name for name in matrices.PAPER_MATRICES if name not in labels]
-    labels |= {name: f"{name} ↓" for name in to_download}
+    labels |= {name: f"{name} (download)" for name in to_download}
     current = gallery.PREFIX + generated[0] if generated else run.matrix
     labels.setdefault(current, current)
     # The browser reports labels, so a download's end must bring a new control, not a new choice.
     key = "matrix_to_download" if current in to_download else "matrix"
-    more = "Type any name, id or address from the collection. ↓ marks a download."
     choice(
         st.selectbox,
-        "Matrix",
+        "Matrix (choose, or type any name)",
         labels,
         format_func=lambda name: labels.get(name, name),
         accept_new_options=True,
-        **form.bind("matrix", current, _unmarked, more, key),
+        **form.bind("matrix", current, _unmarked, key=key),
     )
     if generated:
         name, size = generated
         family = gallery.FAMILIES[name]
-        binding = form.bind("matrix", size, lambda n: gallery.name_of(name, n), key=f"{name}_size")
-        binding["help"] = family.description
         label = f"Size (N = size{['', '²', '³'][family.dimensions - 1]})"
-        step = max(family.default_size // 10, 1)
-        st.number_input(label, gallery.MIN_SIZE, family.max_size, step=step, **binding)
+
+        def sized(text: str) -> str:
+            return link.read("matrix", f"{current}:{text.strip()}")
+
+        st.text_input(label, **form.bind("matrix", str(size), sized, key=f"{name}_size"))
 
 
 def _unmarked(text: str | None) -> str:
-    return link.read("matrix", (text or "").removesuffix("↓"))
+    return link.read("matrix", (text or "").removesuffix("(download)"))
 
 
 def _looks(scene: Scene) -> None:
@@ -99,10 +95,8 @@ def _looks(scene: Scene) -> None:
     st.toggle(
         f"{reference[0].upper()}{reference[1:]} as reference",
         **showing("gmres", scene.gmres, lambda on: address.change_scene(gmres=on)),
-        help=f"Adds {reference} to the third chart when full is not among the methods.",
     )
-    st.toggle(
-        "Keep the estimates",
-        key="with_estimates",
-        help="Draws cond(SV) and the sketched residual thinly beside the exact curves.",
-    )
+    state = st.session_state
+    is_on = state.get("with_estimates", False)
+    binding = showing("with_estimates", is_on, lambda on: state.update(with_estimates=on))
+    st.toggle("Draw the estimates too, thinly", **binding)

@@ -8,8 +8,7 @@ from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.runs.cost import TooLarge
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.run import Run
-from ssa_explorer.ui import downloads
-from ssa_explorer.ui.browser import send_buttons
+from ssa_explorer.ui import share
 from ssa_explorer.ui.explore import address, live, welcome
 from ssa_explorer.ui.matrices.uploads import matrix_uploader, vector_uploader
 from ssa_explorer.ui.text import plain, show_error
@@ -20,23 +19,13 @@ def title_bar(scene: Scene, views: Comparison) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.html(headings.of_run(views).to_html())
         welcome.button(scene)
-        st.button(
-            "Unpin" if scene.pinned else "Pin",
-            icon=":material/keep_off:" if scene.pinned else ":material/keep:",
-            key="pin",
-            on_click=_toggle_pin,
-            help="Keeps this run's curves, faintly, under those of the next run.",
-        )
-        downloads.run_menu(scene, live.source())
-        send_buttons("copy_run")
+        share.run_menu(scene, live.source())
 
 
 def notices(scene: Scene, views: Comparison) -> None:
     with st.container():
         if problems := address.problems():
             st.warning(("\n- " if len(problems) > 2 else " ").join(map(plain, problems)))
-        if scene.pinned == scene.run:
-            st.caption("Pinned. Now change a setting, such as k, to compare the two runs.")
         for view in views.all:
             if view.refusal:
                 whose = (
@@ -67,12 +56,6 @@ def _ways_out(views: Comparison) -> None:
             st.button("Use a gallery matrix", on_click=address.change_run, kwargs=changes)
         elif address.has_own_b(run):
             st.button("Use a random b", on_click=address.change_run, kwargs={"b": "random"})
-
-
-def _toggle_pin() -> None:
-    scene = address.scene()
-    address.change_scene(pinned=None if scene.pinned else scene.run)
-    live.resume()
 
 
 def _ask_for_missing_uploads(scene: Scene, views: Comparison) -> None:

@@ -28,6 +28,14 @@ def resume() -> None:
     source().resume()
 
 
+def start_afresh(scene: Scene) -> None:
+    """Nothing is left of the earlier settings, hidden curves or step."""
+    address.replace_scene(scene)
+    st.session_state.with_estimates = False
+    resume()
+    browser.forget_look()
+
+
 def show(scene: Scene) -> None:
     browser.viewer("explore", link.to_link(scene.run), _act)
 

@@ -7,16 +7,15 @@ import streamlit as st
 from ssa_explorer.runs.link import Scene
 from ssa_explorer.runs.tasks import EIGS, FUNM, SOLVE, TASKS
 from ssa_explorer.ui import browser
-from ssa_explorer.ui.explore import address, live
+from ssa_explorer.ui.explore import live
 from ssa_explorer.ui.explore.questions import QUESTIONS, Question
 
 _COOKIE = "ssa_welcome"
 _INTRODUCTION = (
-    "To {goal}, {reference} builds a basis V in **m** steps, and makes each new "
-    "vector independent by subtracting parts of all the earlier ones, which gets ever slower. "
-    "Its rivals here subtract only **k**, the latest or those that look best in a *sketch* (a "
-    "random summary of each vector in **s** numbers), and race to keep V independent (a low "
-    "cond(V)) and the {quantity} as small as that of {reference}."
+    "To {goal}, {reference} builds a basis V in **m** steps, and subtracts from each new vector "
+    "parts of all the earlier ones. The others here subtract only **k**: the latest, or the best "
+    "by a *sketch*, a random summary of **s** numbers. Can they keep V independent (a low "
+    "cond(V)), and the {quantity} as small?"
 )
 _GOALS = {
     SOLVE: "solve a large system Ax = b",
@@ -37,7 +36,6 @@ def button(scene: Scene) -> None:
         type="tertiary",
         on_click=_open,
         args=(not state.is_welcome_open,),
-        help="What is being raced, and why.",
     )
 
 
@@ -73,8 +71,4 @@ def _open(is_open: bool) -> None:
 
 
 def _ask(question: Question) -> None:
-    run = question.scene.run
-    address.change_scene(**vars(question.scene))
-    address.change_run(s=0 if run.s_follows_m else run.s)
-    live.resume()
-    browser.forget_look()  # a hidden curve or an early step would hide the answer
+    live.start_afresh(question.scene)

@@ -19,6 +19,7 @@ from ssa_explorer.ui.learn.lessons import (
 )
 from ssa_explorer.ui.linked import Linked
 from ssa_explorer.ui.text import plain
+from ssa_explorer.viewer.look import ALL_STEPS
 
 # Teachers link to these keys, so they never change.
 LESSONS = {
@@ -92,7 +93,9 @@ def _show_trials(trials: list[Trial]) -> None:
                 PAGES / "explore.py",
                 label="Open this run in Explore",
                 icon=":material/play_arrow:",
-                query_params=trial.query | {"title": trial.title, "note": trial.question},
+                query_params=trial.query
+                | ALL_STEPS
+                | {"title": trial.title, "note": trial.question},
             )
 
 

@@ -1,7 +1,5 @@
 """How a lesson is laid out: its text, and beside it its charts and numbers."""
 
-import math
-
 import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -24,14 +22,3 @@ def charts(*captioned: tuple[go.Figure, str]) -> None:
 def chart(figure: go.Figure, caption: str) -> None:
     st.plotly_chart(figure, config={"displayModeBar": False}, alt=caption)
     st.caption(caption)
-
-
-def number(value: float, digits: int = 3) -> str:
-    """A number for a formula."""
-    if not math.isfinite(value):
-        return r"\infty"
-    mantissa, _, exponent = f"{value:#.{digits}g}".partition("e")
-    mantissa = mantissa.rstrip(".")
-    if not exponent:
-        return mantissa
-    return rf"{mantissa} \cdot 10^{{{int(exponent)}}}"

@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from ssa_explorer import numerals
 from ssa_explorer.charts import style
 from ssa_explorer.runs.methods import REFERENCE
 from ssa_explorer.ui.learn.examples import ILL_CONDITIONED
@@ -25,7 +26,6 @@ SIGMA_MIN = "σ<sub>min</sub>"
 _UNDERLAY = {"color": "rgba(138, 143, 152, 0.55)", "dash": "solid", "width": 6}
 _FONT = {"size": 14}
 _SMALL_FONT = {"size": 11}  # two columns of a legend fit a phone
-_HOVER = "%{x:.4g}: %{y:.4g}"
 _FLOOR = 1e-17
 
 
@@ -83,7 +83,7 @@ def guide() -> dict[str, Any]:
 
 
 def curve(x: ArrayLike, y: ArrayLike, name: str, line: dict[str, Any]) -> go.Scatter:
-    return go.Scatter(x=x, y=y, name=name, mode="lines", line=line, hovertemplate=_HOVER)
+    return go.Scatter(x=x, y=y, name=name, mode="lines", line=line, **_hover(x, y))
 
 
 def points(
@@ -92,7 +92,16 @@ def points(
     marker = {"color": colour, "symbol": symbol, "size": size}
     if symbol.endswith("open"):
         marker["line"] = {"width": 1.6}
-    return go.Scatter(x=x, y=y, name=name, mode="markers", marker=marker, hovertemplate=_HOVER)
+    return go.Scatter(x=x, y=y, name=name, mode="markers", marker=marker, **_hover(x, y))
+
+
+def written(values: ArrayLike) -> list[str]:
+    return [numerals.text(value, 3) for value in np.asarray(values, float).tolist()]
+
+
+def _hover(x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
+    texts = [": ".join(pair) for pair in zip(written(x), written(y), strict=True)]
+    return {"hovertext": texts, "hovertemplate": "%{hovertext}"}
 
 
 def band(x: ArrayLike, lower: ArrayLike, upper: ArrayLike, name: str) -> go.Scatter:

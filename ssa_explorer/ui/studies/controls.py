@@ -9,7 +9,7 @@ import streamlit as st
 from ssa_explorer import matrices
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import fields
-from ssa_explorer.runs.run import MORE, SETTINGS
+from ssa_explorer.runs.run import MORE, PROBLEM, SETTINGS
 from ssa_explorer.studies import link
 from ssa_explorer.studies.study import GALLERY, KINDS, SWEEP, Study
 from ssa_explorer.ui import session
@@ -39,14 +39,15 @@ def sidebar(study: Study) -> None:
         _show_refusal("kind", "matrices")
         form.methods(study.methods)
         _show_refusal("methods")
-        names = form.in_section("")
+        every = form.in_section("", PROBLEM, MORE)
+        names = [name for name in every if SETTINGS[name].swept or not SETTINGS[name].section]
         menus = [name for name in names if SETTINGS[name].choices]
         with st.container(gap="xsmall"):
             for name in itertools.chain(in_pairs([n for n in names if n not in menus]), menus):
                 _control(form, study, name)
         _show_refusal(*names)
         with st.expander(MORE):
-            names = form.in_section(*(row.section for row in SETTINGS.values() if row.section))
+            names = [name for name in every if name not in names]
             for name in names:
                 _control(form, study, name)
             _show_refusal(*names)
@@ -64,7 +65,7 @@ def _control(form: Form, study: Study, name: str) -> None:
         form.control(name, value[0] if row.swept else value)
     else:
         lists = "List values as 2,5,10 or 0-9." if is_list else ""
-        st.text_input(label, **form.bind(name, fields.write(value), more=lists))
+        st.text_input(label, **form.bind(name, fields.write(value), help=lists))
 
 
 def _matrices(form: Form, study: Study) -> None:

@@ -6,8 +6,7 @@ from ssa_explorer.studies import results
 from ssa_explorer.studies.background import Phase, SharedStudy
 from ssa_explorer.studies.presets import preset_of
 from ssa_explorer.studies.study import KINDS
-from ssa_explorer.ui import downloads
-from ssa_explorer.ui.browser import send_buttons
+from ssa_explorer.ui import share
 from ssa_explorer.ui.studies import address
 from ssa_explorer.ui.text import plain, show_error
 from ssa_explorer.viewer import command_line, headings
@@ -23,8 +22,7 @@ def title_bar(shared: SharedStudy, phase: Phase) -> None:
         else:
             is_done = phase is Phase.DONE
             st.button("Cancel", icon=":material/stop:", on_click=shared.cancel, disabled=is_done)
-        downloads.study_menu(shared, address.held())
-        send_buttons("copy_study")
+        share.study_menu(shared, address.held())
 
 
 def notices(shared: SharedStudy, phase: Phase) -> None:

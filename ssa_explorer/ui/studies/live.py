@@ -12,6 +12,7 @@ from ssa_explorer.ui import browser, session
 from ssa_explorer.ui.controls import choice, showing
 from ssa_explorer.ui.explore.address import open_in_explore
 from ssa_explorer.ui.studies import address
+from ssa_explorer.viewer.look import ALL_STEPS
 from ssa_explorer.viewer.sources import StudySource
 
 
@@ -19,7 +20,7 @@ def show(shared: SharedStudy, phase: Phase, rules_version: str) -> None:
     state, cases = st.session_state, shared.execution.cases
     clicked = state.pop("clicked_case", None)
     if isinstance(clicked, int) and 0 <= clicked < len(cases):
-        open_in_explore(Scene(cases[clicked].shown_run))
+        open_in_explore(Scene(cases[clicked].shown_run), **ALL_STEPS)  # as the study measured it
     session.feed().show(StudySource(shared, phase, address.held(), rules_version))
     address_of_study = link.to_link(shared.execution.study)
     browser.viewer("studies", address_of_study, lambda place: state.update(clicked_case=place))

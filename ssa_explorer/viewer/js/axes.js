@@ -82,6 +82,7 @@ export function layoutOf(chart, held, zoom, theme, [width, height]) {
       ticks: "outside",
       ticklen: 3,
       zeroline: false,
+      exponentformat: "power",
       automargin: !chart.replays,
       ...(chart.replays && name === "x"
         ? { tickangle: 0, nticks: Math.min(Math.floor(width / (4.6 * size)) + 1, 12) }

@@ -1,8 +1,10 @@
 // One chart under its heading. Plotly draws the axes, and any trace that does not replay.
 
 import { layoutOf } from "./axes.js";
-import { add, addButton, setFormula, setIcon } from "./dom.js";
+import { add, addButton, setFormula, setIcon, withAttributes } from "./dom.js";
+import { AXES } from "./look.js";
 import { heldBy, Marks, twinOf } from "./marks.js";
+import { countText } from "./numerals.js";
 import { frameAt } from "./parts.js";
 
 const PLOTLY_CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, showAxisDragHandles: false };
@@ -17,7 +19,8 @@ export class ChartView {
     const tools = add(this.element, "div", "ssa-tools");
     this.reset = addButton(tools, "Reset zoom", () => this.resetZoom());
     this.fill = addButton(tools, "", () => viewer.stage.toggleChart(this));
-    this.subtitle = add(this.element, "div", "ssa-subtitle");
+    this.under = add(this.element, "div", "ssa-under");
+    this.subtitle = add(this.under, "div", "ssa-subtitle");
     this.frame = add(this.element, "div", "ssa-frame");
     this.plot = add(this.frame, "div", "ssa-plot");
     this.marks = new Marks(this.frame);
@@ -42,11 +45,11 @@ export class ChartView {
   }
 
   describe(chart) {
-    const { look, parts, stage } = this.viewer;
+    const { look, parts, stage, last } = this.viewer;
     this.chart = chart;
     this.traces = chart.figure.data.filter((trace) => !look.hides(trace.legendgroup));
     // Hidden curves count for the axes too, so that hiding one moves nothing.
-    this.all = chart.replays ? chart.figure.data.flatMap((trace) => heldBy(trace, parts) ?? []) : [];
+    this.all = chart.replays ? chart.figure.data.flatMap((trace) => heldBy(trace, parts, last) ?? []) : [];
     this.held = this.all.filter(({ trace }) => this.traces.includes(trace));
     setFormula(this.title, chart.title);
     this.frame.setAttribute("role", "img");
@@ -55,6 +58,21 @@ export class ChartView {
     const fills = stage.chart === this;
     const label = fills ? "Leave the full screen" : `Fill the screen with ${this.title.textContent}`;
     if (this.fill.title !== label) setIcon(this.fill, fills ? "close" : "fill", label);
+    if (chart.axis) this.showAxisChoice();
+  }
+
+  showAxisChoice() {
+    if (!this.axes) {
+      this.axes = withAttributes(add(this.under, "div", "ssa-axes"), { role: "group", "aria-label": "Drawn against" });
+      for (const axis of AXES) addButton(this.axes, axis, () => this.chooseAxis(axis));
+    }
+    for (const button of this.axes.children)
+      button.setAttribute("aria-pressed", button.textContent === this.chart.axis);
+  }
+
+  chooseAxis(axis) {
+    this.viewer.look.axis = axis;
+    this.resetZoom();
   }
 
   measure(theme) {
@@ -68,7 +86,8 @@ export class ChartView {
   drawMarks() {
     const { chart, layout } = this;
     if (!layout) return false;
-    if (chart.replays) this.marks.draw(this.held, layout, this.scale, !this.held.some((one) => one.frames));
+    const isAlongSteps = this.held.every((one) => !one.frames && !one.trace.source.x);
+    if (chart.replays) this.marks.draw(this.held, layout, this.scale, isAlongSteps);
     this.wanted = JSON.stringify([layout, chart.replays || this.traces]);
     return this.wanted !== this.drawn;
   }
@@ -76,10 +95,11 @@ export class ChartView {
   show(step, isAtEnd) {
     this.step = step;
     const { subtitle, live_subtitle, click_hint } = this.chart;
-    const isEmpty = live_subtitle && !this.all.length && this.viewer.status.is_partial;
-    const text = isEmpty ? "no steps yet" : (this.held.some((one) => one.isEstimate) && live_subtitle) || subtitle;
+    const isIncomplete = this.held.some((one) => one.isEstimate) || this.held.length < this.traces.length;
+    const text = (this.viewer.status.is_partial && isIncomplete && live_subtitle) || subtitle;
     const hint = this.viewer.host.isLive && click_hint ? `; ${click_hint}` : "";
-    setFormula(this.subtitle, text.replace("{step}", () => this.shownSteps()) + hint);
+    const filled = text.replace("{step}", () => this.shownSteps()).replace("{count}", () => this.countSoFar());
+    setFormula(this.subtitle, filled + hint);
     if (!this.layout || !this.chart.replays) return;
     this.marks.show(step, isAtEnd);
     this.hasOldTwins = true;
@@ -97,6 +117,11 @@ export class ChartView {
     const stopped = going.length && going.length < framed.length ? " or a method's last" : "";
     const isComing = last > this.step && this.viewer.status.is_busy;
     return `${first}${last > first ? ` to ${last}` : ""}${stopped}${isComing ? "; more steps are coming" : ""}`;
+  }
+
+  countSoFar() {
+    const totals = this.viewer.parts.numbers(this.traces[0].source.key)?.curves.vector_updates ?? [];
+    return countText(totals[Math.min(this.step, totals.length) - 1] ?? 0);
   }
 
   drawAxes() {

@@ -43,13 +43,13 @@ export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
-// "V_m" gets a subscript, and "10^−8" a superscript.
+// "V_m" gets a subscript.
 export function setFormula(element, text) {
   if (element.dataset.text === text) return;
   element.dataset.text = text;
   element.replaceChildren();
-  for (const [place, piece] of text.split(/(_[a-z]\b|\^−?\d+)/).entries()) {
-    if (place % 2) add(element, piece[0] === "_" ? "sub" : "sup", "", piece.slice(1));
+  for (const [place, piece] of text.split(/_([a-z])\b/).entries()) {
+    if (place % 2) add(element, "sub", "", piece);
     else element.append(piece);
   }
 }

@@ -2,28 +2,29 @@ import { add, addButton, addSvg, rebuild } from "./dom.js";
 import { covers } from "./look.js";
 import { strokeOf } from "./marks.js";
 
-// A click hides a curve in every chart, and pointing at it dims the others.
 export function drawLegend(element, entries, viewer) {
   rebuild(element, entries, () => {
     for (const entry of entries) addEntry(element, entry, viewer);
   });
-  for (const [place, { group, key }] of entries.entries()) {
-    const button = element.children[place];
-    if (group) button.setAttribute("aria-pressed", !viewer.look.hides(group));
-    const isEstimate = key.split(" ").some((one) => viewer.parts.numbers(one)?.is_estimate);
-    button.classList.toggle("ssa-estimate", isEstimate);
-  }
+  for (const [place, entry] of entries.entries()) showEntry(element.children[place], entry, viewer);
 }
 
-export function addSwatch(parent, { line, opacity = 1, marker }) {
-  const svg = addSvg(parent, "svg", { class: "ssa-swatch", viewBox: "-17 -7 34 14", opacity, "aria-hidden": true });
+export function showEntry(item, { group, key }, { look, parts }) {
+  if (group) item.setAttribute("aria-pressed", !look.hides(group));
+  const isEstimate = key.split(" ").some((one) => parts.numbers(one)?.is_estimate);
+  item.classList.toggle("ssa-estimate", isEstimate);
+}
+
+export function addSwatch(parent, { line, marker }) {
+  const svg = addSvg(parent, "svg", { class: "ssa-swatch", viewBox: "-17 -7 34 14", "aria-hidden": true });
   addSvg(svg, "path", { d: "M-17 0H17", ...strokeOf({ ...line, width: line.width + 0.5 }) });
   if (marker) addSvg(svg, "path", { d: marker, stroke: line.color, "stroke-width": 1.6, class: "ssa-symbol" });
 }
 
-function addEntry(element, entry, viewer) {
+// A click hides a curve in every chart, and pointing at it dims the others.
+export function addEntry(element, entry, viewer) {
   const item = entry.group ? addToggle(element, entry, viewer) : add(element, "span");
-  item.classList.toggle("ssa-value", /^\w+:/.test(entry.group));
+  item.className = /^(\w+:|pin$)/.test(entry.group) ? "ssa-entry ssa-value" : "ssa-entry";
   addSwatch(item, entry);
   item.append(entry.label);
 }

@@ -5,7 +5,7 @@ import { Feed } from "./feed.js";
 import { closeMenuOnChoice, replaceConnectionDialog } from "./frame.js";
 import { Look, queryWith, writeAddress } from "./look.js";
 import { drawPicker } from "./picker.js";
-import { addSendButtons, editWords } from "./send.js";
+import { addCopyLink, addShare } from "./send.js";
 import { Viewer } from "./viewer.js";
 
 const LOST = "The connection to the server is lost. What is shown stays, and it carries on when the server is back.";
@@ -42,7 +42,6 @@ class LivePage {
       plotly: loadPlotly(data.plotly),
       act: (action) => this.act(action),
       onLook: () => this.writeSoon(),
-      editWords: () => editWords(parent, this.viewer),
     });
     const on = (type, listener) => addEventListener(type, listener, { capture: true, signal: this.listening.signal });
     on("ssa:address", ({ detail }) => {
@@ -158,5 +157,5 @@ export function showSendButtons({ parentElement, data }) {
     savedUrl: () => feed.url(`/page?${mounted.viewer.look}`),
     saveWait: () => (feed.parts.get("status")?.is_busy ? "Waiting for the last numbers…" : "Saving…"),
   };
-  addSendButtons(parentElement, page, data.can_save);
+  (data.can_save ? addShare : addCopyLink)(parentElement, page);
 }

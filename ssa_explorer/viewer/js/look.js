@@ -1,7 +1,8 @@
 // How a sheet is looked at. It is the browser's own, and a link keeps it.
 
-const LOOK_KEY = /^(at|hide|tab|title|note|zoom\..+)$/;
+const LOOK_KEY = /^(at|hide|tab|axis|steps|title|note|zoom\..+)$/;
 export const LONGEST = { title: 120, note: 1000 };
+export const AXES = ["steps", "work", "seconds"];
 
 export class Look {
   constructor(query = "") {
@@ -10,6 +11,8 @@ export class Look {
     this.step = Number.isInteger(at) && at > 0 ? at : Infinity; // Infinity follows the end
     this.hidden = new Set(given.get("hide")?.split(",").filter(Boolean));
     this.tab = given.get("tab") ?? "";
+    this.axis = AXES.includes(given.get("axis")) ? given.get("axis") : AXES[0];
+    this.isWhole = given.get("steps") === "all";
     for (const [name, most] of Object.entries(LONGEST)) this[name] = (given.get(name) ?? "").slice(0, most);
     this.hasTypedWords = false;
     this.zooms = new Map();
@@ -38,9 +41,17 @@ export class Look {
     this.zooms.set(chart, { ...this.zooms.get(chart), [axis]: rounded });
   }
 
+  // Whether the step shown, or a zoom along the steps, lies well past this step.
+  goesPast(step) {
+    const counting = ["cond", "spectrum", ...(this.axis === AXES[0] ? ["residual"] : [])];
+    const isZoomedPast = counting.some((chart) => this.zooms.get(chart)?.x?.[1] > 1.05 * step + 1);
+    return isZoomedPast || (this.step > step && this.step < Infinity);
+  }
+
   entries() {
     const { step, hidden, tab, title, note } = this;
-    const texts = { at: step < Infinity ? step : "", hide: [...hidden].join(), tab, title, note };
+    const [axis, steps] = [this.axis === AXES[0] ? "" : this.axis, this.isWhole ? "all" : ""];
+    const texts = { at: step < Infinity ? step : "", hide: [...hidden].join(), tab, axis, steps, title, note };
     for (const [chart, axes] of this.zooms) {
       for (const [axis, range] of Object.entries(axes)) texts[`zoom.${chart}.${axis}`] = range.join();
     }

@@ -3,6 +3,7 @@
 
 import { decadesOf } from "./axes.js";
 import { addSvg, withAttributes } from "./dom.js";
+import { numberText } from "./numerals.js";
 import { frameAt } from "./parts.js";
 
 const DASHES = { dot: [1, 1], dash: [3, 1.7], longdash: [5, 2], dashdot: [3, 1, 1, 1], longdashdot: [5, 1.7, 1, 1.7] };
@@ -14,19 +15,24 @@ export function strokeOf({ color, dash, width }, scale = 1) {
 }
 
 // The numbers that a trace's `source` names, or nothing while they have not arrived.
-export function heldBy(trace, parts) {
-  const { key, curve, only, runs, frames } = trace.source;
+// Those past the last step do not count for the axes.
+export function heldBy(trace, parts, last) {
+  const { key, curve, x: across, only, runs, frames } = trace.source;
+  const first = (values, count) => (values?.length > count ? values.subarray(0, count) : values);
   const numbers = parts.numbers(key);
   const held = { trace, isEstimate: numbers?.is_estimate };
   if (frames) {
     const all = parts.frames(trace.source);
-    return all && { ...held, frames: all, x: all.x, y: all.y, end: numbers?.steps };
+    const count = all?.ends[all.steps.findLastIndex((step) => step <= last)];
+    return all && { ...held, frames: all, x: first(all.x, count), y: first(all.y, count), end: numbers?.steps };
   }
   if (runs) return numbers?.[runs] && { ...held, runs: numbers[runs] };
-  const y = numbers?.curves[curve];
-  if (!y || !only) return y && { ...held, y };
-  const x = [...numbers[only]].filter((step) => step <= y.length);
-  return x.length ? { ...held, x, y: x.map((step) => y[step - 1]) } : undefined;
+  const [x, y] = [across, curve].map((name) => first(numbers?.curves[name], last));
+  if (!y || (across && !x)) return undefined;
+  if (!only) return { ...held, x, y };
+  const steps = [...numbers[only]].filter((step) => step <= y.length);
+  const at = (values) => steps.map((step) => values[step - 1]);
+  return steps.length ? { ...held, steps, x: x ? at(x) : steps, y: at(y) } : undefined;
 }
 
 function toPixels({ type, range: [low, high] }, from, to) {
@@ -67,7 +73,7 @@ export class Marks {
   }
 
   // `ends[j]` is the length of the part of `d` that belongs to the steps up to j.
-  path({ x, y, trace }) {
+  path({ steps, x, y, trace }) {
     const radius = ((trace.marker?.size ?? 0) / 2) * this.scale;
     const circle = `m${-radius} 0${[2, -2].map((side) => `a${radius} ${radius} 0 1 0 ${side * radius} 0`).join("")}`;
     const ends = [0];
@@ -76,7 +82,7 @@ export class Marks {
       const [at, isGap] = [x ? x[i] : i + 1, Number.isNaN(y[i])];
       if (!isGap) d += `${isJoined ? "L" : "M"}${this.x(at)} ${this.y(y[i])}${radius ? circle : ""}`;
       isJoined = isGap ? isJoined && trace.connectgaps : !radius;
-      ends[at] = d.length;
+      ends[steps ? steps[i] : i + 1] = d.length;
     }
     return { d, ends };
   }
@@ -111,7 +117,8 @@ export class Marks {
       if (!head) continue;
       const isShown = (!isAtEnd || held.isEstimate || count === 1) && count && !Number.isNaN(points.y[count - 1]);
       head.setAttribute("visibility", isShown ? "inherit" : "hidden");
-      if (isShown) withAttributes(head, { cx: this.x(count), cy: this.y(points.y[count - 1]) });
+      if (isShown)
+        withAttributes(head, { cx: this.x(points.x?.[count - 1] ?? count), cy: this.y(points.y[count - 1]) });
     }
   }
 }
@@ -133,8 +140,11 @@ export function twinOf(held, step, isLog) {
     }
   }
   const { source, fill, ...trace } = held.trace;
+  const numerals = (name, values) => (trace.hovertemplate.includes(`%{${name}}`) ? Array.from(values, numberText) : "");
   return {
     ...trace,
+    text: numerals("text", y),
+    hovertext: numerals("hovertext", x),
     name: trace.name && held.isEstimate ? `${trace.name} (estimate)` : trace.name,
     ...(x ? { x: Array.from(x) } : { x0: 1, dx: 1 }),
     y: Array.from(y, (value) => (isLog ? Math.min(Math.max(value, 1e-99), 1e99) : value)),

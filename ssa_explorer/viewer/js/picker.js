@@ -10,7 +10,7 @@ export function drawPicker(parent, { table, chosen }, report) {
   const box = parent.querySelector(".ssa-picker") ?? add(parent, "div", "ssa-picker ssa-colours");
   rebuild(box, table, () => {
     clearTimeout(box.settling);
-    for (const { row, line } of addTable(box, table, true)) {
+    for (const { row, line } of addTable(box, table)) {
       const [name] = row.cells;
       const radio = withAttributes(add(line, "input"), { type: "radio", name: "ssa-picker", "aria-label": name });
       line.firstChild.prepend(Object.assign(radio, { value: name }));

@@ -11,7 +11,7 @@ export function drawNotes(element, notes, { host }) {
   rebuild(element, notes, () => {
     for (const { text, kind, items, button } of notes) {
       const note = add(element, "div", `ssa-note ssa-${kind}`);
-      add(note, "p", "", text);
+      if (text) add(note, "p", "", text);
       const list = items.length && withAttributes(add(note, "ul"), { tabindex: 0 });
       for (const item of items) add(list, "li", "", item);
       addAction(note, button, host);

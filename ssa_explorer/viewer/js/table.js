@@ -1,55 +1,60 @@
-// Tables. A column with a `curve` shows that curve's value at the step of the replay.
+// Tables. One with a column that has a `curve` follows the step of the replay.
 
 import { add, addButton, rebuild, setFormula, setText, withAttributes } from "./dom.js";
-import { addSwatch } from "./legend.js";
+import { addEntry, addSwatch, showEntry } from "./legend.js";
+import { countText, numberText } from "./numerals.js";
 
-const GROUPED = new Intl.NumberFormat("en-US");
-const FORMATS = {
-  text: String,
-  count: GROUPED.format,
-  seconds: (value) => `${value.toFixed(value < 1 ? 3 : 1)} s`,
-  power(value) {
-    if (!Number.isFinite(value)) return value > 0 ? "∞" : "–";
-    if (value === 0 || (value >= 0.1 && value < 99.5)) return String(Number(value.toPrecision(3)));
-    const [digits, exponent] = value.toExponential(1).split("e");
-    return `${digits} × 10^${Number(exponent)}`.replace("-", "−");
-  },
-};
+const FORMATS = { text: String, count: countText, number: numberText };
 
-export function drawTables(element, tables, { host }) {
+export function drawTables(element, tables, viewer) {
   rebuild(element, tables, () => {
     element.ssaRows = tables
-      .flatMap((table) => addTable(element, table, host.isLive))
+      .flatMap((table) => addTable(element, table, viewer))
       .filter(({ columns }) => columns.some((column) => column.curve));
   });
+  const states = element.ssaRows.map(({ row }) => viewer.status.states?.[row.group]);
+  element.classList.toggle("ssa-one-state", new Set(states).size < 2);
+  for (const { row, line } of element.ssaRows) {
+    showEntry(line.firstChild.firstChild, row, viewer);
+    line.classList.toggle("ssa-muted", viewer.look.hides(row.group));
+  }
 }
 
-export function addTable(element, { title, columns: all, rows }, isLive) {
-  const columns = all.filter((column) => isLive || column.format !== "link");
+// Without a viewer, its rows cannot be entries of a legend.
+export function addTable(element, { title, columns: all, rows }, viewer) {
+  const columns = all.filter((column) => viewer?.host.isLive || column.format !== "link");
   const replays = columns.some((column) => column.curve);
   const box = add(element, "div", `ssa-table ${replays ? "ssa-replays" : ""}`);
-  const table = add(withAttributes(box, { role: "region", "aria-label": title, tabindex: 0 }), "table");
+  withAttributes(box, { role: "region", "aria-label": title, ...(replays ? {} : { tabindex: 0 }) });
+  const table = add(box, "table");
   const [head, body] = [add(add(table, "thead"), "tr"), add(table, "tbody")];
-  const built = rows.map((row) => ({ row, columns, line: addRow(body, row, columns) }));
+  const built = rows.map((row) => ({ row, columns, line: addRow(body, row, columns, viewer) }));
   for (const [place, column] of columns.entries()) {
-    const cell = withAttributes(add(head, "th"), { scope: "col", title: column.hint });
+    const cell = withAttributes(add(head, "th", classOf(column)), { scope: "col", title: column.hint });
     const sorts = !replays && column.format !== "link";
     setFormula(sorts ? addButton(cell, "", () => sortBy(cell, place, built)) : cell, column.title);
   }
   return built;
 }
 
-function addRow(body, row, columns) {
+function classOf({ format, is_prose }) {
+  return `${is_prose ? "ssa-prose" : ""} ${format === "state" ? "ssa-state" : ""}`.trim();
+}
+
+function addRow(body, row, columns, viewer) {
   const line = add(body, "tr");
-  for (const [place, { title, format }] of columns.entries()) {
+  for (const [place, column] of columns.entries()) {
     const value = row.cells[place] ?? null;
-    const cell = place ? add(line, "td") : withAttributes(add(line, "th"), { scope: "row" });
-    cell.dataset.title = title.split(",")[0];
+    const cell = place ? add(line, "td", classOf(column)) : withAttributes(add(line, "th"), { scope: "row" });
+    cell.dataset.title = column.title;
+    if (!place && row.group) {
+      addEntry(cell, { ...row, label: value }, viewer);
+      continue;
+    }
     if (!place && row.line) addSwatch(cell, row);
     if (value === null) continue;
-    if (format === "link") withAttributes(add(cell, "a", "", "Open"), { href: value, target: "_blank" });
-    else if (format === "text") cell.append(value);
-    else setFormula(cell, FORMATS[format](value));
+    if (column.format === "link") withAttributes(add(cell, "a", "", "Open"), { href: value, target: "_blank" });
+    else cell.append(FORMATS[column.format]?.(value) ?? "");
   }
   return line;
 }
@@ -63,18 +68,16 @@ function sortBy(cell, place, built) {
   built[0]?.line.parentElement.append(...built.map(({ line }) => line));
 }
 
-export function showTablesAt(element, step, { parts, status, look }) {
+export function showTablesAt(element, step, { parts, status, last }) {
   for (const { row, columns, line } of element.ssaRows) {
     const numbers = parts.numbers(row.key);
-    const at = Math.min(step, numbers?.steps ?? 0);
-    const text = (curve, format) => (at && numbers.curves[curve] ? FORMATS[format](numbers.curves[curve][at - 1]) : "");
-    line.classList.toggle("ssa-muted", look.hides(row.group));
-    for (const [place, { curve, beside, format }] of columns.entries()) {
-      const cell = line.children[place];
-      if (format === "state") setText(cell, at < numbers?.steps ? `at step ${at}` : (status.states?.[row.group] ?? ""));
+    for (const [place, { curve, format }] of columns.entries()) {
+      const [cell, event] = [line.children[place], row.cells[place]];
+      if (format === "state") setText(cell, status.states?.[row.group] ?? "");
+      if (format === "event" && event) setText(cell, step < Math.min(event.step, last) ? event.before : event.text);
       if (!curve) continue;
-      const [value, whole] = [text(curve, format), text(beside, format)];
-      setFormula(cell, `${value && numbers.is_estimate ? "≈ " : ""}${value}${whole && ` of ${whole}`}`);
+      const value = numbers?.curves[curve]?.[Math.min(step, numbers.steps) - 1];
+      setText(cell, value === undefined ? "" : FORMATS[format](value));
     }
   }
 }

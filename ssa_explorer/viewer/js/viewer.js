@@ -1,9 +1,10 @@
 // Draws a sheet: what charts/sheet.py describes, from the parts that have arrived.
-// The host says whether it `isLive`, gives Plotly, and may `act` on a button, note `onLook` and `editWords`.
+// The host says whether it `isLive`, gives Plotly, and may `act` on a button and note `onLook`.
 
 import { ChartView } from "./chart.js";
 import { add, addButton, rebuild, setText, withAttributes } from "./dom.js";
 import { drawLegend } from "./legend.js";
+import { countText } from "./numerals.js";
 import { Player } from "./player.js";
 import { addAction, drawGroups, drawNotes, drawTabs } from "./sections.js";
 import { Stage } from "./stage.js";
@@ -18,13 +19,16 @@ export class Viewer {
     [this.title, this.note, this.about] = ["own-title", "own-note", "shown"].map((name) => box(name, words));
     const bar = box("bar");
     [this.line, this.actions] = [box("status", bar), box("actions", bar)];
-    this.retitle = host.editWords && addButton(bar, "Title", host.editWords, "ssa-present ssa-retitle");
+    this.rest = Object.assign(
+      addButton(bar, "", () => this.toggleRest(), "ssa-button ssa-rest"),
+      { hidden: true },
+    );
     this.stage = new Stage(bar, this);
     this.progress = withAttributes(box("progress", this.root, "progress"), { "aria-label": "Progress" });
     this.trouble = withAttributes(box("trouble"), { role: "status" });
     [this.legend, this.main] = [box("legend"), box("main")];
     this.player = new Player(this.root, this);
-    [this.notes, this.tables] = [box("notes"), box("tables")];
+    [this.tables, this.notes] = [box("tables"), box("notes")];
     this.tabs = withAttributes(box("tabs"), { role: "tablist" });
     this.details = box("details");
     this.player.element.hidden = true;
@@ -58,6 +62,11 @@ export class Viewer {
     this.host.onLook?.();
   }
 
+  toggleRest() {
+    Object.assign(this.look, { isWhole: !this.look.isWhole, step: Infinity }).zooms.clear();
+    this.lookChanged();
+  }
+
   setTrouble(text) {
     setText(this.trouble, text);
   }
@@ -81,26 +90,28 @@ export class Viewer {
 
   draw() {
     this.isStale = false;
-    const sheet = this.parts.get("sheet");
-    if (!sheet || (this.host.page && sheet.page !== this.host.page)) return;
-    if (sheet !== this.sheet) this.suitLookTo(sheet);
-    Object.assign(this, { sheet, status: this.parts.get("status") ?? this.status });
+    const sent = this.parts.get("sheet");
+    if (!sent || (this.host.page && sent.page !== this.host.page)) return;
+    if (sent !== this.sent || this.look.revision === undefined) this.suitLookTo(sent);
+    const sheet = (this.look.isWhole && sent.whole) || sent;
+    Object.assign(this, { sent, sheet, status: this.parts.get("status") ?? this.status });
     this.drawStatus();
     drawLegend(this.legend, sheet.legend, this);
     this.drawCharts();
     drawTables(this.tables, sheet.tables, this);
     this.player.element.hidden = sheet.steps < 2;
-    for (const button of [this.stage.button, this.retitle]) if (button) button.hidden = !sheet.groups.length;
+    this.stage.button.hidden = !sheet.groups.length;
     const theme = this.theme();
     for (const view of this.views.values()) view.measure(theme);
     for (const view of this.views.values()) if (view.drawMarks()) this.axesDue.add(view);
     this.showStep();
   }
 
-  suitLookTo({ revision, steps }) {
+  suitLookTo({ revision, steps, whole }) {
     const { look } = this;
     if (look.revision !== undefined && look.revision !== revision) look.zooms.clear();
-    if (steps && look.step >= steps) look.step = Infinity;
+    if (steps && look.step >= (whole?.steps ?? steps)) look.step = Infinity;
+    if (whole && look.goesPast(steps)) look.isWhole = true;
     look.revision = revision;
     this.host.onLook?.();
   }
@@ -111,6 +122,10 @@ export class Viewer {
     setText(this.note, this.look.note);
     setText(this.about, this.sheet.about);
     setText(this.line, text);
+    const { steps, whole } = this.sent;
+    this.rest.hidden = !whole;
+    const all = `All have converged: show all ${countText(whole?.steps ?? 0)} steps`;
+    setText(this.rest, this.look.isWhole ? `Show only the first ${countText(steps)} steps` : all);
     rebuild(this.actions, button, () => addAction(this.actions, button, this.host));
     this.progress.style.visibility = progress === null ? "hidden" : "";
     this.progress.value = progress ?? 0;
@@ -119,15 +134,17 @@ export class Viewer {
   }
 
   drawCharts() {
-    const { groups, tabs } = this.sheet;
-    const open = tabs.find((tab) => tab.name === this.look.tab) ?? tabs[0];
+    const { look, sheet } = this;
+    const only = (groups, isShown) => groups.map((group) => ({ ...group, charts: group.charts.filter(isShown) }));
+    const tabs = sheet.tabs.filter((tab) => tab.is_offered || tab.name === look.tab);
+    const open = tabs.find((tab) => tab.name === look.tab) ?? tabs[0];
     const labels = tabs.map(({ name, title }) => ({ name, title }));
     drawTabs(this.tabs, labels, open?.name, this);
-    drawGroups(this.main, groups, this);
+    const hasChosenAxis = (chart) => !chart.axis || chart.axis === look.axis;
+    drawGroups(this.main, only(sheet.groups, hasChosenAxis), this);
     // A hidden method's own charts go with it.
-    const isShown = (chart) => chart.figure.data.some((trace) => !this.look.hides(trace.legendgroup));
-    const details = (open?.groups ?? []).map((group) => ({ ...group, charts: group.charts.filter(isShown) }));
-    drawGroups(this.details, details, this);
+    const isShown = (chart) => chart.figure.data.some((trace) => !look.hides(trace.legendgroup));
+    drawGroups(this.details, only(open?.groups ?? [], isShown), this);
     for (const [name, view] of this.views) {
       if (this.root.contains(view.element)) continue;
       if (this.stage.chart === view) this.stage.leave();

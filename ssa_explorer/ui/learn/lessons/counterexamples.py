@@ -10,6 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 import ssa_core as ssa
+from ssa_explorer import numerals
 from ssa_explorer.charts import style
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import fields
@@ -231,7 +232,7 @@ def _entry_boxes() -> Entries:
 
 
 def _vector(values: Array) -> str:
-    texts = [f"{x:.2f}" if 0.1 <= abs(x) < 1e4 else layout.number(x) for x in values]
+    texts = [f"{x:.2f}" if 0.1 <= abs(x) < 1e4 else numerals.formula(x) for x in values]
     return f"({', '.join(texts)})"
 
 
@@ -240,7 +241,7 @@ def _show_rules(scores: SubsetScores) -> None:
     rows: dict[tuple[str, str, str], list[str]] = {}
     for method, (subset, score) in scores.rules.items():
         verdict = ":green[yes]" if subset in scores.best else ":red[no]"
-        row = _names(subset), f"${layout.number(score, 4)}$", verdict
+        row = _names(subset), f"${numerals.formula(score, 4)}$", verdict
         rows.setdefault(row, []).append(style.label(method))
     lines = [" | ".join([", ".join(methods), *row]) for row, methods in rows.items()]
     st.markdown("\n".join(["Rule | Picks | Score | Best?", "-- | -- | -- | --", *lines]))

@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
+from ssa_explorer import numerals
 from ssa_explorer.charts import style
 from ssa_explorer.runs import tasks
 from ssa_explorer.runs.methods import REFERENCE
@@ -95,11 +96,11 @@ def _chart(curves: dict[str, ErrorCurve], title: str) -> go.Figure:
 
 
 def summary(method: str, function: ErrorCurve, pairs: ErrorCurve) -> str:
-    error = layout.number(function.values[-1], 1)
-    residual = layout.number(pairs.values[-1], 1)
+    error = numerals.formula(function.values[-1], 1)
+    residual = numerals.formula(pairs.values[-1], 1)
     earlier = ""
     if pairs.was_lost:
-        best = layout.number(float(pairs.values.min()), 1)
+        best = numerals.formula(float(pairs.values.min()), 1)
         earlier = f", after ${best}$ at step {pairs.best_step}"
     return (
         f"- **{style.label(method)}** ends with an error of ${error}$ in $f(A)b$, and a residual "

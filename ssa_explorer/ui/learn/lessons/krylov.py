@@ -9,6 +9,7 @@ import streamlit as st
 from scipy.linalg import solve_triangular
 
 import ssa_core as ssa
+from ssa_explorer import numerals
 from ssa_explorer.runs.run import Run
 from ssa_explorer.ui.learn import controls, examples, layout, plots
 from ssa_explorer.ui.learn.examples import ILL_CONDITIONED, Array, example, short_query
@@ -97,10 +98,10 @@ def summary(name: str, basis: BasisCurves) -> str:
     if size < vectors:
         cond = f"passes $10^{{15}}$ with {size + 1} vectors"
     else:
-        cond = f"ends at ${layout.number(basis.cond[-1], 2)}$"
+        cond = f"ends at ${numerals.formula(basis.cond[-1], 2)}$"
     return (
         f"- **{name}**: cond(V) {cond}. With {vectors} vectors the residual is "
-        f"${layout.number(basis.residual[-1], 2)}$."
+        f"${numerals.formula(basis.residual[-1], 2)}$."
     )
 
 

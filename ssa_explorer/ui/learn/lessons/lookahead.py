@@ -3,6 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
+from ssa_explorer import numerals
 from ssa_explorer.charts import style
 from ssa_explorer.ui.learn import controls, layout, plots, selection
 from ssa_explorer.ui.learn.examples import Array, example, short_query
@@ -58,7 +59,8 @@ def _price_chart(step: StepChoices) -> go.Figure:
             orientation="h",
             name=name,
             marker_color=colour,
-            hovertemplate="%{x:.3g}",
+            hovertext=plots.written(values),
+            hovertemplate="%{hovertext}",
         )
 
     choices = step.choices.values()
@@ -80,7 +82,7 @@ def summary(curves: dict[str, Array]) -> str:
     ends = []
     for method, cond in curves.items():
         if len(cond) == vectors:
-            ends.append(f"{method} ${layout.number(cond[-1])}$")
+            ends.append(f"{method} ${numerals.formula(cond[-1])}$")
         else:
             ends.append(f"{method} past $10^{{10}}$ since vector {len(cond) + 1}")
     return f"Here {verdict}. With {vectors} vectors, cond(V) is: {'; '.join(ends)}."

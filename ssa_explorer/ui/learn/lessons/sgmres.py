@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 import ssa_core as ssa
+from ssa_explorer import numerals
 from ssa_explorer.charts import style
 from ssa_explorer.runs.run import Run
 from ssa_explorer.ui.learn import controls, examples, layout, plots
@@ -145,8 +146,8 @@ def show() -> list[Trial]:
         worst_ratio = float((bands.sgmres / bands.gmres).max())
         st.markdown(
             rf"With $s = {run.s}$ the distortion reaches "
-            rf"$\kappa = {layout.number(bands.kappa[-1])}$. The sGMRES residual stays within "
-            f"${layout.number(worst_ratio)}$ times that of GMRES. {effect_of_basis(bands)}"
+            rf"$\kappa = {numerals.formula(bands.kappa[-1])}$. The sGMRES residual stays within "
+            f"${numerals.formula(worst_ratio)}$ times that of GMRES. {effect_of_basis(bands)}"
         )
         cond_caption = f"The band around cond(SV) must hold cond(V). Here k = {_K}."
         if bands.is_cut:

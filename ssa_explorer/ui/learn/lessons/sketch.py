@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 import ssa_core as ssa
+from ssa_explorer import numerals
 from ssa_explorer.charts import style
 from ssa_explorer.ui.learn import controls, examples, layout, plots
 from ssa_explorer.ui.learn.examples import OVERSAMPLINGS, ROWS, Array, example, short_query
@@ -125,7 +126,7 @@ def _extremes_chart(measured: Distortions, index: int) -> go.Figure:
 def _summary(measured: Distortions, index: int) -> str:
     least, greatest = measured.least[index, 0], measured.greatest[index, 0]
     if least > _LOST:
-        verdict = rf"and the distortion is $\kappa = {layout.number(greatest / least)}$"
+        verdict = rf"and the distortion is $\kappa = {numerals.formula(greatest / least)}$"
     else:
         verdict = "so this sketch has lost a direction altogether"
     return (

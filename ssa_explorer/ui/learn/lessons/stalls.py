@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 import ssa_core as ssa
+from ssa_explorer import numerals
 from ssa_explorer.charts import style
 from ssa_explorer.runs.methods import REFERENCE
 from ssa_explorer.runs.run import Run
@@ -119,7 +120,7 @@ def summary(method: str, curves: StallCurves, gmres: StallCurves) -> str:
     if curves.ill_from:
         basis = (
             f"Its cond(V) passes $10^{{15}}$ at step {curves.ill_from}, and from there its median "
-            f"new share is ${layout.number(curves.late_share, 1)}$."
+            f"new share is ${numerals.formula(curves.late_share, 1)}$."
         )
     else:
         basis = "Its cond(V) stays below $10^{15}$."
@@ -135,7 +136,7 @@ def show() -> list[Trial]:
         gmres = _cached_gmres(family)
         run = run_beside(gmres, family, method, k)
         curves = {REFERENCE: gmres}
-        reached = layout.number(gmres.residual[-1], 2)
+        reached = numerals.formula(gmres.residual[-1], 2)
         lines = [f"After {run.m} steps the residual of GMRES is ${reached}$."]
         for name in dict.fromkeys(["truncated", method]):
             curves[name] = _cached_curves(replace(run, methods=(name,)), name)

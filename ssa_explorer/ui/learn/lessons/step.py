@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 import ssa_core as ssa
+from ssa_explorer import numerals
 from ssa_explorer.charts import style
 from ssa_explorer.ui.learn import controls, layout, plots, selection
 from ssa_explorer.ui.learn.examples import METHODS, RULES, Array, example, short_query
@@ -85,8 +86,14 @@ def _coefficient_bars(values: Array, name: str, colour: str) -> go.Bar:
         name=name,
         marker_color=colour,
         yaxis="y2",
-        hovertemplate="v<sub>%{x}</sub>: %{y:.3g}",
+        hovertext=plots.written(np.abs(values)),
+        hovertemplate="v<sub>%{x}</sub>: %{hovertext}",
     )
+
+
+def _coefficient(h: complex) -> str:
+    real, imaginary = plots.written([h.real, abs(h.imag)])
+    return f"{real} {'+' if h.imag > 0 else '−'} {imaginary} i" if h.imag else real
 
 
 def _chosen_dots(method: str, choice: RuleChoice, row: int, size: float) -> go.Scatter:
@@ -97,7 +104,7 @@ def _chosen_dots(method: str, choice: RuleChoice, row: int, size: float) -> go.S
         marker={"color": style.line(method)["color"], "size": size},
         name=style.label(method),
         showlegend=False,
-        text=[f"{h:.3g}" for h in choice.coefficients],
+        text=[*map(_coefficient, choice.coefficients)],
         hovertemplate="h<sub>%{x}</sub> = %{text}",
     )
 
@@ -119,7 +126,7 @@ def _summary(step: StepChoices, method: str) -> str:
     vectors = ", ".join(f"$v_{{{i + 1}}}$" for i in choice.indices)
     return (
         f"At step {step.j}, **{style.label(method)}** subtracts {vectors}, and cond(V) goes "
-        f"from ${layout.number(step.cond, 4)}$ to ${layout.number(choice.cond, 4)}$."
+        f"from ${numerals.formula(step.cond, 4)}$ to ${numerals.formula(choice.cond, 4)}$."
     )
 
 

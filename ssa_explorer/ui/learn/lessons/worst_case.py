@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 import ssa_core as ssa
+from ssa_explorer import numerals
 from ssa_explorer.charts import style
 from ssa_explorer.ui.learn import controls, examples, layout, plots
 from ssa_explorer.ui.learn.examples import Array, example, short_query
@@ -137,7 +138,7 @@ def _summary(growth: Growth, ratio: float) -> str:
     sigma, before = growth.sigma[-1], growth.sigma_before[-1]
     return (
         rf"With {len(growth.sigma) + 1} vectors, $\sigma_{{\min}} = "
-        rf"{layout.number(sigma)}$. The last step multiplied $\sigma_{{\min}}^2$ by "
+        rf"{numerals.formula(sigma)}$. The last step multiplied $\sigma_{{\min}}^2$ by "
         f"${(sigma / before) ** 2:.4f}$, and $1 - r^2 = {1 - ratio**2:.4f}$."
     )
 
