@@ -4,7 +4,6 @@ python -m benchmarks.verdicts FOLDER
 """
 
 import argparse
-import math
 from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ import ssa_core as ssa
 from benchmarks.selection import heading, row
 from ssa_explorer import ExplorerError, Problem, load_matrix, matrices
 from ssa_explorer.results import reading
-from ssa_explorer.results.verdicts import Verdict
+from ssa_explorer.results.verdicts import FEW_ROWS, SINGULAR, Verdict
 from ssa_explorer.results.view import State, Status, View
 from ssa_explorer.runs import inputs
 from ssa_explorer.runs.run import Run
@@ -23,7 +22,7 @@ from ssa_explorer.runs.run import Run
 CONTROL = "rgs"  # its basis is sound, so it leaves GMRES only by its sketch
 RACED = ("truncated", "pinv")
 MOST_ROWS = 12_000  # for all but the first two settings
-LATER = 1.1
+LONGER = 1.1
 SETTINGS: dict[str, dict[str, Any]] = {
     "Defaults": {},
     "ILU": {"precond": "ilu"},
@@ -53,13 +52,18 @@ def outcome(verdict: Verdict | None) -> str:
     return "leaves" if verdict.left_at else "follows"
 
 
-def helps(before: dict[str, Verdict], after: dict[str, Verdict]) -> bool:
-    """Whether a method that left for a measured cause now follows, or leaves a tenth later."""
-    return any(
-        name in after and (after[name].left_at or math.inf) >= LATER * (verdict.left_at or 0)
-        for name, verdict in before.items()
-        if verdict.cause
+def helps(before: View, after: View, reference: View) -> list[bool]:
+    """For each method that left for the cause which the change is for: is the offer kept?"""
+    was, now = (reading.verdicts_of(view, reference) for view in (before, after))
+    if after.run.s > before.run.s:
+        short = [name for name in was if was[name].cause == FEW_ROWS]
+        return [outcome(now.get(name)) == "follows" for name in short]
+    singular = [name for name in was if was[name].cause == SINGULAR]
+    old, new = (
+        [ssa.basis_size(view.traces[name].cond, view.run.bound) for name in singular]
+        for view in (before, after)
     )
+    return [size >= LONGER * earlier for earlier, size in zip(old, new, strict=True)]
 
 
 def main() -> None:
@@ -84,17 +88,17 @@ def main() -> None:
             control[outcome(reading.verdicts_of(sound, view).get(CONTROL))] += 1
             before = reading.verdicts_of(view, view)
             raced.update(outcome(before.get(name)) for name in RACED)
-            if changes := reading.read(view, view).changes:
-                again = computed(problem, run.changed(methods=RACED, **changes))
-                (setting,) = changes
-                helped[setting].append(helps(before, reading.verdicts_of(again, view)))
+            for one, names in ((view, RACED), (sound, (CONTROL,))):
+                for setting, value in reading.read(one, view).changes.items():
+                    again = computed(problem, run.changed(methods=names, **{setting: value}))
+                    helped[setting] += helps(one, again, view)
         counts = (
             ", ".join(str(tally[one]) for one in ("follows", "leaves", "none"))
             for tally in (control, raced)
         )
         row(title, str(control.total()), *counts)
     for setting, results in helped.items():
-        print(f"Raising {setting} helped in {sum(results)} of {len(results)} runs.")
+        print(f"Raising {setting} did what it offers for {sum(results)} of {len(results)} methods.")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from ssa_explorer.runs.tasks import TASKS
 _VERDICT_HINT = "Whether its curve stays as close to that one as a sketch allows."
 _WORK_HINT = (
     "Inner products and updates of long vectors, with products by A and sketches in the same unit. "
-    "In brackets, as a share of full Arnoldi's with one pass."
+    "In brackets, as a share of one-pass full Arnoldi's on the same problem."
 )
 _TIME_HINT = "Processor time for the basis, without the exact curves, when it was computed."
 
@@ -25,19 +25,21 @@ def run_table(series: Sequence[Series], run: Run, has_ended: bool) -> Table:
     ended = [one for one in series if has_ended and one.status.trace and one.status.steps]
     results = [(one.run, one.status.trace) for one in ended if one.status.trace]
     level = convergence.common_level(results)
-    goal = f" to\u00a0{numerals.text(level, 6)}" if level else ""
+    work, time = "Total work", "Total time"
+    if level:
+        work, time = (f"{cost} to\u00a0{numerals.text(level, 6)}" for cost in ("Work", "Time"))
     columns = [
         Column("Method", hint=style.STAR_NOTE),
         Column(f"Beside {task.reference}", "event", _VERDICT_HINT, is_prose=True),
         Column(
             "Basis size",
-            "count",
+            "growing",
             f"The leading vectors with cond(V) ≤ {numerals.text(run.bound, 6)}.",
             "basis_size",
         ),
         Column(f"Best {task.quantity}", "number", "The least true one so far.", "best_residual"),
-        Column(f"Work{goal}", "event", _WORK_HINT),
-        Column(f"Time{goal}", "event", _TIME_HINT),
+        Column(work, "event", _WORK_HINT),
+        Column(time, "event", _TIME_HINT),
         Column("State", "state", "Why it stopped, and at which step.", is_prose=True),
     ]
     cells = [
@@ -59,7 +61,8 @@ def _verdict(one: Series) -> Event | None:
     verdict = verdicts.judge(one.run, one.facts.n, one.status.trace, one.reference)
     if not verdict:
         return None
-    return Event(verdict.words("it").capitalize(), verdict.left_at or 0, "Follows it so far")
+    step = verdict.left_at or one.status.steps
+    return Event(verdict.words("it").capitalize(), step, "Follows it so far")
 
 
 def _costs(one: Series, ended: Sequence[Series], level: float | None) -> list[Event | None]:
@@ -67,7 +70,7 @@ def _costs(one: Series, ended: Sequence[Series], level: float | None) -> list[Ev
     if not any(one is other for other in ended):
         return [None, None]
     if not (step := _arrival(one, level)):
-        return [Event("–"), Event("–")]
+        return [Event("not reached", one.status.steps), None]
     costs = {name: curve[step - 1] for name, curve in one.costs().items()}
     work = f"{costs['work']:,.0f}"
     for other in ended:

@@ -128,6 +128,9 @@ def legend_of(series: Sequence[Series]) -> list[LegendEntry]:
         whole = replace(its[0], run_part="", which="", line=line)
         entries.append(replace(whole.entry, key=" ".join(one.numbers for one in its)))
     by_run = {one.run_part: one for one in sorted(series, key=_place_of_run) if one.run_part}
+    if list(by_run) == [_PINNED]:
+        solid = style.line(REFERENCE) | {"color": "currentColor"}
+        entries.append(LegendEntry("", "current run", solid))
     for part, one in by_run.items():
         entries.append(LegendEntry(part, one.which, one.line | {"color": "currentColor"}))
     return entries

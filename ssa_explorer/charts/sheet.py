@@ -91,11 +91,12 @@ class Tab:
 class Column:
     """With a `curve` it shows the row's result at the step of the replay.
 
-    The cells of "event" are each an `Event`. "state" shows only while the rows' states differ.
+    "growing" is a count that is marked ≥ while it has yet to grow. The cells of "event" are each
+    an `Event`. "state" shows only while the rows' states differ.
     """
 
     title: str
-    format: Literal["text", "count", "number", "event", "state", "link"] = "text"
+    format: Literal["text", "count", "growing", "number", "event", "state", "link"] = "text"
     hint: str = ""
     curve: str = ""
     is_prose: bool = False
@@ -141,10 +142,10 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Note:
-    """Words under the charts, with a list or a button."""
+    """Words under the charts, with a list or a button. A "reading" is of the last step."""
 
     text: str
-    kind: Literal["remark", "warning", "failure"] = "remark"
+    kind: Literal["remark", "reading", "warning", "failure"] = "remark"
     items: Sequence[str] = ()
     button: Button | None = None
 

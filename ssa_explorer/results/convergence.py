@@ -1,6 +1,7 @@
 """What counts as converged, and so which steps and which residual the methods are compared at."""
 
 import math
+import statistics
 from collections.abc import Iterable
 
 import numpy as np
@@ -51,7 +52,7 @@ def steps_that_matter(comparison: Comparison) -> int:
 
 
 def common_level(results: Iterable[tuple[Run, Trace]]) -> float | None:
-    """The least power of ten, or the tolerance, that all reach which gain a digit at all."""
+    """The least power of ten, or the tolerance, that all reach but those which fail early."""
     levels = []
     for run, trace in results:
         best = max(best_residual(trace), run.residual_limits.converged)
@@ -59,4 +60,7 @@ def common_level(results: Iterable[tuple[Run, Trace]]) -> float | None:
             levels.append(run.rtol)
         elif best <= 1 / DIGIT:
             levels.append(float(f"1e{math.ceil(math.log10(best))}"))
-    return max(levels, default=None)
+    if not levels:
+        return None
+    half_the_usual_digits = math.sqrt(statistics.median_low(levels))
+    return max(level for level in levels if level <= half_the_usual_digits)

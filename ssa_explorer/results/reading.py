@@ -96,10 +96,12 @@ def _advice(view: View, holder: View | None) -> tuple[str, dict[str, Any]]:
     run = view.run
     if run.task != SOLVE:
         return "", {}
-    causes = {name: verdict.cause for name, verdict in verdicts_of(view, holder).items()}
-    if verdicts.FEW_ROWS in causes.values():
-        return f"Raise s to {2 * run.cycle_length}", {"s": 0}
-    singular = [methods.get(name) for name in causes if causes[name] == verdicts.SINGULAR]
+    found = verdicts_of(view, holder)
+    singular = [methods.get(name) for name in found if found[name].cause == verdicts.SINGULAR]
     if any(method.uses_k and not method.is_automatic for method in singular):
-        return f"Raise k to {4 * run.k}", {"k": 4 * run.k}  # twice as many often gains little
+        # Twice as many often gains little.
+        return f"Raise k to {4 * run.k}, for longer bases", {"k": 4 * run.k}
+    short = [view.traces[name] for name in found if found[name].cause == verdicts.FEW_ROWS]
+    if short and all(trace.cond.max() <= run.bound for trace in short):
+        return f"Raise s to {2 * run.cycle_length}, to follow GMRES", {"s": 0}
     return "", {}

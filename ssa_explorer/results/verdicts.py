@@ -14,7 +14,8 @@ SINGULAR, FEW_ROWS = "basis singular", "too few rows"
 
 _MARGIN = 1.5
 _USUAL_COST = math.sqrt(2)  # of a sketch with twice as many rows as the basis has vectors
-_LASTING, _BRIEFEST = 10, 3
+_OFTEN, _WITHIN = 3, 10  # more than a moment is three steps within ten
+_MOST_MOMENTS = 4
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ def judge(run: Run, n: int, trace: Trace, reference: Trace) -> Verdict | None:
         elif ratios[at] <= explained[at]:
             cause = FEW_ROWS
         return Verdict(at + 1, cause)
-    if ahead < math.inf or not len(steps) or np.any(ratios > DIGIT * allowed):
+    has_strayed = np.sum(ratios > allowed) > _MOST_MOMENTS or np.any(ratios > DIGIT * allowed)
+    if has_strayed or ahead < math.inf or not len(steps):
         return None
     return Verdict(has_converged=bool(converged_at))
 
@@ -76,9 +78,8 @@ def _sketch_costs(run: Run, n: int, trace: Trace, reference: Trace) -> np.ndarra
 
 
 def _first_lasting(steps: np.ndarray, holds: np.ndarray) -> float:
-    """The first of these steps from which it holds for most of the next few, or infinity."""
+    """The first of these steps at which it holds, and not just for a moment; or infinity."""
     for place in np.flatnonzero(holds[steps]):
-        following = holds[steps[place : place + _LASTING]]
-        if len(following) >= _BRIEFEST and following.mean() > 0.5:
+        if holds[steps[place : place + _WITHIN]].sum() >= _OFTEN:
             return int(steps[place])
     return math.inf

@@ -11,6 +11,7 @@ from ssa_explorer.charts import style
 from ssa_explorer.errors import ExplorerError
 from ssa_explorer.runs import fields, methods
 from ssa_explorer.runs.run import SETTINGS, Options
+from ssa_explorer.ui.browser import take_focus
 from ssa_explorer.ui.controls import choice, showing
 from ssa_explorer.ui.text import plain
 
@@ -76,6 +77,7 @@ class Form:
                 binding = self.bind("methods", name in chosen, change, key=f"has_{name}")
                 st.checkbox(f"**{_marked(name)}** · {plain(method.description)}", **binding)
             st.caption(style.STAR_NOTE)
+            take_focus(key="focus_methods")
 
     def control(self, name: str, value: Any = None, if_empty: str = "never") -> None:
         row = SETTINGS[name]

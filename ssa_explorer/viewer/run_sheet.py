@@ -67,7 +67,7 @@ def notes(comparison: Comparison, has_buttons: bool = True) -> list[Note]:
     told = reading.of(comparison)
     button = Button(told.advice, _action_for(told.changes)) if told.advice else None
     text = told.text if has_buttons else told.with_advice
-    return [Note(text, button=button), *found] if text or button else found
+    return [Note(text, "reading", button=button), *found] if text or button else found
 
 
 def changes(comparison: Comparison, action: str) -> Mapping[str, Any]:

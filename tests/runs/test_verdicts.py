@@ -60,8 +60,10 @@ def view_of(run=RUN, **traces):
         (raised(SKETCHED, 1.55, 40), 1e12, Verdict(40)),
         (raised(SKETCHED, 1.55, 40), np.where(J < 40, 1, 1e16), Verdict(40, "basis singular")),
         (raised(SKETCHED, 1.55, 40), np.where(J < 41, 1, 1e16), Verdict(40)),
-        (raised(SKETCHED, 4, 40, 44), 1, Verdict()),
-        (raised(SKETCHED, 4, 40, 45), 1, Verdict(40)),
+        (raised(SKETCHED, 4, 40, 41), 1, Verdict()),
+        (raised(SKETCHED, 4, 40, 42), 1, Verdict(40)),
+        (np.where((J >= 40) & (J % 4 == 0), 4, 1) * SKETCHED, 1, Verdict(40)),
+        (np.where((J >= 40) & (J % 8 == 0), 4, 1) * SKETCHED, 1, None),
         (raised(SKETCHED, 4, 98), 1, Verdict(98)),
         (raised(SKETCHED, 1e3, 100), 1, None),
         (raised(SKETCHED, math.inf, 70), 1, Verdict(70)),
@@ -120,7 +122,7 @@ def test_the_other_tasks_are_judged_by_a_digit_at_the_steps_that_they_evaluate()
     ("file", "first", "last"),
     [("sherman5.mat", 70, 150), ("pde2961.mat", 120, 150), ("orsirr_1.mtx", 45, 100)],
 )
-def test_on_real_matrices_truncated_leaves_and_a_larger_k_helps(shared, file, first, last):
+def test_on_real_matrices_truncated_leaves_and_rgs_follows(shared, file, first, last):
     problem = load_matrix(shared / "matrices" / file)
     view = computed(problem, Run(methods=("full", "truncated", "rgs")))
     found = reading.verdicts_of(view, view)
@@ -133,8 +135,8 @@ def test_a_larger_sketch_is_offered_and_helps():
     view = computed(problem, Run(methods=("full", "rgs"), m=100, s=101))
     told = reading.read(view, view)
     again = computed(problem, view.run.changed(**told.changes))
-    assert told.advice == "Raise s to 200" and again.run.s == 200
-    assert helps(reading.verdicts_of(view, view), reading.verdicts_of(again, again))
+    assert told.advice == "Raise s to 200, to follow GMRES" and again.run.s == 200
+    assert helps(view, again, view) == [True]
 
 
 def test_a_flat_run_still_names_its_bases_and_json_has_the_verdicts():
@@ -148,7 +150,7 @@ def test_a_flat_run_still_names_its_bases_and_json_has_the_verdicts():
         "truncated leaves GMRES at step 80; basis singular. pinv follows GMRES. "
         "No residual fell by even one digit in 100 steps. "
         "The longest basis for this k has 100 vectors (pinv), and the shortest 60 (truncated). "
-        "One thing to try: raise k to 20."
+        "One thing to try: raise k to 20, for longer bases."
     )
 
 
@@ -200,10 +202,15 @@ def test_the_table_gives_the_cost_to_one_common_residual():
     assert found.columns[4].title == "Work to\u00a00.01"
     # 41 steps, of which the first four have 10 updates fewer than the others.
     full, pinv = 41 * (4.875 + 3 + 10) - 20, 41 * (4.875 + 3 + 5 + 10) - 10
-    expected = [f"{full:.0f}", f"{pinv:.0f} ({pinv / full:.0%})", "–"]
+    expected = [f"{full:.0f}", f"{pinv:.0f} ({pinv / full:.0%})", "not reached"]
     assert [row.cells[4].text for row in found.rows] == expected
     assert found.rows[0].cells[5].text == "1.6 s"
-    assert [column.title for column in table(pinv=made(flat)).columns][3:5] == ["Work", "Time"]
+    failed = table(full=made(2 * GMRES**2), pinv=made(2 * GMRES**2), omp=made(stalled))
+    assert failed.columns[4].title.endswith("10⁻⁹") and failed.rows[2].cells[5] is None
+    assert [column.title for column in table(pinv=made(flat)).columns][3:5] == [
+        "Total work",
+        "Total time",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,8 @@ CONVERGING = "/?v=1&matrix=gallery/laplacian:20&methods=truncated,pinv&precond=i
 def test_a_link_shows_three_charts_five_rows_and_few_controls(server, visit):
     page = visit(f"{server.url}/?v=1&matrix=gallery/helmholtz:50", {"width": 1440, "height": 900})
     button(page, "Hide this").click()
-    expect(button(page, "Raise k to 20")).to_be_in_viewport(ratio=1)
+    advice = button(page, "Raise k to 20, for longer bases")
+    expect(advice).to_be_in_viewport(ratio=1)
     foot = page.locator(".ssa-player").bounding_box()["y"]
     rows = page.locator(".ssa-replays tbody tr").all()
     boxes = [one.bounding_box() for one in (*rows, *page.locator(".ssa-main .ssa-chart").all())]
@@ -45,8 +46,10 @@ def test_a_link_shows_three_charts_five_rows_and_few_controls(server, visit):
         page, "pinv"
     )
     page.get_by_role("slider", name="Step").fill(str(step - 1))
-    assert cells(page, "truncated")["Beside GMRES"] == "Follows it so far"
-    button(page, "Raise k to 20").click()
+    expect(page.get_by_role("cell", name="Follows it so far")).to_have_count(4)
+    expect(advice).to_be_hidden()
+    page.get_by_role("slider", name="Step").press("End")
+    advice.click()
     expect(page).to_have_url(re.compile("&k=20&"))
 
 
@@ -89,6 +92,22 @@ def test_a_run_that_converges_early_shows_that_part_and_offers_the_rest(server, 
     for look in ("at=40", "zoom.cond.x=30,50"):  # as links of earlier releases hold
         page.goto(f"{server.url}{CONVERGING}&{look}")
         expect(page.get_by_role("button", name="Show only the first")).to_be_visible()
+
+
+def test_the_menus_work_by_keyboard(server, visit):
+    page = visit(server.url + SMALL)
+    wait_until_drawn(page, 60)
+    share = page.get_by_role("button", name="Share")
+    share.press("Enter")
+    expect(button(page, "PDF")).to_be_visible()
+    expect(button(page, "Save as a page")).to_be_focused()
+    page.keyboard.press("Escape")
+    expect(share).to_be_focused()
+    page.get_by_role("button", name="Add a method").press("Enter")
+    expect(page.get_by_role("checkbox", name="The reference")).to_be_focused()
+    for key in ("Tab", "Tab", "Space"):
+        page.keyboard.press(key)
+    expect(page).to_have_url(re.compile("methods=truncated,pinv,sketched-truncated&"))
 
 
 def test_reset_keeps_only_the_matrix(server, visit):

@@ -84,7 +84,7 @@ def test_a_replay_moves_everything_on_fixed_axes_and_sends_nothing(server, visit
     assert max(x for x, _ in drawn(page, "pattern-pinv")["pinv"]) == pytest.approx(46.5, abs=0.1)
     row = cells(page, "pinv")
     x = ssa.sgmres(A, b, 47, method="pinv", s=120, rtol=0).x
-    assert row["Basis size"] == "47"
+    assert row["Basis size"] == "≥ 47"
     assert float(row["Best residual"]) == pytest.approx(norm(b - A @ x) / norm(b), rel=0.05)
     marks = page.locator('[data-chart="pattern-pinv"] .ssa-subtitle')
     expect(marks).to_contain_text(f" {np.count_nonzero(np.triu(result.H)[:, :47])} chosen")

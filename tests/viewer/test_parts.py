@@ -69,7 +69,7 @@ def test_a_button_changes_what_it_says_unless_it_is_out_of_date():
 
     short = shown(101)
     button = run_sheet.notes(short)[0].button
-    assert button.label == "Raise s to 200"
+    assert button.label == "Raise s to 200, to follow GMRES"
     assert run_sheet.changes(short, button.action) == {"s": 0}
     assert not run_sheet.changes(short, button.label)
     assert not run_sheet.changes(shown(200), button.action)

@@ -29,7 +29,9 @@ export function addShare(parent, page) {
   const box = add(parent, "div", "ssa-send ssa-share ssa-colours");
   const ways = worksOnlyHere(page) ? [addSaving, addLink] : [addLink, addSaving];
   for (const addWay of ways) addWay(add(box, "div", "ssa-way"), page);
-  box.querySelector("button").classList.add("ssa-primary");
+  const first = box.querySelector("button");
+  first.classList.add("ssa-primary");
+  first.focus({ preventScroll: true }); // Streamlit leaves it on the menu's button
   addWords(box, page, "title", "Title", "input");
   addWords(box, page, "note", "Note", "textarea");
 }

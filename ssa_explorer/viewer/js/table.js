@@ -4,7 +4,7 @@ import { add, addButton, rebuild, setFormula, setText, withAttributes } from "./
 import { addEntry, addSwatch, showEntry } from "./legend.js";
 import { countText, numberText } from "./numerals.js";
 
-const FORMATS = { text: String, count: countText, number: numberText };
+const FORMATS = { text: String, count: countText, growing: countText, number: numberText };
 
 export function drawTables(element, tables, viewer) {
   rebuild(element, tables, () => {
@@ -76,8 +76,10 @@ export function showTablesAt(element, step, { parts, status, last }) {
       if (format === "state") setText(cell, status.states?.[row.group] ?? "");
       if (format === "event" && event) setText(cell, step < Math.min(event.step, last) ? event.before : event.text);
       if (!curve) continue;
-      const value = numbers?.curves[curve]?.[Math.min(step, numbers.steps) - 1];
-      setText(cell, value === undefined ? "" : FORMATS[format](value));
+      const values = numbers?.curves[curve];
+      const value = values?.[Math.min(step, numbers.steps) - 1];
+      const sign = format === "growing" && value < values?.at(-1) ? "≥ " : "";
+      setText(cell, value === undefined ? "" : sign + FORMATS[format](value));
     }
   }
 }

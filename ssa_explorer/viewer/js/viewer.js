@@ -165,6 +165,7 @@ export class Viewer {
     this.player.show(step, last, this.status.is_partial);
     for (const view of this.views.values()) view.show(step, step === last);
     showTablesAt(this.tables, step, this);
+    this.notes.classList.toggle("ssa-too-early", step < last);
   }
 
   theme() {
