@@ -74,7 +74,7 @@ def test_the_panels_hold_the_numbers_and_each_curve_has_its_own_marker():
             assert trace.cond.tolist() in cond and trace.residual.tolist() in residual
             assert trace.singular_values(20).tolist() in spectrum
     assert (len(spectrum), len(residual)) == (6, 8)  # GMRES is only among the residuals
-    assert len({line.get_marker() for line in figure.legends[0].legend_handles}) == 7
+    assert len({line.get_marker() for line in figure.legends[0].legend_handles}) == 8
     assert "k = 3; s = 40; sketch = dct, srht; seed = 0" in made.caption
     assert made.caption.startswith("Complex Helmholtz, size 12, N = 144")
 
@@ -128,7 +128,7 @@ def test_a_figure_follows_the_axis_and_the_steps_that_the_page_shows():
         chart = figure_content.of_run(comparison, look).only("residual").charts[0]
         return {trace["legendgroup"]: trace["x"] for trace in chart.figure["data"]}
 
-    comparison = compare(Scene(replace(RUN, precond="ilu", m=30, s=0)))
+    comparison = compare(Scene(Run("gallery/laplacian:20", ("pinv",), m=60, precond="ilu")))
     assert len(residuals({})["pinv"]) < 20 < len(residuals({"steps": "all"})["pinv"])
     seconds = report.summarise(comparison.main.traces["pinv"], 1e12).seconds
     assert residuals({"steps": "all", "axis": "seconds"})["pinv"][-1] == pytest.approx(seconds)

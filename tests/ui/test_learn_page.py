@@ -93,5 +93,5 @@ def test_a_lesson_keeps_its_controls_and_its_run_arrives_with_its_question(serve
     expect(note).to_be_empty()
     expect(page).not_to_have_url(re.compile("title=|note="))
     page.go_back()
-    expect(page.get_by_role("spinbutton", name="m (steps)").first).to_have_value("100")
+    expect(page.get_by_role("textbox", name="m (steps)").first).to_have_value("100")
     expect(note).to_contain_text("Which earlier vectors")
