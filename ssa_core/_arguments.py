@@ -171,6 +171,15 @@ def at_least(value: Any, name: str, minimum: float) -> float:
     return float(value)
 
 
+def finite_number(value: Any, name: str) -> Any:
+    """A float, or a complex number if it has an imaginary part."""
+    is_number = isinstance(value, numbers.Complex) and not isinstance(value, bool)
+    if not is_number or not np.isfinite(complex(value)):
+        raise ValueError(f"{name} must be one finite number, real or complex, not {value!r}.")
+    number = complex(value)
+    return number if number.imag else number.real
+
+
 def tolerance(rtol: Any, atol: Any, b_norm: float) -> float:
     """The residual norm to reach."""
     return max(at_least(atol, "atol", 0), at_least(rtol, "rtol", 0) * b_norm)

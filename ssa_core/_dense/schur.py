@@ -8,18 +8,21 @@ from scipy.linalg import get_lapack_funcs
 from ssa_core._kernels.vectors import Array, Indices
 
 
-def partial_schur(G: Array, choose: Callable[[Array], Indices]) -> tuple[Array, Array] | None:
-    """T and orthonormal Z with G Z = Z T, for the eigenvalues at the places that `choose` gives.
+class SchurFailure(Exception):
+    """LAPACK cannot find the eigenvalues, or cannot separate them."""
 
-    None if LAPACK cannot find or separate them.
-    """
+
+def partial_schur(G: Array, choose: Callable[[Array], Indices]) -> tuple[Array, Array]:
+    """T and orthonormal Z with G Z = Z T, for the eigenvalues at the places `choose` gives."""
     if not np.isfinite(G).all():
-        return None
+        raise SchurFailure
     gees, trsen = get_lapack_funcs(("gees", "trsen"), (G,))
     T, _, *parts, Z, _, failure = gees(lambda *_: False, G, lwork=64 * len(G))
     if failure:
-        return None
+        raise SchurFailure
     is_chosen = np.zeros(len(G), np.int32)
     is_chosen[choose(parts[0] + 1j * parts[1] if len(parts) == 2 else parts[0])] = 1
     T, Z, *_, count, _, _, failure = trsen(is_chosen, T, Z, job="N")
-    return None if failure else (T[:count, :count], Z[:, :count])
+    if failure:
+        raise SchurFailure
+    return T[:count, :count], Z[:, :count]

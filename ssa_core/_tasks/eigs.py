@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,11 +12,16 @@ from ssa_core._kernels.vectors import Array
 from ssa_core._process.options import BasisOptions
 from ssa_core._sketches import cycle_and_rows, random_vector
 from ssa_core._stop import Stop
-from ssa_core._tasks.krylov_schur import KrylovSchur, Pairs
+from ssa_core._tasks.eigenproblem import Eigenproblem, Pairs
+from ssa_core._tasks.krylov_schur import KrylovSchur
 from ssa_core._tasks.ritz import WantedValues
+from ssa_core._tasks.shift_invert import ShiftInvert
 
 _OTHER_VECTORS = 10  # held beside the basis, the kept vectors and the Ritz vectors
 _SMALL = 200  # up to this N the basis is the whole space
+_INACCURATE = 100  # a value's error over its tolerance, from which the note speaks of it
+_LOPSIDED = 30  # the distance from the shift of the last wanted value, over that of the first
+_SCIPY_NAMES = {"tol": "rtol", "ncv": "restart"}
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,8 @@ class EigsResult:
 
     `residual_norms` are the true ‖A x − θ x‖, and `steps` counts the products by A. Unless it
     has converged, a value with a large residual may be far from every eigenvalue, there may be
-    too few of them, and `note` says what to try.
+    too few of them, and `note` says what to try. If it has, a `note` warns that the values are
+    less accurate than their residuals.
     """
 
     values: Array
@@ -42,32 +48,38 @@ def eigs(
     nev: int | None = None,
     which: str = "LM",
     *,
+    sigma: complex | None = None,
     rtol: float = 1e-8,
     atol: float = 0.0,
     v0: ArrayLike | None = None,
-    maxiter: int = 10_000,
+    maxiter: int = 30_000,
     restart: int | None = None,
     max_memory: float = 2e9,
     k: int | None = None,
     sketch: Any = "countsketch",
     seed: int = 0,
+    **unknown: Never,
 ) -> EigsResult:
     """Find `nev` eigenpairs (6), each with a true ‖A x − θ x‖ ≤ max(rtol |θ|, atol).
 
-    A real A gives one more where that keeps a conjugate pair whole. As with any Krylov method,
-    a copy of a multiple eigenvalue, or one that converges slowly, may be passed over.
+    A repeated value is returned as often as it occurs, with independent vectors. A real A gives
+    one value more where that keeps a conjugate pair whole.
 
     which: the largest or smallest modulus ("LM", "SM"), real part ("LR", "SR") or imaginary part
         ("LI", "SI"). For a real A the last two mean its absolute value, as in SciPy.
+    sigma: asks instead for the values nearest this number, by a sparse LU of A − σI.
     atol: needed for an eigenvalue at zero.
     v0: the start vector, random by default. A plain function A needs it, for its length.
     maxiter: the most steps. Checking the residuals takes a few products more.
-    restart: the most vectors in the basis, which SciPy calls ncv.
+    restart: the most vectors in the basis beside the converged ones. SciPy calls it ncv.
     max_memory: the bytes that vectors of length N may take. It shortens the cycles.
     k, sketch, seed: how the basis is built; see `arnoldi`. This k (5) is not SciPy's, which is
         `nev` here, so it is refused without `nev`. A sketch of your own limits the basis to a
         quarter as many vectors as it has rows.
     """
+    for name in unknown:
+        hint = f" SciPy's {name} is {_SCIPY_NAMES[name]} here." if name in _SCIPY_NAMES else ""
+        raise TypeError(f"eigs() got an unexpected keyword argument {name!r}.{hint}")
     if nev is None and k is not None:
         raise ValueError(
             f"For {k} eigenvalues, pass nev={k}. Here k is the number of vectors that a step "
@@ -76,36 +88,63 @@ def eigs(
     nev = 6 if nev is None else _arguments.count(nev, "nev")
     k = 5 if k is None else _arguments.count(k, "k")
     seed = _arguments.count(seed, "seed", 0)
-    n = _size(A, v0)
+    entries, n = A, _size(A, v0)
+    if sigma is not None:
+        sigma = _checked_sigma(sigma, A, which)
     if n > nev:  # refuse what cannot fit before any vector is made
         _basis_size(n, 16 if np.iscomplexobj(A) else 8, nev, restart, max_memory)
-    A, start = _arguments.linear_system(A, random_vector(n, seed), sketch)
+    A, start = _arguments.linear_system(A, random_vector(n, seed), sketch, sigma=sigma)
     if v0 is not None:
         start = _arguments.vector(v0, "v0", replace(A, dtype=np.dtype(complex)))
         # A real A stays a real problem. The sum holds the same pairs of eigenvectors.
         start = start if A.dtype.kind == "c" else start.real + math.pi * start.imag
     if not start.any():
         raise ValueError("v0 is zero, so it spans no Krylov space; pass a nonzero vector.")
-    wanted = WantedValues(A, nev, which)
+    wanted = WantedValues(A, nev, which) if sigma is None else WantedValues(A, nev, "SM", sigma)
     rtol, atol = _arguments.at_least(rtol, "rtol", 0), _arguments.at_least(atol, "atol", 0)
     maxiter = _arguments.count(maxiter, "maxiter")
     m = _basis_size(A.n, A.dtype.itemsize, nev, restart, max_memory)
-    if m == A.n:
+    if m < A.n:
+        m, rows = cycle_and_rows(sketch, A.n, m, least=nev + 3, rows_a_vector=4)
+    if m == A.n or sigma is not None:  # beside a solve, a sketch would save little
         options = BasisOptions.checked("full", k, sketch, seed=seed)
     else:
-        m, rows = cycle_and_rows(sketch, A.n, m, least=nev + 3, rows_a_vector=4)
         options = BasisOptions.checked("pinv", k, sketch, rows, seed)
-    run = KrylovSchur(A, wanted, rtol, atol, m, options)
-    stop, pairs = run.iterate(start, maxiter)
-    return EigsResult(
-        pairs.values.astype(complex),
-        pairs.rows.T.astype(complex),
-        stop is Stop.CONVERGED,
-        stop,
-        run.products,
-        pairs.residual_norms,
-        _explain(stop, pairs, which),
-    )
+
+    def solve(problem: Eigenproblem, steps_before: int = 0) -> EigsResult:
+        run = KrylovSchur(problem, m, options)
+        stop, pairs = run.iterate(start, v0 is None, maxiter - steps_before)
+        return EigsResult(
+            pairs.values.astype(complex),
+            pairs.rows.T.astype(complex),
+            stop is Stop.CONVERGED,
+            stop,
+            steps_before + run.steps + problem.products,
+            pairs.residual_norms,
+            _explain(stop, pairs, problem, run.G, which),
+        )
+
+    if sigma is None:
+        return solve(Eigenproblem(A, wanted, rtol, atol))
+    result = solve(ShiftInvert(A, wanted, rtol, atol, entries, sigma))
+    distances = np.abs(result.values - sigma)
+    is_lopsided = len(distances) and distances[-1] > _LOPSIDED * distances[0]
+    if result.stop is Stop.STAGNATED and is_lopsided and result.steps < maxiter:
+        # Rounding in the nearest value has spoilt the others, so the shift keeps away from it.
+        shift = sigma - distances[-1] / (4 * math.pi)
+        return solve(ShiftInvert(A, wanted, rtol, atol, entries, shift), result.steps)
+    return result
+
+
+def _checked_sigma(sigma: Any, A: Any, which: str) -> Any:
+    if which != "LM":
+        raise ValueError("sigma asks for the values nearest to it, so leave which out.")
+    if callable(A) or hasattr(A, "matvec") or hasattr(A, "solve"):
+        raise ValueError(
+            "sigma needs the entries of A, to factorise A − σI. For an operator, pass your own "
+            "solver of A − σI as A, and take σ + 1 / values."
+        )
+    return _arguments.finite_number(sigma, "sigma")
 
 
 def _size(A: Any, v0: ArrayLike | None) -> int:
@@ -129,15 +168,29 @@ def _basis_size(n: int, itemsize: int, nev: int, restart: int | None, max_memory
     return int(min(m, _arguments.steps_within(max_memory, n, others, 2 * vector, least), n))
 
 
-def _explain(stop: Stop, pairs: Pairs, which: str) -> str:
-    if stop is Stop.STAGNATED:
+def _explain(stop: Stop, pairs: Pairs, problem: Eigenproblem, G: Array, which: str) -> str:
+    tolerances = problem.tolerances(pairs.values)
+    failing = pairs.residual_norms[~(pairs.residual_norms <= tolerances)]
+    if stop is Stop.CONVERGED:
+        errors = problem.value_errors(pairs, G)
+        if (errors <= _INACCURATE * problem.reachable(pairs.values)).all():
+            return ""
         return (
-            f"Rounding keeps a residual at {pairs.residual_norms.max():.0e}. Raise rtol, or give "
-            "atol if an eigenvalue is tiny beside the norm of A."
+            f"The residuals are small, but a value may be off by {errors.max():.0e} or more, "
+            "since A is far from normal or badly scaled. Lower rtol, or balance A."
         )
+    if stop is Stop.STAGNATED and len(failing):
+        return (
+            f"Rounding keeps a residual at {failing.max():.0e}. Raise rtol, or give an atol above "
+            "that if an eigenvalue is zero or tiny beside the norm of A."
+        )
+    if stop is Stop.MAX_STEPS and len(tolerances) and not len(failing):
+        return "These are eigenpairs, but the search for others was cut short. Raise maxiter."
     if stop is Stop.MAX_STEPS:
         note = "Not every wanted pair has converged. Raise maxiter or restart."
+        if problem.is_at_zero(pairs.values).any():
+            note += " An eigenvalue at zero needs atol."
         if which in ("SM", "SI"):
-            note += " Values inside the spectrum need an inverse of A − σ I."
+            note += " Values inside the spectrum need sigma."
         return note
-    return "" if stop is Stop.CONVERGED else stop.message
+    return stop.message

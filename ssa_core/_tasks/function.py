@@ -1,7 +1,6 @@
 """f(tA)b from the cycles of a process, with an estimate of its error."""
 
 import math
-import numbers
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -37,12 +36,10 @@ class _Probe(NamedTuple):
 
 
 def checked_function(f: Any, t: Any) -> tuple[str, Any]:
-    if isinstance(t, bool) or not isinstance(t, numbers.Complex) or not np.isfinite(complex(t)):
-        raise ValueError(f"t must be one finite number, real or complex, not {t!r}.")
-    t = complex(t)
+    t = _arguments.finite_number(t, "t")
     if _arguments.one_of(f, "function", FUNCTIONS) in ("invsqrt", "log") and t == 0:
         raise ValueError(f"{f} is undefined at zero, so t must not be 0.")
-    return f, t if t.imag else t.real
+    return f, t
 
 
 class Approximation:

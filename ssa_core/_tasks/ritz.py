@@ -14,12 +14,15 @@ WHICH = tuple(end + part for part in _PARTS for end in "LS")
 
 
 class WantedValues:
-    """The `nev` values that come first by `which`. A real matrix keeps conjugates together."""
+    """The `nev` values that come first by `which`, measured from `origin`.
 
-    def __init__(self, A: Operator, nev: Any, which: Any) -> None:
+    A real matrix keeps conjugates together.
+    """
+
+    def __init__(self, A: Operator, nev: Any, which: Any, origin: complex = 0.0) -> None:
         self.nev = _arguments.count(nev, "nev")
         self._which = _arguments.one_of(which, "which", WHICH)
-        self._is_real = A.dtype.kind != "c"
+        self._is_real, self._origin = A.dtype.kind != "c", origin
         if self.nev > A.n:
             raise ValueError(f"nev is {nev}, but A has only {A.n} eigenvalues.")
 
@@ -27,7 +30,7 @@ class WantedValues:
         """The lower, the more wanted."""
         end, part = self._which[0], self._which[1]
         folded = values.real + 1j * np.abs(values.imag) if self._is_real else values
-        return _PARTS[part](folded) * (-1 if end == "L" else 1)
+        return _PARTS[part](folded - self._origin) * (-1 if end == "L" else 1)
 
     def order(self, values: Array) -> np.ndarray:
         """LAPACK lists conjugates side by side, and a stable sort leaves them so."""
