@@ -11,7 +11,7 @@ from ssa_core._kernels.vectors import EPS, Array
 _HALVINGS = 6
 _TIMES = np.linspace(0, 1, 2**_HALVINGS + 1)
 _FAR_LARGER = 100
-_NEGLIGIBLE = 1e-150  # products of smaller entries are subnormal, and very slow
+NEGLIGIBLE = 1e-150  # products of smaller entries are subnormal, and very slow
 
 
 class Exponential:
@@ -26,6 +26,7 @@ class Exponential:
         self._chain: Array = np.zeros((1, 1)) if is_phi else np.zeros((0, 0))
         self._link: complex = 1.0
         self._noise, self._growth = np.zeros(len(_TIMES) - 1), np.zeros(len(_TIMES))
+        self._squared = np.zeros(len(_TIMES) - 1)  # as the noise, from the small exponential
         self._outside = np.zeros(len(_TIMES))  # the growth of vectors from outside the basis
 
     def evaluate(self, G: Array, gamma: complex, unwhiten: Callable[[Array], Array]) -> Array:
@@ -37,7 +38,7 @@ class Exponential:
             M[first, first - 1] = self._link
         starts = np.zeros((len(M), 6), M.dtype)  # b, this cycle's start, and any other vectors
         starts[0, 0], starts[first:, 1:] = 1, _trial_vectors(j)
-        times, path = _path(M, starts)
+        times, path, squaring = _path(M, starts)
         u = path[:, first:, 0].T
         lengths = _lengths(path[:, first:, 1:], 1)
         own, other = (np.interp(_TIMES, times, n) for n in (lengths[:, 0], lengths.max(axis=1)))
@@ -45,6 +46,7 @@ class Exponential:
         noise = self._noise + _integrals(times, rounded)
         noise[-1] += EPS * _lengths(unwhiten(u[:, -1]), 0)
         self._next = M, gamma, noise, np.maximum(self._growth, own)
+        self._next_squared = self._squared + _integrals(times, squaring * _lengths(u, 0))
         self._residual, self._other = _integrals(times, abs(gamma) * np.abs(u[-1])), other
         return u[:, -1:]
 
@@ -54,21 +56,37 @@ class Exponential:
 
     def allow_for(self, G: Array) -> None:
         """Let errors also grow as vectors do under G, which comes from another Krylov space."""
-        times, path = _path(G, _trial_vectors(len(G)).astype(G.dtype))
+        times, path, _ = _path(G, _trial_vectors(len(G)).astype(G.dtype))
         self._outside = np.interp(_TIMES, times, _lengths(path, 1).max(axis=1))
 
     def errors(self, size: float) -> tuple[float, float]:
         """From stopping here and from rounding, if the answer has this norm."""
-        _, _, noise, growth = self._next
-        growth = np.max([growth, self._other, self._outside, size**_TIMES], axis=0)
-        left = np.maximum(growth[1:], growth[:-1])[::-1]
+        left = self._growth_left(size)
         # The basis may not have met the slowest decay yet, so its residual is given none.
-        return float(self._residual @ np.maximum(left, 1)), float(noise @ left)
+        return float(self._residual @ np.maximum(left, 1)), float(self._next[2] @ left)
+
+    def own_error(self, size: float) -> float:
+        """From rounding in the small exponential itself."""
+        return float(self._next_squared @ self._growth_left(size))
+
+    def _growth_left(self, size: float) -> Array:
+        """From each interval of _TIMES to the end."""
+        growth = np.max([self._next[3], self._other, self._outside, size**_TIMES], axis=0)
+        return np.maximum(growth[1:], growth[:-1])[::-1]
 
     def restart(self, blur: float) -> None:
         """Go on from the last evaluation, with a next vector that has this relative error."""
         self._chain, self._link, noise, self._growth = self._next
-        self._noise = noise + blur * self._residual
+        self._noise, self._squared = noise + blur * self._residual, self._next_squared
+
+
+def squaring_error(E: Array) -> float:
+    """The rounding of E E, beside the growth that lasts. It is large in a transient hump."""
+    largest = _lengths(E, 0).max()
+    if not largest > 2:
+        return EPS * largest**2 / 2
+    radius = np.abs(np.linalg.eigvals(E)).max() if largest < math.inf else 1.0
+    return EPS * (largest / max(radius, 1)) ** 2 / 2
 
 
 def _trial_vectors(j: int) -> Array:
@@ -77,23 +95,28 @@ def _trial_vectors(j: int) -> Array:
     return np.column_stack([np.eye(j, 1), anywhere])
 
 
-def _path(M: Array, starts: Array) -> tuple[Array, Array]:
-    """exp(s M) starts at times s that crowd toward 0, where a stiff problem moves fastest."""
+def _path(M: Array, starts: Array) -> tuple[Array, Array, float]:
+    """exp(s M) starts at times s that crowd toward 0, where a stiff problem moves fastest.
+
+    Also returns the change of M that the squarings' rounding amounts to.
+    """
     reach = np.abs(M).sum(axis=0).max()
     if not reach < 1e100:
-        return _TIMES, np.full((len(_TIMES), *starts.shape), np.nan)
-    halvings = max(math.frexp(reach / 4)[1], _HALVINGS)
+        return _TIMES, np.full((len(_TIMES), *starts.shape), np.nan), math.inf
+    halvings = max(math.frexp(reach / 2)[1], _HALVINGS)  # beyond a norm of 2, expm loses a digit
     step = 0.5**halvings
     E, times, path = expm(step * M), [0.0], [starts]
+    squaring = 0.0
     while times[-1] < 1:
-        E[np.abs(E) < _NEGLIGIBLE] = 0
+        E[np.abs(E) < NEGLIGIBLE] = 0
         end = 8 * step if step < _TIMES[1] else 1
         while times[-1] < end:
             times.append(times[-1] + step)
             path.append(E @ path[-1])
         if end < 1:
+            squaring += squaring_error(E) / step
             E, step = E @ E, 2 * step
-    return np.array(times), np.array(path)
+    return np.array(times), np.array(path), squaring
 
 
 def _integrals(times: Array, values: Array) -> Array:

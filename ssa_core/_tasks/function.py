@@ -28,11 +28,18 @@ class ErrorEstimate(NamedTuple):
     quadrature: float = 0.0
 
 
-class _Probe(NamedTuple):
+class ProductProbe(NamedTuple):
     """What a product with a random vector shows of A, and the Krylov space may not."""
 
     A_norm: float
     rounding: float  # the product's relative error, in units of ε
+
+
+def probe_product(A: Operator) -> ProductProbe:
+    x = random_vector(A.n, 1).astype(A.dtype)
+    y = A.apply(x)
+    error = norm(3 * A.apply(x / 3) - y) if A.may_round else 0.0
+    return ProductProbe(norm(y) / norm(x), max(error / (norm(y) or 1.0) / EPS, 1.0))
 
 
 def checked_function(f: Any, t: Any) -> tuple[str, Any]:
@@ -114,11 +121,8 @@ class Approximation:
         return self._next
 
     @cached_property
-    def _probe(self) -> _Probe:
-        x = random_vector(self._A.n, 1).astype(self._A.dtype)
-        y = self._A.apply(x)
-        error = norm(3 * self._A.apply(x / 3) - y) if self._A.may_round else 0.0
-        return _Probe(norm(y) / norm(x), max(error / (norm(y) or 1.0) / EPS, 1.0))
+    def _probe(self) -> ProductProbe:
+        return probe_product(self._A)
 
     def _evaluate(self, G: Array, gamma: complex) -> float:
         """Returns about ‖x‖.
@@ -138,7 +142,11 @@ class Approximation:
 
     def _formed_errors(self) -> ErrorEstimate:
         x, change = self._formed[0], self._formed[1:]
-        return self._errors(norm(x), norm(self._next) or 1.0, norm(change.ravel()))
+        errors = self._errors(norm(x), norm(self._next) or 1.0, norm(change.ravel()))
+        if isinstance(self._small, Exponential) and errors.rounding < math.inf:
+            size = norm(x) / self._beta
+            return errors._replace(rounding=errors.rounding + self._small.own_error(size) / size)
+        return errors
 
     def _errors(self, size: float, next_length: float, change: float) -> ErrorEstimate:
         truncation, rounding = self._small.errors(size / self._beta)

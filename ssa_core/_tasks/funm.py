@@ -23,6 +23,8 @@ from ssa_core._tasks.function import (
     ErrorEstimate,
     checked_function,
 )
+from ssa_core._tasks.time_stepping import TimeStepping
+from ssa_core._tasks.whitened import Whitened
 
 # The estimate must beat rtol by this factor, and by more if rtol is loose: a basis that has gained
 # few digits may not have met the worst of A yet.
@@ -33,13 +35,16 @@ _SMALL = 500  # up to this N a sketch saves nothing
 _LEAST_COND = 1e4  # a tighter limit leaves sketched cycles too short
 _PROBE_STEPS = 30
 _PATIENCE = 900  # steps in which the estimate must halve
+_WORTHLESS = 0.1  # a larger estimate is relative to an x whose norm is itself in doubt
+_LONGEST_CHAIN, _SHORTEST_CHAIN = 450, 20  # rows; the exponential costs their cube
+_TIME_STEP = 100  # products
 
 
 @dataclass(frozen=True)
 class FunmResult:
     """`error_estimate` is for ‖x − f(tA)b‖ / ‖x‖, and `steps` counts the products by A.
 
-    Unless it has converged, `note` says why not.
+    Unless it has converged, `note` says why not. An infinite estimate means that x is worthless.
     """
 
     x: Array
@@ -69,10 +74,11 @@ def funm(
 
     f: "exp", "phi1" for (eᶻ − 1) / z, or the principal "invsqrt", "sqrt" or "log". Those three
         need tA to have no eigenvalue on the negative real axis, or very near it.
-    maxiter: the most products by A: 2,000 by default for exp and phi1, otherwise 10,000.
+    maxiter: the most products by A: 100,000 by default for exp and phi1, otherwise 10,000.
     restart: the most steps in a cycle (300 by default). A cycle ends sooner if its basis would
         cost digits that `rtol` needs.
-    max_memory: the bytes that vectors of length N may take. It shortens the cycles.
+    max_memory: the bytes for vectors of length N, and for the small matrices of exp and phi1. It
+        shortens the cycles.
     method, k, sketch, seed: how the basis is built; see `arnoldi`. By default that is "pinv", or
         "full" for N ≤ 500 or rtol < 2e-11. If a sketched basis fails, "full" starts again.
         A sketch of your own limits a cycle to half as many vectors as it has rows.
@@ -80,30 +86,65 @@ def funm(
     f, t = checked_function(f, t)
     A, b = _arguments.linear_system(A, b, sketch, t=t)
     rtol = _arguments.at_least(rtol, "rtol", 0)
-    usual = 2000 if f in ENTIRE else 10_000
+    usual = 100_000 if f in ENTIRE else 10_000
     maxiter = usual if maxiter is None else _arguments.count(maxiter, "maxiter")
-    m = _cycle_length(A, restart, max_memory)
+    m, chain = _cycle_and_chain(A, f, restart, max_memory)
     # A restart leaves an error of about ε cond(SV) that no later cycle removes.
     limit = min(rtol / (10 * EPS), 1e10)
     if method is None and (A.n <= _SMALL or limit < _LEAST_COND):
         method = "full"
     options = BasisOptions.checked(method, k, sketch, seed=seed, max_cond=max(limit, _LEAST_COND))
-    first_m = m
-    if options.method.uses_sketch:
-        first_m, rows = cycle_and_rows(sketch, A.n, m, least=2, rows_a_vector=2)
-        options = replace(options, s=rows)
+    sketched_m, rows = cycle_and_rows(sketch, A.n, m, least=2, rows_a_vector=2)
+    first_m, options = sketched_m if options.method.uses_sketch else m, replace(options, s=rows)
     if t == 0 or not b.any():
         x = b if f in ENTIRE else np.zeros_like(b)
         return FunmResult(x, True, Stop.CONVERGED, 0, 0.0, "")
-    first = _Attempt(A, f, t, rtol, COARSE).run(b, first_m, maxiter, options)
-    can_improve = options.method.uses_sketch or f not in ENTIRE
-    if first.converged or first.steps == maxiter or not can_improve:
-        return first
-    plain = replace(options, method=METHODS["full"])
-    second = _Attempt(A, f, t, rtol, FINE).run(b, m, maxiter - first.steps, plain)
+    # exp and φ₁ turn to time steps if one chain of cycles does not reach t.
+    most = min(chain, maxiter)
+    result = _Attempt(A, f, t, rtol, COARSE, chain).run(b, first_m, most, options)
+    is_too_long = result.stop is Stop.MAX_STEPS or result.error_estimate == math.inf
+    plain, left = replace(options, method=METHODS["full"]), maxiter - result.steps
+    if not result.converged and left:
+        if f in ENTIRE and is_too_long:
+            result = _better(result, _in_time_steps(A, b, f, t, rtol, first_m, left, options))
+        elif f not in ENTIRE or options.method.uses_sketch:
+            result = _better(
+                result, _Attempt(A, f, t, rtol, FINE).run(b, m, min(chain, left), plain)
+            )
+    if result.converged or result.error_estimate < _WORTHLESS:
+        return result
+    return replace(result, error_estimate=math.inf)
+
+
+def _better(first: FunmResult, second: FunmResult) -> FunmResult:
     is_worse = not second.converged and first.error_estimate < second.error_estimate / 2
-    best = first if is_worse else second
-    return replace(best, steps=first.steps + second.steps)
+    return replace(first if is_worse else second, steps=first.steps + second.steps)
+
+
+def _in_time_steps(
+    A: Operator, b: Array, f: str, t: Any, rtol: float, m: int, maxiter: int, options: BasisOptions
+) -> FunmResult:
+    m, rows = cycle_and_rows(options.sketch, A.n, min(m, _TIME_STEP), least=2, rows_a_vector=2)
+    stepping = TimeStepping(A, f, t, m, maxiter, replace(options, s=rows))
+    x, stop, errors = stepping.run(b, rtol)
+    note = ""
+    if stop is Stop.MAX_STEPS:
+        note = "t is too long for these steps. Raise maxiter, restart or max_memory."
+    elif stop is Stop.NOT_FINITE:
+        note = f"{f}(tA)b overflows, or a product does. Check the sign of t, and the operator."
+    elif stop is Stop.STAGNATED and not x.any():
+        note = f"{f}(tA)b underflows: x is zero, and has no relative error to estimate."
+    elif stop is Stop.STAGNATED:
+        note = _rounding_note(sum(errors))
+    return FunmResult(x, stop is Stop.CONVERGED, stop, stepping.steps, float(sum(errors)), note)
+
+
+def _rounding_note(error: float) -> str:
+    if not error < _WORTHLESS:
+        return "Rounding may have left no correct digit. Shorten t, or scale A better."
+    return (
+        f"Rounding may have left a relative error of {error:.0e}, so this rtol cannot be confirmed."
+    )
 
 
 def converged_arnoldi(A: Operator, b: Array, f: str, t: Any, m: int) -> FunmResult:
@@ -115,17 +156,34 @@ def converged_arnoldi(A: Operator, b: Array, f: str, t: Any, m: int) -> FunmResu
     return _Attempt(A, f, t, 1e-14, FINE).run(b, length, most, options)
 
 
-def _cycle_length(A: Operator, restart: int | None, max_memory: float) -> int:
+def _cycle_and_chain(
+    A: Operator, f: str, restart: int | None, max_memory: float
+) -> tuple[int, Any]:
+    """The most steps in a cycle, and in all the cycles of one small matrix."""
     m = _LONGEST if restart is None else _arguments.count(restart, "restart")
     vector = A.n * A.dtype.itemsize
     fitting = _arguments.steps_within(max_memory, A.n, _OTHER_VECTORS * vector, vector, least=2)
-    return int(min(m, fitting, A.n))
+    if f not in ENTIRE:
+        return int(min(m, fitting, A.n)), math.inf
+
+    def small_bytes(rows: int) -> int:
+        """The exponential's work space, the sketched basis and the path in time."""
+        return (12 * rows + 3000) * rows * A.dtype.itemsize
+
+    chain = max(_LONGEST_CHAIN, min(m, A.n))
+    while chain > _SHORTEST_CHAIN and small_bytes(chain) > max_memory / 2:
+        chain -= 1
+    fitting = max(fitting - small_bytes(chain) / vector, min(fitting, _SHORTEST_CHAIN) / 2, 2)
+    return int(min(m, fitting, chain, A.n)), chain
 
 
 class _Attempt:
-    """Cycles of one method, from b to the end."""
+    """Cycles of one method, from b to the end, or until it is clear that `chain` are too few."""
 
-    def __init__(self, A: Operator, f: str, t: Any, rtol: float, spacing: float) -> None:
+    def __init__(
+        self, A: Operator, f: str, t: Any, rtol: float, spacing: float, chain: float = math.inf
+    ) -> None:
+        self._chain = chain
         self._A, self._f, self._t, self._rtol = A, f, t, rtol
         self._safety = _SAFETY * math.sqrt(max(min(rtol, 1) / _LOOSE, 1))
         self._answer = Approximation(A, f, t, spacing)
@@ -159,6 +217,9 @@ class _Attempt:
                 return None
             if not process.stop and self._steps < self._due:
                 continue
+            if self._looked[0] == 0 and self._is_too_long(process):
+                process.stop = Stop.MAX_STEPS
+                return None
             errors = self._answer.look(process.F)
             if process.stop or self._is_settled(errors):
                 x, errors = self._answer.form()
@@ -166,6 +227,18 @@ class _Attempt:
                     self._plan_look(errors.truncation)
                     return x, errors
             self._plan_look(errors.truncation)
+
+    def _is_too_long(self, process: Process) -> bool:
+        """A decay needs about the root of the spectrum's width, an oscillation half its height."""
+        if self._chain == math.inf or process.stop is Stop.INVARIANT_SUBSPACE:
+            return False
+        if process.F.m == self._A.n:  # the whole space serves for any t
+            return False
+        G = self._t * Whitened(process.F).G
+        if not np.isfinite(G).all():
+            return True
+        values = np.linalg.eigvals(G)
+        return bool(max(3 * math.sqrt(np.ptp(values.real)), np.ptp(values.imag)) > self._chain)
 
     def _probe(self, steps_left: int, options: BasisOptions) -> ErrorEstimate | None:
         """Learn how errors grow from a short basis of a random vector, in the cycle's storage."""
@@ -230,10 +303,8 @@ class _Attempt:
         if errors.rounding == math.inf:
             return f"{f}(tA)b is too near zero for its relative error to be estimated."
         if stop is Stop.STAGNATED and errors.rounding > errors.truncation:
-            return (
-                f"Rounding may have left a relative error of {errors.rounding:.0e}, "
-                "so this rtol cannot be confirmed."
-            )
-        remedy = "split t into shorter steps" if f == "exp" else "allow longer cycles"
+            return _rounding_note(errors.rounding)
         more = "Raise maxiter, or" if stop is Stop.MAX_STEPS else "It has stopped falling;"
-        return f"The estimated relative error is still {sum(errors):.0e}. {more} {remedy}."
+        return (
+            f"The estimated relative error is still {sum(errors):.0e}. {more} allow longer cycles."
+        )

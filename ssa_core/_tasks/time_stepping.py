@@ -1,0 +1,145 @@
+"""exp(tA)b and φ₁(tA)b for a long t: each cycle starts from the state that the last one reached.
+
+The state is r(s) = exp(sA)b, and φ₁(tA)b is its mean from 0 to t.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssa_core._arguments import Operator
+from ssa_core._dense.time_step import longest_step
+from ssa_core._kernels.vectors import EPS, Array, norm
+from ssa_core._process.methods import METHODS
+from ssa_core._process.options import BasisOptions
+from ssa_core._process.process import Process
+from ssa_core._sketches import random_vector, sketch_for
+from ssa_core._stop import Stop
+from ssa_core._tasks.function import ErrorEstimate, probe_product
+from ssa_core._tasks.whitened import Whitened
+
+_SAFETY = 3
+_TIGHTER = 1e-3  # each pass's tolerance over that of the pass before
+_PROBE_STEPS = 30
+_MOST_COND = 1e4  # every time step adds about ε cond(SV)
+_HOPELESS = 30  # the products that this pace would need, over those that are left
+_SMALLEST = float(np.finfo(float).tiny)
+_E_FOLDS = 750  # take any number to underflow or overflow
+
+
+class _Pass(NamedTuple):
+    """`errors` do not grow after they are made, and in `bound` they grow as fast as any vector."""
+
+    x: Array
+    stop: Stop | None
+    errors: ErrorEstimate
+    bound: ErrorEstimate
+
+
+class TimeStepping:
+    """`steps` counts the products."""
+
+    def __init__(
+        self, A: Operator, f: str, t: Any, m: int, maxiter: int, options: BasisOptions
+    ) -> None:
+        self._A, self._is_phi, self._m, self._maxiter = A, f == "phi1", m, maxiter
+        self._span, self._direction = abs(t), t / abs(t)
+        if options.method.uses_sketch:
+            S = sketch_for(options.sketch, A.n, m, 1, options.s, options.seed)
+            options = replace(options, sketch=S, max_cond=_MOST_COND)
+        self._options = replace(options, storage=np.empty((m + 1, A.n), A.dtype))
+        self._rounding = probe_product(A).rounding if A.may_round else 1.0
+        self.steps = 0
+
+    @np.errstate(all="ignore")
+    def run(self, b: Array, rtol: float) -> tuple[Array, Stop, ErrorEstimate]:
+        """One pass if its bound is low enough. Otherwise tighter ones, until two agree."""
+        growth, tolerance = self._fastest_growth(), min(rtol, 1e-6) / 100
+        x, errors = None, ErrorEstimate(math.inf, math.inf)
+        for scale in (1, 0.7, 0.9):  # so that no two passes round alike
+            found = self._pass(scale * b, tolerance, growth)
+            if found.stop and x is not None:
+                return x, found.stop, errors
+            earlier, x, errors = x, found.x / scale, found.bound
+            if earlier is not None:
+                change = norm(x - earlier) / norm(x)
+                measured = found.errors._replace(rounding=found.errors.rounding + 3 * change)
+                errors = min(errors, measured, key=sum)
+                self._options = replace(self._options, method=METHODS["full"])
+            if found.stop or _SAFETY * sum(errors) <= rtol:
+                return x, found.stop or Stop.CONVERGED, errors
+            tolerance *= _TIGHTER
+        assert x is not None
+        return x, Stop.STAGNATED, errors
+
+    def _pass(self, b: Array, tolerance: float, growth: float) -> _Pass:
+        r, mean, left = b, np.zeros_like(b), self._span
+        relative, bound = np.zeros(2), np.zeros(2)  # each of truncation and of rounding
+        mean_bound, stop, is_last = np.zeros(2), None, False
+        while left > 0 and not stop:
+            size = norm(r)
+            is_last = is_last or self._maxiter - self.steps <= self._m
+            basis = self._basis(r / size, self._m, is_plain=is_last)
+            if basis is None:
+                stop = Stop.NOT_FINITE if self.steps < self._maxiter else Stop.MAX_STEPS
+                break
+            # The last basis has to serve for all the time that is left, whatever its error.
+            rate = math.inf if is_last else tolerance / self._span
+            G = self._direction * basis.G
+            step = longest_step(G, basis.gamma, left, rate, basis.coefficients)
+            shares = np.column_stack([step.u, step.integral][: 1 + self._is_phi])
+            rows = basis.vectors(basis.beta * shares)
+            r, left = size * rows[0], left - step.duration
+            change = np.log(norm(rows[0]))
+            made = basis.beta * np.array([step.truncation, self._rounding * step.rounding])
+            relative += made / max(norm(rows[0]), 1)
+            growth = max(growth, change / step.duration)
+            bound = (bound + size * made) * np.exp(growth * step.duration)
+            if self._is_phi:
+                mean += size / self._span * rows[1]
+                mean_bound += bound * (step.duration / self._span)
+                if norm(r) * np.exp(growth * left) * (left / self._span) <= EPS * norm(mean):
+                    mean_bound += bound * np.exp(growth * left) * (left / self._span)
+                    left = 0
+            if is_last:
+                stop = Stop.MAX_STEPS
+            elif not norm(r) < math.inf:
+                stop = Stop.NOT_FINITE
+            elif norm(r) < _SMALLEST:
+                r, left = 0 * r, 0
+                stop = None if self._is_phi else Stop.STAGNATED
+            elif relative.sum() > 1:
+                stop = Stop.STAGNATED
+            cycles = np.fmin(left / step.duration, _E_FOLDS / abs(change))
+            is_last = cycles * basis.size > _HOPELESS * (self._maxiter - self.steps)
+        x, bound = (mean, mean_bound) if self._is_phi else (r, bound)
+        if left > 0 or not 0 < norm(x) < math.inf:
+            unknown = ErrorEstimate(math.inf, math.inf)
+            return _Pass(x, stop or Stop.STAGNATED, unknown, unknown)
+        return _Pass(x, stop, ErrorEstimate(*relative), ErrorEstimate(*(bound / norm(x))))
+
+    def _basis(self, start: Array, m: int, is_plain: bool) -> Whitened | None:
+        """None if there is no step left, or a product is not finite."""
+        m = min(m, self._maxiter - self.steps)
+        if not m:
+            return None
+        options = replace(self._options, method=METHODS["full"]) if is_plain else self._options
+        process = Process(self._A, start, m, options)
+        while process.step():
+            self.steps += 1
+        if process.stop not in (Stop.NOT_FINITE, Stop.SKETCH_LOST_VECTOR):
+            basis = Whitened(process.F)
+            if np.isfinite(basis.G).all():
+                return basis
+        return self._basis(start, m, is_plain=True) if options.method.uses_sketch else None
+
+    def _fastest_growth(self) -> float:
+        """About the logarithmic norm, or zero, since a short basis overrates the slowest decay."""
+        start = random_vector(self._A.n, self._options.seed + 1).astype(self._A.dtype)
+        basis = self._basis(start, min(self._m, _PROBE_STEPS), is_plain=True)
+        if basis is None:
+            return math.inf
+        G = self._direction * basis.G
+        return max(np.linalg.eigvalsh(G / 2 + G.conj().T / 2)[-1], 0.0)
