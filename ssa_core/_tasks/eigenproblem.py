@@ -7,7 +7,7 @@ from scipy.linalg import qr
 
 from ssa_core._arguments import Operator
 from ssa_core._dense.eigenvectors import independent_eigenpairs
-from ssa_core._kernels.vectors import EPS, Array, norm
+from ssa_core._kernels.vectors import EPS, Array, inner, norm
 from ssa_core._sketches import random_vector
 from ssa_core._tasks.ritz import WantedValues, residual_norms
 
@@ -71,11 +71,19 @@ class Eigenproblem:
             self.products += products
         return Pairs(values, X, norms)
 
-    def value_errors(self, pairs: Pairs, G: Array) -> Array:
-        """How far each value moves if G, a projection of the operator, is off by a residual."""
-        E = pairs.residual_norms.max() * random_vector(G.size).reshape(G.shape)
+    def value_errors(self, pairs: Pairs, G: Array, drift: float) -> Array:
+        """Estimates from three signs of ill-conditioning, since the left vectors are not known.
+
+        The values move when G, a projection of the operator, is changed by a residual. They were
+        still drifting by this multiple of their residuals. Or their vectors are nearly dependent.
+        """
+        residual = pairs.residual_norms.max()
+        E = residual * random_vector(G.size).reshape(G.shape)
         moved = self.eigenvalues(np.linalg.eigvals(self.perturbed(G, E)))
-        return np.abs(pairs.values[:, None] - moved).min(axis=1)
+        moves = np.abs(pairs.values[:, None] - moved).min(axis=1)
+        gram = np.array([inner(pairs.rows, x) for x in pairs.rows])
+        independence = np.sqrt(max(np.linalg.eigvalsh(gram)[0], EPS))
+        return np.maximum(moves, residual * max(drift, 1 / independence))
 
     def perturbed(self, G: Array, E: Array) -> Array:
         """What G becomes if E is added to the projection of A."""

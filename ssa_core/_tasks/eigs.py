@@ -121,7 +121,7 @@ def eigs(
             stop,
             steps_before + run.steps + problem.products,
             pairs.residual_norms,
-            _explain(stop, pairs, problem, run.G, which),
+            _explain(stop, pairs, problem, run, which),
         )
 
     if sigma is None:
@@ -168,11 +168,11 @@ def _basis_size(n: int, itemsize: int, nev: int, restart: int | None, max_memory
     return int(min(m, _arguments.steps_within(max_memory, n, others, 2 * vector, least), n))
 
 
-def _explain(stop: Stop, pairs: Pairs, problem: Eigenproblem, G: Array, which: str) -> str:
+def _explain(stop: Stop, pairs: Pairs, problem: Eigenproblem, run: KrylovSchur, which: str) -> str:
     tolerances = problem.tolerances(pairs.values)
     failing = pairs.residual_norms[~(pairs.residual_norms <= tolerances)]
     if stop is Stop.CONVERGED:
-        errors = problem.value_errors(pairs, G)
+        errors = problem.value_errors(pairs, run.G, run.drift)
         if (errors <= _INACCURATE * problem.reachable(pairs.values)).all():
             return ""
         return (

@@ -1,6 +1,7 @@
 """f(tA)b by restarted, whitened sketch-and-select Arnoldi. This is not from the paper."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -37,7 +38,8 @@ _PROBE_STEPS = 30
 _PATIENCE = 900  # steps in which the estimate must halve
 _WORTHLESS = 0.1  # a larger estimate is relative to an x whose norm is itself in doubt
 _LONGEST_CHAIN, _SHORTEST_CHAIN = 450, 20  # rows; the exponential costs their cube
-_TIME_STEP = 100  # products
+_SHORTEST_TIME_STEP, _LONGEST_TIME_STEP = 20, 64  # products
+_FAST_OSCILLATION = 100  # the height of a narrow spectrum from which time steps cost less
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,7 @@ def funm(
     rtol = _arguments.at_least(rtol, "rtol", 0)
     usual = 100_000 if f in ENTIRE else 10_000
     maxiter = usual if maxiter is None else _arguments.count(maxiter, "maxiter")
+    restart = _LONGEST if restart is None else _arguments.count(restart, "restart")
     m, chain = _cycle_and_chain(A, f, restart, max_memory)
     # A restart leaves an error of about ε cond(SV) that no later cycle removes.
     limit = min(rtol / (10 * EPS), 1e10)
@@ -106,7 +109,9 @@ def funm(
     plain, left = replace(options, method=METHODS["full"]), maxiter - result.steps
     if not result.converged and left:
         if f in ENTIRE and is_too_long:
-            result = _better(result, _in_time_steps(A, b, f, t, rtol, first_m, left, options))
+            m = min(max(restart, _SHORTEST_TIME_STEP), _LONGEST_TIME_STEP)
+            m = _most_steps(A, m, max_memory, lambda m: 12 * m * m)
+            result = _better(result, _in_time_steps(A, b, f, t, rtol, m, left, seed))
         elif f not in ENTIRE or options.method.uses_sketch:
             result = _better(
                 result, _Attempt(A, f, t, rtol, FINE).run(b, m, min(chain, left), plain)
@@ -122,10 +127,9 @@ def _better(first: FunmResult, second: FunmResult) -> FunmResult:
 
 
 def _in_time_steps(
-    A: Operator, b: Array, f: str, t: Any, rtol: float, m: int, maxiter: int, options: BasisOptions
+    A: Operator, b: Array, f: str, t: Any, rtol: float, m: int, maxiter: int, seed: int
 ) -> FunmResult:
-    m, rows = cycle_and_rows(options.sketch, A.n, min(m, _TIME_STEP), least=2, rows_a_vector=2)
-    stepping = TimeStepping(A, f, t, m, maxiter, replace(options, s=rows))
+    stepping = TimeStepping(A, f, t, m, maxiter, seed)
     x, stop, errors = stepping.run(b, rtol)
     note = ""
     if stop is Stop.MAX_STEPS:
@@ -156,25 +160,30 @@ def converged_arnoldi(A: Operator, b: Array, f: str, t: Any, m: int) -> FunmResu
     return _Attempt(A, f, t, 1e-14, FINE).run(b, length, most, options)
 
 
-def _cycle_and_chain(
-    A: Operator, f: str, restart: int | None, max_memory: float
-) -> tuple[int, Any]:
+def _cycle_and_chain(A: Operator, f: str, restart: int, max_memory: float) -> tuple[int, Any]:
     """The most steps in a cycle, and in all the cycles of one small matrix."""
-    m = _LONGEST if restart is None else _arguments.count(restart, "restart")
+    m = _most_steps(A, restart, max_memory, lambda m: 0)
+    if f not in ENTIRE:
+        return m, math.inf
+
+    def entries(rows: int) -> int:
+        """Of the exponential's work space, the sketched basis and the path in time."""
+        return (12 * rows + 3000) * rows
+
+    chain = max(_LONGEST_CHAIN, m)
+    while chain > _SHORTEST_CHAIN and entries(chain) * A.dtype.itemsize > max_memory / 2:
+        chain -= 1
+    return _most_steps(A, min(m, chain), max_memory, lambda m: entries(chain)), chain
+
+
+def _most_steps(A: Operator, m: int, max_memory: float, entries: Callable[[int], int]) -> int:
+    """At most m, and so few that their basis fits beside this many entries of small matrices."""
     vector = A.n * A.dtype.itemsize
     fitting = _arguments.steps_within(max_memory, A.n, _OTHER_VECTORS * vector, vector, least=2)
-    if f not in ENTIRE:
-        return int(min(m, fitting, A.n)), math.inf
-
-    def small_bytes(rows: int) -> int:
-        """The exponential's work space, the sketched basis and the path in time."""
-        return (12 * rows + 3000) * rows * A.dtype.itemsize
-
-    chain = max(_LONGEST_CHAIN, min(m, A.n))
-    while chain > _SHORTEST_CHAIN and small_bytes(chain) > max_memory / 2:
-        chain -= 1
-    fitting = max(fitting - small_bytes(chain) / vector, min(fitting, _SHORTEST_CHAIN) / 2, 2)
-    return int(min(m, fitting, chain, A.n)), chain
+    m = int(min(m, fitting, A.n))
+    while m > 2 and m + entries(m) / A.n > fitting:
+        m -= 1
+    return m
 
 
 class _Attempt:
@@ -229,16 +238,18 @@ class _Attempt:
             self._plan_look(errors.truncation)
 
     def _is_too_long(self, process: Process) -> bool:
-        """A decay needs about the root of the spectrum's width, an oscillation half its height."""
+        """A decay needs about the root of the spectrum's width, an oscillation its height."""
         if self._chain == math.inf or process.stop is Stop.INVARIANT_SUBSPACE:
-            return False
-        if process.F.m == self._A.n:  # the whole space serves for any t
             return False
         G = self._t * Whitened(process.F).G
         if not np.isfinite(G).all():
             return True
-        values = np.linalg.eigvals(G)
-        return bool(max(3 * math.sqrt(np.ptp(values.real)), np.ptp(values.imag)) > self._chain)
+        values, n = np.linalg.eigvals(G), self._A.n
+        width, height = np.ptp(values.real), np.ptp(values.imag)
+        needed = max(3 * math.sqrt(width), height)
+        if process.F.m == n and needed > (n / 17) ** 3:
+            return False  # the whole space serves for any t, at the cost of so many products
+        return bool(needed > self._chain or height > max(_FAST_OSCILLATION, 4 * width))
 
     def _probe(self, steps_left: int, options: BasisOptions) -> ErrorEstimate | None:
         """Learn how errors grow from a short basis of a random vector, in the cycle's storage."""

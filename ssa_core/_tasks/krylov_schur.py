@@ -29,7 +29,8 @@ _FIRST_CYCLE, _SHORTEST_CYCLE = 30, 8  # steps beyond those kept
 _LOOSEST, _TIGHTEST = 1e4, 10.0
 _HOPELESS = 1e-3  # an estimate this far below a true residual that fails
 _MARGIN = 3  # locking drops a residual, which later vectors inherit
-# A residual of this share of the gap to the wanted values leaves a vector only that share of theirs.
+# A Ritz vector whose residual is this share of its gap to a value holds at most this share of that
+# value's vector. A random start would have given it more.
 _RESOLVED = 1e-4
 
 
@@ -47,8 +48,9 @@ class _Ritz:
         self.Z = block_diag(np.eye(locked), Z)
         self.H = np.vstack([self._bordered(locked, T, Z), basis.gamma * self.Z[-1]])
 
-        old, new = np.linalg.eigvals(G[:locked, :locked]), np.linalg.eigvals(T)
-        new = new[wanted.order(problem.eigenvalues(new))]
+        old, (new, Y) = np.linalg.eigvals(G[:locked, :locked]), np.linalg.eig(T)
+        order = wanted.order(problem.eigenvalues(new))
+        new, residuals = new[order], basis.gamma * np.abs(Z[-1] @ Y)[order]
         mu = np.concatenate([old, new])
         values = problem.eigenvalues(mu)
         scores, tolerances = wanted.scores(values), problem.reachable(values)
@@ -62,6 +64,7 @@ class _Ritz:
         Z = Z @ Y
         slopes = problem.slopes(mu)
         self.tolerance = (tolerances / slopes)[chosen].min()
+        self.values, self.residuals = new[:entering], residuals[:entering] + self.tolerance
         if entering:
             target = self.tolerance / _MARGIN
             self.T, Y = self._schur(self._bordered(locked, T, Z), wanted.nev)
@@ -83,7 +86,10 @@ class _Ritz:
 
 
 class KrylovSchur:
-    """After `iterate`, `steps` counts the products, and G is the operator on the last basis."""
+    """After `iterate`, `steps` counts the products, and G is the operator on the last basis.
+
+    `drift` is the most that a value moved in its last cycle, over its residual before that.
+    """
 
     def __init__(self, problem: Eigenproblem, m: int, options: BasisOptions) -> None:
         self._problem, self._m = problem, m
@@ -94,7 +100,7 @@ class KrylovSchur:
             options = replace(options, sketch=S)
         self._options = replace(options, storage=np.empty((m + self._keep + 2, A.n), A.dtype))
         self._limit = min(max(problem.rtol * 1e12, _TIGHTEST), _LOOSEST)
-        self.steps, self.G = 0, np.empty((0, 0))
+        self.steps, self.G, self.drift = 0, np.empty((0, 0)), 0.0
         self._pairs = Pairs(np.empty(0), np.empty((0, A.n)), np.empty(0))
 
     @np.errstate(all="ignore")
@@ -125,6 +131,7 @@ class KrylovSchur:
                     return Stop.NOT_FINITE
                 true = self._true_shortfall(pairs)
                 if ritz.shortfall <= threshold and (true <= 1 or self._is_at_rounding(pairs)):
+                    self._measure_drift()
                     if ritz.basis.size == n or (is_random and not ritz.may_lack_copy):
                         return Stop.CONVERGED if true <= 1 else Stop.STAGNATED
                     locked, is_random = len(rows), True
@@ -143,6 +150,13 @@ class KrylovSchur:
         self._due = self._keep + _FIRST_CYCLE  # steps until the next look, if no cycle ends first
         self._begun = self.steps
         self._looked = self.steps, math.inf  # a step, and the shortfall there
+        self._earlier = np.empty(0), np.empty(0)  # the values there, and their residuals
+
+    def _measure_drift(self) -> None:
+        values, residuals = self._earlier
+        if len(values):
+            moves = np.abs(values[:, None] - np.linalg.eigvals(self.G)).min(axis=1)
+            self.drift = max(self.drift, (moves / residuals).max())
 
     def _cycle(self, rows: Array, H: Array | None, locked: int, steps_left: int) -> _Ritz | Stop:
         kept = 0 if H is None else H.shape[1]
@@ -193,6 +207,7 @@ class KrylovSchur:
         """Tighten the limit if the tolerance needs it, and end the next cycle where it may pass."""
         room = ritz.tolerance / (30 * EPS * np.abs(ritz.basis.G).max())
         self._limit = min(max(room, _TIGHTEST), _LOOSEST)
+        self._earlier = ritz.values, ritz.residuals
         (before, earlier), now = self._looked, self.steps
         self._due, self._looked = now - self._begun, (now, shortfall)
         if 0 < shortfall < earlier < math.inf:

@@ -1,6 +1,7 @@
 """exp(tA)b and φ₁(tA)b for a long t: each cycle starts from the state that the last one reached.
 
-The state is r(s) = exp(sA)b, and φ₁(tA)b is its mean from 0 to t.
+The state is r(s) = exp(sA)b, and φ₁(tA)b is its mean from 0 to t. A step's residual is known in any
+basis, so the cheapest serves: truncated Arnoldi without a sketch.
 """
 
 import math
@@ -10,12 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssa_core._arguments import Operator
-from ssa_core._dense.time_step import longest_step
+from ssa_core._dense.time_step import integral_of_u, longest_step
 from ssa_core._kernels.vectors import EPS, Array, norm
-from ssa_core._process.methods import METHODS
 from ssa_core._process.options import BasisOptions
 from ssa_core._process.process import Process
-from ssa_core._sketches import random_vector, sketch_for
+from ssa_core._sketches import random_vector
 from ssa_core._stop import Stop
 from ssa_core._tasks.function import ErrorEstimate, probe_product
 from ssa_core._tasks.whitened import Whitened
@@ -23,10 +23,13 @@ from ssa_core._tasks.whitened import Whitened
 _SAFETY = 3
 _TIGHTER = 1e-3  # each pass's tolerance over that of the pass before
 _PROBE_STEPS = 30
-_MOST_COND = 1e4  # every time step adds about ε cond(SV)
+_CANCELLING = 100  # a state this much shorter than its coefficients needs an orthonormal basis
 _HOPELESS = 30  # the products that this pace would need, over those that are left
 _SMALLEST = float(np.finfo(float).tiny)
 _E_FOLDS = 750  # take any number to underflow or overflow
+
+_FULL = BasisOptions.checked("full", 1, None)
+_TRUNCATED = replace(_FULL, method=replace(_FULL.method, uses_k=True), k=2)
 
 
 class _Pass(NamedTuple):
@@ -41,15 +44,11 @@ class _Pass(NamedTuple):
 class TimeStepping:
     """`steps` counts the products."""
 
-    def __init__(
-        self, A: Operator, f: str, t: Any, m: int, maxiter: int, options: BasisOptions
-    ) -> None:
+    def __init__(self, A: Operator, f: str, t: Any, m: int, maxiter: int, seed: int) -> None:
         self._A, self._is_phi, self._m, self._maxiter = A, f == "phi1", m, maxiter
         self._span, self._direction = abs(t), t / abs(t)
-        if options.method.uses_sketch:
-            S = sketch_for(options.sketch, A.n, m, 1, options.s, options.seed)
-            options = replace(options, sketch=S, max_cond=_MOST_COND)
-        self._options = replace(options, storage=np.empty((m + 1, A.n), A.dtype))
+        self._options, self._seed = _TRUNCATED if m < A.n else _FULL, seed
+        self._storage = np.empty((m + 1, A.n), A.dtype)
         self._rounding = probe_product(A).rounding if A.may_round else 1.0
         self.steps = 0
 
@@ -67,7 +66,7 @@ class TimeStepping:
                 change = norm(x - earlier) / norm(x)
                 measured = found.errors._replace(rounding=found.errors.rounding + 3 * change)
                 errors = min(errors, measured, key=sum)
-                self._options = replace(self._options, method=METHODS["full"])
+                self._options = _FULL
             if found.stop or _SAFETY * sum(errors) <= rtol:
                 return x, found.stop or Stop.CONVERGED, errors
             tolerance *= _TIGHTER
@@ -81,24 +80,27 @@ class TimeStepping:
         while left > 0 and not stop:
             size = norm(r)
             is_last = is_last or self._maxiter - self.steps <= self._m
-            basis = self._basis(r / size, self._m, is_plain=is_last)
+            basis = self._basis(r / size, self._m, _FULL if is_last else self._options)
             if basis is None:
                 stop = Stop.NOT_FINITE if self.steps < self._maxiter else Stop.MAX_STEPS
                 break
             # The last basis has to serve for all the time that is left, whatever its error.
             rate = math.inf if is_last else tolerance / self._span
             G = self._direction * basis.G
-            step = longest_step(G, basis.gamma, left, rate, basis.coefficients)
-            shares = np.column_stack([step.u, step.integral][: 1 + self._is_phi])
-            rows = basis.vectors(basis.beta * shares)
-            r, left = size * rows[0], left - step.duration
-            change = np.log(norm(rows[0]))
-            made = basis.beta * np.array([step.truncation, self._rounding * step.rounding])
-            relative += made / max(norm(rows[0]), 1)
+            step = longest_step(G, basis.gamma, left, rate)
+            unit_image = basis.vectors(step.u[:, None])[0]
+            factor = norm(unit_image)
+            if self._options is _TRUNCATED and not is_last and norm(step.u) > _CANCELLING * factor:
+                self._options = _FULL
+                continue
+            r, left, change = size * unit_image, left - step.duration, np.log(factor)
+            made = np.array([step.truncation, self._rounding * (step.rounding + EPS * factor)])
+            relative += made / max(factor, 1)
             growth = max(growth, change / step.duration)
             bound = (bound + size * made) * np.exp(growth * step.duration)
             if self._is_phi:
-                mean += size / self._span * rows[1]
+                share = integral_of_u(G, step.duration) / self._span
+                mean += size * basis.vectors(share[:, None])[0]
                 mean_bound += bound * (step.duration / self._span)
                 if norm(r) * np.exp(growth * left) * (left / self._span) <= EPS * norm(mean):
                     mean_bound += bound * np.exp(growth * left) * (left / self._span)
@@ -120,25 +122,20 @@ class TimeStepping:
             return _Pass(x, stop or Stop.STAGNATED, unknown, unknown)
         return _Pass(x, stop, ErrorEstimate(*relative), ErrorEstimate(*(bound / norm(x))))
 
-    def _basis(self, start: Array, m: int, is_plain: bool) -> Whitened | None:
+    def _basis(self, start: Array, m: int, options: BasisOptions) -> Whitened | None:
         """None if there is no step left, or a product is not finite."""
         m = min(m, self._maxiter - self.steps)
         if not m:
             return None
-        options = replace(self._options, method=METHODS["full"]) if is_plain else self._options
-        process = Process(self._A, start, m, options)
+        process = Process(self._A, start, m, replace(options, storage=self._storage))
         while process.step():
             self.steps += 1
-        if process.stop not in (Stop.NOT_FINITE, Stop.SKETCH_LOST_VECTOR):
-            basis = Whitened(process.F)
-            if np.isfinite(basis.G).all():
-                return basis
-        return self._basis(start, m, is_plain=True) if options.method.uses_sketch else None
+        return None if process.stop is Stop.NOT_FINITE else Whitened(process.F)
 
     def _fastest_growth(self) -> float:
         """About the logarithmic norm, or zero, since a short basis overrates the slowest decay."""
-        start = random_vector(self._A.n, self._options.seed + 1).astype(self._A.dtype)
-        basis = self._basis(start, min(self._m, _PROBE_STEPS), is_plain=True)
+        start = random_vector(self._A.n, self._seed + 1).astype(self._A.dtype)
+        basis = self._basis(start, min(self._m, _PROBE_STEPS), _FULL)
         if basis is None:
             return math.inf
         G = self._direction * basis.G
