@@ -28,7 +28,12 @@ class Eigenproblem:
         self.A, self.operator, self.wanted = A, A, wanted
         self.rtol, self.atol = rtol, atol
         self.products = 0
-        self.A_norm = 0.0  # as far as it is known
+        self._largest = 0.0  # entry of any projection of the operator
+
+    @property
+    def A_norm(self) -> float:
+        """As far as it is known."""
+        return self._largest
 
     def eigenvalues(self, mu: Array) -> Array:
         return mu
@@ -38,7 +43,7 @@ class Eigenproblem:
         return np.ones(len(mu))
 
     def observe(self, G: Array) -> None:
-        self.A_norm = max(self.A_norm, np.abs(G).max())
+        self._largest = max(self._largest, np.abs(G).max())
 
     def tolerances(self, values: Array) -> Array:
         return np.maximum(self.rtol * np.abs(values), self.atol)
@@ -71,20 +76,31 @@ class Eigenproblem:
             self.products += products
         return Pairs(values, X, norms)
 
-    def value_errors(self, pairs: Pairs, G: Array, drift: float) -> Array:
-        """Estimates from three signs of ill-conditioning, since the left vectors are not known.
+    def has_dependent_copies(self, pairs: Pairs) -> bool:
+        """Whether the vectors of a repeated value are all but dependent, as if it is defective."""
+        values, gram = pairs.values, _gram(pairs.rows)
+        groups = np.abs(values - values[:, None]) <= self.reachable(values)[:, None]
+        return any(np.linalg.eigvalsh(gram[np.ix_(group, group)])[0] < 1e-6 for group in groups)
 
-        The values move when G, a projection of the operator, is changed by a residual. They were
-        still drifting by this multiple of their residuals. Or their vectors are nearly dependent.
+    def sensitivity(self, pairs: Pairs, G: Array) -> float:
+        """A guess from below at the values' condition number, whose left vectors are not known.
+
+        It shows in how they move when G, a projection of the operator, is changed by a residual,
+        in entries far larger than the eigenvalues, and in nearly dependent vectors.
         """
-        residual = pairs.residual_norms.max()
+        residual = pairs.residual_norms.max() + EPS * self.A_norm
+        if not residual:
+            return 1.0
         E = residual * random_vector(G.size).reshape(G.shape)
-        moved = self.eigenvalues(np.linalg.eigvals(self.perturbed(G, E)))
-        moves = np.abs(pairs.values[:, None] - moved).min(axis=1)
-        gram = np.array([inner(pairs.rows, x) for x in pairs.rows])
-        independence = np.sqrt(max(np.linalg.eigvalsh(gram)[0], EPS))
-        return np.maximum(moves, residual * max(drift, 1 / independence))
+        mu = np.linalg.eigvals(self.perturbed(G, E))
+        move = np.abs(pairs.values[:, None] - self.eigenvalues(mu)).min(axis=1).max()
+        dependence = max(np.linalg.eigvalsh(_gram(pairs.rows))[0], EPS) ** -0.5
+        return max(move / residual, self._largest / np.abs(mu).max(), dependence)
 
     def perturbed(self, G: Array, E: Array) -> Array:
         """What G becomes if E is added to the projection of A."""
         return G + E
+
+
+def _gram(rows: Array) -> Array:
+    return np.array([inner(rows, x) for x in rows])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssa_core import _arguments
-from ssa_core._kernels.vectors import Array
+from ssa_core._kernels.vectors import EPS, Array
 from ssa_core._process.options import BasisOptions
 from ssa_core._sketches import cycle_and_rows, random_vector
 from ssa_core._stop import Stop
@@ -20,7 +20,8 @@ from ssa_core._tasks.shift_invert import ShiftInvert
 _OTHER_VECTORS = 10  # held beside the basis, the kept vectors and the Ritz vectors
 _SMALL = 200  # up to this N the basis is the whole space
 _INACCURATE = 100  # a value's error over its tolerance, from which the note speaks of it
-_LOPSIDED = 30  # the distance from the shift of the last wanted value, over that of the first
+_MOST_SHIFTS = 3
+_DEFECTIVE = "A repeated value is defective or nearly so, and lacks independent vectors."
 _SCIPY_NAMES = {"tol": "rtol", "ncv": "restart"}
 
 
@@ -111,28 +112,28 @@ def eigs(
     else:
         options = BasisOptions.checked("pinv", k, sketch, rows, seed)
 
-    def solve(problem: Eigenproblem, steps_before: int = 0) -> EigsResult:
+    def solve(problem: Eigenproblem, steps_before: int = 0) -> tuple[EigsResult, Pairs]:
         run = KrylovSchur(problem, m, options)
         stop, pairs = run.iterate(start, v0 is None, maxiter - steps_before)
+        values, vectors = pairs.values.astype(complex), pairs.rows.T.astype(complex)
+        steps = steps_before + run.steps + problem.products
+        note = _explain(stop, pairs, problem, run.sensitivity, which)
+        converged = stop is Stop.CONVERGED
         return EigsResult(
-            pairs.values.astype(complex),
-            pairs.rows.T.astype(complex),
-            stop is Stop.CONVERGED,
-            stop,
-            steps_before + run.steps + problem.products,
-            pairs.residual_norms,
-            _explain(stop, pairs, problem, run, which),
-        )
+            values, vectors, converged, stop, steps, pairs.residual_norms, note
+        ), pairs
 
     if sigma is None:
-        return solve(Eigenproblem(A, wanted, rtol, atol))
-    result = solve(ShiftInvert(A, wanted, rtol, atol, entries, sigma))
-    distances = np.abs(result.values - sigma)
-    is_lopsided = len(distances) and distances[-1] > _LOPSIDED * distances[0]
-    if result.stop is Stop.STAGNATED and is_lopsided and result.steps < maxiter:
-        # Rounding in the nearest value has spoilt the others, so the shift keeps away from it.
-        shift = sigma - distances[-1] / (4 * math.pi)
-        return solve(ShiftInvert(A, wanted, rtol, atol, entries, shift), result.steps)
+        return solve(Eigenproblem(A, wanted, rtol, atol))[0]
+    shift, steps = sigma, 0
+    for _ in range(_MOST_SHIFTS):
+        problem = ShiftInvert(A, wanted, rtol, atol, entries, shift)
+        result, pairs = solve(problem, steps)
+        if not result.note or result.steps >= maxiter:
+            break
+        if not (distance := problem.safer_distance(pairs)):
+            break
+        shift, steps = sigma - distance, result.steps
     return result
 
 
@@ -168,15 +169,17 @@ def _basis_size(n: int, itemsize: int, nev: int, restart: int | None, max_memory
     return int(min(m, _arguments.steps_within(max_memory, n, others, 2 * vector, least), n))
 
 
-def _explain(stop: Stop, pairs: Pairs, problem: Eigenproblem, run: KrylovSchur, which: str) -> str:
+def _explain(
+    stop: Stop, pairs: Pairs, problem: Eigenproblem, sensitivity: float, which: str
+) -> str:
     tolerances = problem.tolerances(pairs.values)
     failing = pairs.residual_norms[~(pairs.residual_norms <= tolerances)]
     if stop is Stop.CONVERGED:
-        errors = problem.value_errors(pairs, run.G, run.drift)
-        if (errors <= _INACCURATE * problem.reachable(pairs.values)).all():
-            return ""
+        error = sensitivity * (pairs.residual_norms.max() + EPS * problem.A_norm)
+        if error <= _INACCURATE * problem.reachable(pairs.values).min():
+            return _DEFECTIVE if problem.has_dependent_copies(pairs) else ""
         return (
-            f"The residuals are small, but a value may be off by {errors.max():.0e} or more, "
+            f"The residuals are small, but a value may be off by {min(error, problem.A_norm):.0e} or more, "
             "since A is far from normal or badly scaled. Lower rtol, or balance A."
         )
     if stop is Stop.STAGNATED and len(failing):

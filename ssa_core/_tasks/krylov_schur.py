@@ -8,10 +8,9 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import block_diag
 
-from ssa_core._dense.schur import SchurFailure, partial_schur
-from ssa_core._kernels.vectors import EPS, Array, norm
+from ssa_core._dense.schur import SchurFailure
+from ssa_core._kernels.vectors import EPS, Array
 from ssa_core._process.methods import METHODS
 from ssa_core._process.options import BasisOptions
 from ssa_core._process.process import Process
@@ -19,6 +18,7 @@ from ssa_core._rules.keeping import Keeping
 from ssa_core._sketches import random_vector, sketch_for
 from ssa_core._stop import Stop
 from ssa_core._tasks.eigenproblem import Eigenproblem, Pairs
+from ssa_core._tasks.eigensearch import CycleEnd, Search
 from ssa_core._tasks.whitened import Whitened
 
 _SPARE = 10  # kept beside the wanted vectors
@@ -28,68 +28,10 @@ _FIRST_CYCLE, _SHORTEST_CYCLE = 30, 8  # steps beyond those kept
 # The longest column of R⁻¹, which is about the factor by which residuals stall above rounding.
 _LOOSEST, _TIGHTEST = 1e4, 10.0
 _HOPELESS = 1e-3  # an estimate this far below a true residual that fails
-_MARGIN = 3  # locking drops a residual, which later vectors inherit
-# A Ritz vector whose residual is this share of its gap to a value holds at most this share of that
-# value's vector. A random start would have given it more.
-_RESOLVED = 1e-4
-
-
-class _Ritz:
-    """A cycle's end. Z and H are for a restart; `best` and T span the wanted values.
-
-    `shortfall` is the residual of this search's vectors over what it must reach. `may_lack_copy`
-    says that it found a value of which one more copy would be wanted too.
-    """
-
-    def __init__(self, basis: Whitened, locked: int, keep: int, problem: Eigenproblem) -> None:
-        self.basis, self._problem = basis, problem
-        G, wanted = basis.G, problem.wanted
-        T, Z = self._schur(G[locked:, locked:], keep)
-        self.Z = block_diag(np.eye(locked), Z)
-        self.H = np.vstack([self._bordered(locked, T, Z), basis.gamma * self.Z[-1]])
-
-        old, (new, Y) = np.linalg.eigvals(G[:locked, :locked]), np.linalg.eig(T)
-        order = wanted.order(problem.eigenvalues(new))
-        new, residuals = new[order], basis.gamma * np.abs(Z[-1] @ Y)[order]
-        mu = np.concatenate([old, new])
-        values = problem.eigenvalues(mu)
-        scores, tolerances = wanted.scores(values), problem.reachable(values)
-        scores[locked:] += tolerances[locked:]  # a locked value wins a tie
-        chosen = np.argsort(scores, kind="stable")[: wanted.nev]
-        entering, last = np.count_nonzero(chosen >= locked), chosen[-1]
-        lead = scores[last] - scores[locked]  # of this search's best value over the last wanted
-        self.may_lack_copy = len(chosen) < wanted.nev or lead > tolerances[last]
-
-        T, Y = self._schur(T, max(entering, 1))
-        Z = Z @ Y
-        slopes = problem.slopes(mu)
-        self.tolerance = (tolerances / slopes)[chosen].min()
-        self.values, self.residuals = new[:entering], residuals[:entering] + self.tolerance
-        if entering:
-            target = self.tolerance / _MARGIN
-            self.T, Y = self._schur(self._bordered(locked, T, Z), wanted.nev)
-            self.best = block_diag(np.eye(locked), Z) @ Y
-        else:
-            target = max(-_RESOLVED * lead, tolerances[locked]) / slopes[locked]
-            self.T, self.best = G[:locked, :locked], np.eye(len(G), locked, dtype=G.dtype)
-        residual = basis.gamma * norm(Z[-1])
-        self.shortfall = residual / target if residual else 0.0
-
-    def _schur(self, G: Array, count: int) -> tuple[Array, Array]:
-        problem = self._problem
-        return partial_schur(G, lambda mu: problem.wanted.first(problem.eigenvalues(mu), count))
-
-    def _bordered(self, locked: int, T: Array, Z: Array) -> Array:
-        """G on the locked vectors and on Z, where it is T."""
-        top, zero = self.basis.G[:locked], np.zeros((len(T), locked))
-        return np.block([[top[:, :locked], top[:, locked:] @ Z], [zero, T]])
 
 
 class KrylovSchur:
-    """After `iterate`, `steps` counts the products, and G is the operator on the last basis.
-
-    `drift` is the most that a value moved in its last cycle, over its residual before that.
-    """
+    """`steps` counts the products, and `sensitivity` is about a value's error over its residual."""
 
     def __init__(self, problem: Eigenproblem, m: int, options: BasisOptions) -> None:
         self._problem, self._m = problem, m
@@ -100,7 +42,7 @@ class KrylovSchur:
             options = replace(options, sketch=S)
         self._options = replace(options, storage=np.empty((m + self._keep + 2, A.n), A.dtype))
         self._limit = min(max(problem.rtol * 1e12, _TIGHTEST), _LOOSEST)
-        self.steps, self.G, self.drift = 0, np.empty((0, 0)), 0.0
+        self.steps, self.sensitivity = 0, 1.0
         self._pairs = Pairs(np.empty(0), np.empty((0, A.n)), np.empty(0))
 
     @np.errstate(all="ignore")
@@ -118,26 +60,29 @@ class KrylovSchur:
     def _search_all(self, start: Array, is_random: bool, maxiter: int, threshold: float) -> Stop:
         """True residuals are worth their cost once the shortfall is below the threshold."""
         problem, n = self._problem, len(start)
-        rows, H, locked = start, None, 0
-        self._begin_search()
+        rows, H = start, None
+        self._begin_search(np.empty(0), is_whole=True)
         while self.steps < maxiter:
-            ritz = self._cycle(rows, H, locked, maxiter - self.steps)
+            ritz = self._cycle(rows, H, maxiter - self.steps)
             if isinstance(ritz, Stop):
                 return ritz
             if ritz.shortfall <= threshold or self.steps == maxiter:
-                rows = ritz.basis.vectors(ritz.best)
-                pairs = self._pairs = problem.pairs(rows, ritz.T)
+                rows, G = ritz.basis.vectors(ritz.best), ritz.basis.G
+                if len(ritz.values):  # otherwise the locked pairs stand
+                    self._pairs = problem.pairs(rows, ritz.T)
+                pairs = self._pairs
                 if not len(pairs.values):
                     return Stop.NOT_FINITE
                 true = self._true_shortfall(pairs)
                 if ritz.shortfall <= threshold and (true <= 1 or self._is_at_rounding(pairs)):
-                    self._measure_drift()
+                    signs = problem.sensitivity(pairs, G), self._search.drift(G)
+                    self.sensitivity = max(self.sensitivity, *signs)
                     if ritz.basis.size == n or (is_random and not ritz.may_lack_copy):
                         return Stop.CONVERGED if true <= 1 else Stop.STAGNATED
-                    locked, is_random = len(rows), True
+                    # A caller's start may lack any value, so the next search is a whole one.
+                    self._begin_search(np.linalg.eigvals(ritz.T), is_whole=not is_random)
+                    H, is_random = np.vstack([ritz.T, np.zeros(len(rows))]), True
                     rows = np.vstack([rows, random_vector(n, self._options.seed + self.steps)])
-                    H = np.vstack([ritz.T, np.zeros(locked)])
-                    self._begin_search()
                     continue
                 if self.steps < maxiter and not ritz.shortfall > _HOPELESS:
                     return Stop.STAGNATED
@@ -146,20 +91,12 @@ class KrylovSchur:
             rows, H = ritz.basis.vectors_and_next(ritz.Z), ritz.H
         return Stop.MAX_STEPS
 
-    def _begin_search(self) -> None:
+    def _begin_search(self, locked_values: Array, is_whole: bool) -> None:
+        self._search = Search(locked_values, self.steps, is_whole)
         self._due = self._keep + _FIRST_CYCLE  # steps until the next look, if no cycle ends first
-        self._begun = self.steps
-        self._looked = self.steps, math.inf  # a step, and the shortfall there
-        self._earlier = np.empty(0), np.empty(0)  # the values there, and their residuals
 
-    def _measure_drift(self) -> None:
-        values, residuals = self._earlier
-        if len(values):
-            moves = np.abs(values[:, None] - np.linalg.eigvals(self.G)).min(axis=1)
-            self.drift = max(self.drift, (moves / residuals).max())
-
-    def _cycle(self, rows: Array, H: Array | None, locked: int, steps_left: int) -> _Ritz | Stop:
-        kept = 0 if H is None else H.shape[1]
+    def _cycle(self, rows: Array, H: Array | None, steps_left: int) -> CycleEnd | Stop:
+        kept, locked = 0 if H is None else H.shape[1], len(self._search.locked_values)
         options = self._options
         rule = Keeping(kept, self._limit)
         if options.method.selects:
@@ -174,10 +111,10 @@ class KrylovSchur:
         if process.stop in (Stop.NOT_FINITE, Stop.SKETCH_LOST_VECTOR):
             return process.stop
         basis = Whitened(F)
-        self.G = basis.G
+        self._search.follow(basis.G[locked:, locked:], basis.gamma, kept - locked)
         self._problem.observe(basis.G)
         try:
-            return _Ritz(basis, locked, keep, self._problem)
+            return CycleEnd(basis, self._search, keep, self._problem)
         except SchurFailure:
             return Stop.STAGNATED
 
@@ -203,13 +140,14 @@ class KrylovSchur:
         passes = residuals <= problem.tolerances(values)
         return bool(at_rounding.any() and (passes | at_rounding).all())
 
-    def _plan(self, ritz: _Ritz, shortfall: float) -> None:
+    def _plan(self, ritz: CycleEnd, shortfall: float) -> None:
         """Tighten the limit if the tolerance needs it, and end the next cycle where it may pass."""
         room = ritz.tolerance / (30 * EPS * np.abs(ritz.basis.G).max())
         self._limit = min(max(room, _TIGHTEST), _LOOSEST)
-        self._earlier = ritz.values, ritz.residuals
-        (before, earlier), now = self._looked, self.steps
-        self._due, self._looked = now - self._begun, (now, shortfall)
+        search = self._search
+        (before, earlier), now = search.looked, self.steps
+        search.looked, search.earlier = (now, shortfall), (ritz.values, ritz.residuals)
+        self._due = now - search.begun
         if 0 < shortfall < earlier < math.inf:
             needed = math.log(3 * shortfall) * (now - before) / math.log(earlier / shortfall)
             self._due = min(self._due, math.ceil(needed))

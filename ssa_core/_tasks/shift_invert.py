@@ -1,4 +1,4 @@
-"""The eigenvalues near a shift, as the largest of (A − shift I)⁻¹."""
+"""The eigenvalues near a shift, as the largest of a multiple of (A − shift I)⁻¹."""
 
 from typing import Any
 
@@ -13,7 +13,8 @@ from ssa_core._tasks.eigenproblem import Eigenproblem, Pairs
 from ssa_core._tasks.ritz import WantedValues
 
 _SINGULAR = 1e14  # a condition number at which the nearest value drowns all others
-_NUDGE = 1e-10  # times the norm of A
+_NUDGE, _SHOVE = 1e-10, 1e-5  # times the norm of A
+_LOPSIDED = 30  # the distance of the farthest wanted value from the shift, over that of the nearest
 
 
 class ShiftInvert(Eigenproblem):
@@ -24,11 +25,11 @@ class ShiftInvert(Eigenproblem):
     ) -> None:
         super().__init__(A, wanted, rtol, atol)
         entries = sp.csc_array(entries, dtype=A.dtype)
-        self.A_norm = abs(entries).sum(axis=0).max()
-        scale = self.A_norm + abs(shift) or 1.0
+        self._A_norm = abs(entries).sum(axis=0).max()
+        self._scale = self.A_norm + abs(shift) or 1.0  # keeps the square of μ within range
         self.shift = shift
-        if not self._factorise(entries) * scale < _SINGULAR:
-            self.shift = shift + _NUDGE * scale
+        if not self._factorise(entries) < _SINGULAR:
+            self.shift = shift + _NUDGE * self._scale
             if not self._factorise(entries) < np.inf:
                 raise ValueError(
                     f"A − σI is singular at and around sigma = {shift:g}; choose another sigma."
@@ -41,17 +42,27 @@ class ShiftInvert(Eigenproblem):
             factors = splu(entries - self.shift * sp.eye_array(n, format="csc"))
         except RuntimeError:  # a pivot is exactly zero
             return np.inf
-        self.operator = Operator(n, dtype, factors.solve)
-        return norm(factors.solve(random_vector(n).astype(dtype)))
+        self.operator = Operator(n, dtype, lambda x: factors.solve(self._scale * x))
+        return norm(self.operator.apply(random_vector(n).astype(dtype)))
+
+    def safer_distance(self, pairs: Pairs) -> float:
+        """How far to move the shift if rounding in the nearest value spoilt the others, else 0."""
+        distances = np.abs(pairs.values - self.shift)
+        if not len(distances):
+            return 0.0
+        if self.has_dependent_copies(pairs) and distances.min() < _SHOVE * self._scale / 2:
+            return _SHOVE * self._scale  # they may be false copies of the nearest
+        return distances.max() / 13 if distances.max() > _LOPSIDED * distances.min() else 0.0
 
     def eigenvalues(self, mu: Array) -> Array:
-        return self.shift + 1 / mu
+        return self.shift + self._scale / mu
 
     def slopes(self, mu: Array) -> Array:
-        return np.abs(mu) ** -2.0
+        return self._scale / np.abs(mu) ** 2
 
-    def observe(self, G: Array) -> None:
-        """The inverse says nothing of the norm of A."""
+    @property
+    def A_norm(self) -> float:
+        return self._A_norm
 
     def pairs(self, rows: Array, T: Array) -> Pairs:
         # One more solve damps the errors that A would magnify. T⁻¹ keeps the rows apart.
@@ -60,4 +71,4 @@ class ShiftInvert(Eigenproblem):
         return super().pairs(np.array([self.operator.apply(row) for row in rows]), T)
 
     def perturbed(self, G: Array, E: Array) -> Array:
-        return np.linalg.solve(np.eye(len(G)) + G @ E, G)
+        return np.linalg.solve(np.eye(len(G)) + G @ (E / self._scale), G)

@@ -125,7 +125,9 @@ def eigs_case(seed):
         near = random.choice(values)
         options["sigma"] = random.choice([near, near.real, near.real + 1e-7, near.real + 0.01])
     else:
-        options["which"] = random.choice(["LM", "LM", "LM", "LR", "LR", "SR", "SR", "SM", "LI", "SI"])
+        options["which"] = random.choice(
+            ["LM", "LM", "LM", "LR", "LR", "SR", "SR", "SM", "LI", "SI"]
+        )
     if random.random() < 0.3:
         options["v0"] = np.ones(len(A)) if seed % 2 else np.eye(len(A))[0]
     return A, values, options
