@@ -17,6 +17,7 @@ PARTS = (
     "memory",
     "solver",
     "functions",
+    "long_times",
     "eigenvalues",
     "loading",
     "page",

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.false_convergence funm|eigs COUNT [FIRST_SEED]` judges seeded hard cases."""
+"""`python -m benchmarks.false_convergence funm|eigs COUNT [FIRST_SEED]` judges hard cases."""
 
 import sys
 

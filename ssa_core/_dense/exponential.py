@@ -103,10 +103,11 @@ def _path(M: Array, starts: Array) -> tuple[Array, Array, float]:
     reach = np.abs(M).sum(axis=0).max()
     if not reach < 1e100:
         return _TIMES, np.full((len(_TIMES), *starts.shape), np.nan), math.inf
-    halvings = max(math.frexp(reach / 2)[1], _HALVINGS)  # beyond a norm of 2, expm loses a digit
+    halvings = max(math.frexp(reach / 4)[1], _HALVINGS)
     step = 0.5**halvings
-    E, times, path = expm(step * M), [0.0], [starts]
-    squaring = 0.0
+    # Beyond a norm of 2, expm loses a digit.
+    E = np.linalg.matrix_power(expm(step / 2 * M), 2) if step * reach > 2 else expm(step * M)
+    times, path, squaring = [0.0], [starts], 0.0
     while times[-1] < 1:
         E[np.abs(E) < NEGLIGIBLE] = 0
         end = 8 * step if step < _TIMES[1] else 1

@@ -74,7 +74,7 @@ class CycleEnd:
         scores, tolerances = wanted.scores(values), problem.reachable(values)
         scores[locked:] += tolerances[locked:]  # a locked value wins a tie
         chosen = np.argsort(scores, kind="stable")[: wanted.nev]
-        entering = np.count_nonzero(chosen >= locked)
+        entering = int(np.count_nonzero(chosen >= locked))
         is_ahead = scores < (scores - tolerances)[chosen[-1]]  # of the last wanted value
         self.may_lack_copy = len(chosen) < wanted.nev or is_ahead[locked]
         self.tolerance = (tolerances / slopes)[chosen].min()

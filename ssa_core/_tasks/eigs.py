@@ -179,8 +179,8 @@ def _explain(
         if error <= _INACCURATE * problem.reachable(pairs.values).min():
             return _DEFECTIVE if problem.has_dependent_copies(pairs) else ""
         return (
-            f"The residuals are small, but a value may be off by {min(error, problem.A_norm):.0e} or more, "
-            "since A is far from normal or badly scaled. Lower rtol, or balance A."
+            "The residuals are small, but A is so far from normal or badly scaled that a value "
+            f"may be off by {min(error, problem.A_norm):.0e} or more. Lower rtol, or balance A."
         )
     if stop is Stop.STAGNATED and len(failing):
         return (

@@ -18,6 +18,7 @@ from ssa_core._tasks.whitened import Whitened
 FUNCTIONS = ("exp", "phi1", "invsqrt", "sqrt", "log")
 ENTIRE = ("exp", "phi1")  # the others have a cut along the negative real axis
 COARSE, FINE = 0.1, 0.025  # spacings of the quadrature
+_NEAR_UNDERFLOW = 1e-305
 
 
 class ErrorEstimate(NamedTuple):
@@ -145,6 +146,8 @@ class Approximation:
         errors = self._errors(norm(x), norm(self._next) or 1.0, norm(change.ravel()))
         if isinstance(self._small, Exponential) and errors.rounding < math.inf:
             size = norm(x) / self._beta
+            if min(size, norm(x)) < _NEAR_UNDERFLOW:
+                return ErrorEstimate(math.inf, math.inf)
             return errors._replace(rounding=errors.rounding + self._small.own_error(size) / size)
         return errors
 

@@ -78,7 +78,8 @@ def funm(
         need tA to have no eigenvalue on the negative real axis, or very near it.
     maxiter: the most products by A: 100,000 by default for exp and phi1, otherwise 10,000.
     restart: the most steps in a cycle (300 by default). A cycle ends sooner if its basis would
-        cost digits that `rtol` needs.
+        cost digits that `rtol` needs. For a long t, exp and phi1 take time steps instead, of 20
+        to 64 products on a truncated basis without a sketch.
     max_memory: the bytes for vectors of length N, and for the small matrices of exp and phi1. It
         shortens the cycles.
     method, k, sketch, seed: how the basis is built; see `arnoldi`. By default that is "pinv", or
@@ -171,7 +172,8 @@ def _cycle_and_chain(A: Operator, f: str, restart: int, max_memory: float) -> tu
         return (12 * rows + 3000) * rows
 
     chain = max(_LONGEST_CHAIN, m)
-    while chain > _SHORTEST_CHAIN and entries(chain) * A.dtype.itemsize > max_memory / 2:
+    spare = max_memory / A.dtype.itemsize - _OTHER_VECTORS * A.n
+    while chain > _SHORTEST_CHAIN and entries(chain) > spare / 2:
         chain -= 1
     return _most_steps(A, min(m, chain), max_memory, lambda m: entries(chain)), chain
 

@@ -84,7 +84,7 @@ def judge_funm(seed):
     A, b, f, t, options, exact = funm_case(seed)
     result = ssa.funm(A, b, f, t, **options)
     with np.errstate(all="ignore"):
-        scale = np.abs(exact).max()
+        scale = max(np.abs(exact).max(), 1e-300)
         error = np.linalg.norm((result.x - exact) / scale) / np.linalg.norm(exact / scale)
     if result.converged:
         return result, "" if error <= options["rtol"] else f"converged at an error of {error:.1e}"

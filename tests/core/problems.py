@@ -50,6 +50,19 @@ def ill_conditioning_system():
     return A, ssa.random_vector(A.shape[0])
 
 
+def second_difference(n):
+    return sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(n, n)).tocsr()
+
+
+def grid_laplacian(side, dimensions=2):
+    """The matrix, and its eigenvalues in the order of the sine transform."""
+    line = 4 * np.sin(np.arange(1, side + 1) * np.pi / (2 * side + 2)) ** 2
+    A, values = second_difference(side), line
+    for _ in range(dimensions - 1):
+        A, values = sp.kronsum(A, second_difference(side)), np.add.outer(values, line).ravel()
+    return sp.csr_array(A), values
+
+
 def cyclic_shift(n):
     return sp.csr_array(np.roll(np.eye(n), 1, axis=0))
 

@@ -230,7 +230,7 @@ def test_the_memory_bound_holds():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert result.converged and result.steps > 30 and error(result, np.exp(values)) <= 1e-8
-    assert peak < bound + 1e6  # the small matrices are extra
+    assert peak < bound
 
 
 @pytest.mark.parametrize(
