@@ -80,13 +80,12 @@ class Exponential:
         self._noise, self._squared = noise + blur * self._residual, self._next_squared
 
 
-def squaring_error(E: Array) -> float:
-    """The rounding of E E, beside the growth that lasts. It is large in a transient hump."""
-    largest = _lengths(E, 0).max()
-    if not largest > 2:
-        return EPS * largest**2 / 2
-    radius = np.abs(np.linalg.eigvals(E)).max() if largest < math.inf else 1.0
-    return EPS * (largest / max(radius, 1)) ** 2 / 2
+def squared(E: Array) -> tuple[Array, float]:
+    """E E, and its rounding beside the growth that lasts, which is large in a transient hump."""
+    square = E @ E
+    before, after = _lengths(E, 0).max(), _lengths(square, 0).max()
+    growth = np.fmax(after / before / 2, 1)  # a hump only doubles
+    return square, EPS * (before / growth) ** 2 / 2
 
 
 def _trial_vectors(j: int) -> Array:
@@ -115,8 +114,8 @@ def _path(M: Array, starts: Array) -> tuple[Array, Array, float]:
             times.append(times[-1] + step)
             path.append(E @ path[-1])
         if end < 1:
-            squaring += squaring_error(E) / step
-            E, step = E @ E, 2 * step
+            E, error = squared(E)
+            squaring, step = squaring + error / step, 2 * step
     return np.array(times), np.array(path), squaring
 
 

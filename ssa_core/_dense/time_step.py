@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from ssa_core._dense.exponential import NEGLIGIBLE, squaring_error
+from ssa_core._dense.exponential import NEGLIGIBLE, squared
 from ssa_core._kernels.vectors import EPS, Array
 
 _STRIDES = 32  # between two checks
@@ -67,8 +67,8 @@ def _march(G: Array, gamma: float, span: float, rate: float, stride: float) -> T
         if end.duration == span or not has_hope or noise * end.duration > 1:
             return best
         if done == 4 * _STRIDES:
-            noise += squaring_error(E) / stride
-            E, stride, done = E @ E, 2 * stride, 2 * _STRIDES
+            E, error = squared(E)
+            noise, stride, done = noise + error / stride, 2 * stride, 2 * _STRIDES
 
 
 def _trapezoids(values: Array) -> Array:

@@ -111,12 +111,11 @@ def funm(
     if not result.converged and left:
         if f in ENTIRE and is_too_long:
             m = min(max(restart, _SHORTEST_TIME_STEP), _LONGEST_TIME_STEP)
-            m = _most_steps(A, m, max_memory, lambda m: 12 * m * m)
+            m = _most_steps(A, m, max_memory, lambda m: (12 * m + 150) * m)
             result = _better(result, _in_time_steps(A, b, f, t, rtol, m, left, seed))
         elif f not in ENTIRE or options.method.uses_sketch:
-            result = _better(
-                result, _Attempt(A, f, t, rtol, FINE).run(b, m, min(chain, left), plain)
-            )
+            again = _Attempt(A, f, t, rtol, FINE).run(b, m, min(chain, left), plain)
+            result = _better(result, again)
     if result.converged or result.error_estimate < _WORTHLESS:
         return result
     return replace(result, error_estimate=math.inf)
@@ -251,7 +250,9 @@ class _Attempt:
         needed = max(3 * math.sqrt(width), height)
         if process.F.m == n and needed > (n / 17) ** 3:
             return False  # the whole space serves for any t, at the cost of so many products
-        return bool(needed > self._chain or height > max(_FAST_OSCILLATION, 4 * width))
+        # Beside short vectors, even a chain that fits costs more than time steps.
+        is_costly = height > max(_FAST_OSCILLATION, 4 * width, math.sqrt(5 * n))
+        return bool(needed > self._chain or is_costly)
 
     def _probe(self, steps_left: int, options: BasisOptions) -> ErrorEstimate | None:
         """Learn how errors grow from a short basis of a random vector, in the cycle's storage."""
