@@ -102,11 +102,11 @@ def measure(folder: Path | None) -> Iterator[Row]:
 
 
 def compare_convergence(folder: Path) -> bool:
-    """Both may take 10,000 products. ARPACK has its default ncv, and 60 where that fails."""
+    """ARPACK may take 10,000 products. It has its default ncv, and 60 where that fails."""
     print("| matrix | eigs | ARPACK | largest gap between moduli |\n" + "| --- " * 4 + "|")
     ours = default = theirs = false = 0
     for name, A in large_matrices(folder):
-        result = ssa.eigs(A, NEV, rtol=RTOL, maxiter=10_000)
+        result = ssa.eigs(A, NEV, rtol=RTOL)
         values, products = counted_arpack(A, "LM", 20, 10_000)
         if len(values):
             default += 1
