@@ -67,10 +67,10 @@ class Eigenproblem:
         values, Y = independent_eigenpairs(B, lambda values: self.reachable(values) / 2)
         best = self.wanted.first(values)
         values, Y = values[best], Y[:, best].T
-        X = Y.real @ Q + 1j * (Y.imag @ Q) if Y.dtype != Q.dtype else Y @ Q
-        norms = np.array(
-            [norm(y @ images - value * x) for value, x, y in zip(values, X, Y, strict=True)]
-        )
+        X, norms = np.empty((len(Y), self.A.n), Y.dtype), np.empty(len(Y))
+        for i, y in enumerate(Y):
+            X[i] = _combination(y, Q)
+            norms[i] = norm(_combination(y, images) - values[i] * X[i])
         if (norms <= self.tolerances(values)).all():  # only their own products can confirm it
             norms, products = residual_norms(self.A, values, X)
             self.products += products
@@ -100,6 +100,11 @@ class Eigenproblem:
     def perturbed(self, G: Array, E: Array) -> Array:
         """What G becomes if E is added to the projection of A."""
         return G + E
+
+
+def _combination(y: Array, rows: Array) -> Array:
+    """y @ rows, without a complex copy of real rows."""
+    return y @ rows if y.dtype == rows.dtype else y.real @ rows + 1j * (y.imag @ rows)
 
 
 def _gram(rows: Array) -> Array:

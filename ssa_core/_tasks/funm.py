@@ -245,7 +245,8 @@ class _Attempt:
         G = self._t * Whitened(process.F).G
         if not np.isfinite(G).all():
             return True
-        values, n = np.linalg.eigvals(G), self._A.n
+        unit, n = max(np.abs(G).max(), 1), self._A.n  # LAPACK can fail on huge entries
+        values = unit * np.linalg.eigvals(G / unit)
         width, height = np.ptp(values.real), np.ptp(values.imag)
         needed = max(3 * math.sqrt(width), height)
         if process.F.m == n and needed > (n / 17) ** 3:

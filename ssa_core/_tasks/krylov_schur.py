@@ -43,7 +43,7 @@ class KrylovSchur:
         self._options = replace(options, storage=np.empty((m + self._keep + 2, A.n), A.dtype))
         self._limit = min(max(problem.rtol * 1e12, _TIGHTEST), _LOOSEST)
         self.steps, self.sensitivity = 0, 1.0
-        self._pairs = Pairs(np.empty(0), np.empty((0, A.n)), np.empty(0))
+        self._pairs = self._no_pairs = Pairs(np.empty(0), np.empty((0, A.n)), np.empty(0))
 
     @np.errstate(all="ignore")
     def iterate(self, start: Array, is_random: bool, maxiter: int) -> tuple[Stop, Pairs]:
@@ -64,11 +64,13 @@ class KrylovSchur:
         self._begin_search(np.empty(0), is_whole=True)
         while self.steps < maxiter:
             ritz = self._cycle(rows, H, maxiter - self.steps)
+            del rows  # the basis has them now, and max_memory has no room for two sets
             if isinstance(ritz, Stop):
                 return ritz
             if ritz.shortfall <= threshold or self.steps == maxiter:
                 rows, G = ritz.basis.vectors(ritz.best), ritz.basis.G
                 if len(ritz.values):  # otherwise the locked pairs stand
+                    pairs = self._pairs = self._no_pairs  # frees their memory first
                     self._pairs = problem.pairs(rows, ritz.T)
                 pairs = self._pairs
                 if not len(pairs.values):
