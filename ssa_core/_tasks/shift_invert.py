@@ -1,5 +1,6 @@
 """The eigenvalues near a shift, as the largest of a multiple of (A − shift I)⁻¹."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
 from ssa_core._arguments import Operator
-from ssa_core._kernels.vectors import Array, norm
+from ssa_core._kernels.vectors import EPS, Array, norm
 from ssa_core._sketches import random_vector
 from ssa_core._tasks.eigenproblem import Eigenproblem, Pairs
 from ssa_core._tasks.ritz import WantedValues
@@ -27,7 +28,8 @@ class ShiftInvert(Eigenproblem):
         entries = sp.csc_array(entries, dtype=A.dtype)
         self._A_norm = abs(entries).sum(axis=0).max()
         self._scale = self.A_norm + abs(shift) or 1.0  # keeps the square of μ within range
-        self.shift = shift
+        # SuperLU can crash the process on an exactly singular matrix, so it never gets σ itself.
+        self.shift = shift + math.pi * EPS * self._scale
         if not self._factorise(entries) < _SINGULAR:
             self.shift = shift + _NUDGE * self._scale
             if not self._factorise(entries) < np.inf:

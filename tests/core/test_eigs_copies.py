@@ -81,6 +81,10 @@ def test_values_that_a_small_residual_does_not_settle_get_a_note(n):
         assert result.converged and "far from normal or badly scaled" in result.note
 
 
+def test_a_shift_on_the_diagonal_of_a_triangular_matrix_does_not_crash_superlu():
+    assert judge_eigs(10328)[1] == ""
+
+
 def test_a_defective_value_is_named():
     assert "defective" in ssa.eigs([[1, 1], [0, 1]], 2, rtol=1e-6).note
 
