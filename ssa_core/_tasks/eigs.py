@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssa_core import _arguments
-from ssa_core._kernels.vectors import EPS, Array
+from ssa_core._arguments import Operator
+from ssa_core._kernels.vectors import EPS, Array, norm
 from ssa_core._process.options import BasisOptions
 from ssa_core._sketches import cycle_and_rows, random_vector
 from ssa_core._stop import Stop
@@ -70,7 +71,7 @@ def eigs(
         ("LI", "SI"). For a real A the last two mean its absolute value, as in SciPy.
     sigma: asks instead for the values nearest this number, by a sparse LU of A − σI.
     atol: needed for an eigenvalue at zero.
-    v0: the start vector, random by default. A plain function A needs it, for its length.
+    v0: a guess, which is added to the random start. A plain function A needs it, for its length.
     maxiter: the most steps. Checking the residuals takes a few products more.
     restart: the most vectors in the basis beside the converged ones. SciPy calls it ncv.
     max_memory: the bytes that vectors of length N may take. It shortens the cycles.
@@ -96,11 +97,7 @@ def eigs(
         _basis_size(n, 16 if np.iscomplexobj(A) else 8, nev, restart, max_memory)
     A, start = _arguments.linear_system(A, random_vector(n, seed), sketch, sigma=sigma)
     if v0 is not None:
-        start = _arguments.vector(v0, "v0", replace(A, dtype=np.dtype(complex)))
-        # A real A stays a real problem. The sum holds the same pairs of eigenvectors.
-        start = start if A.dtype.kind == "c" else start.real + math.pi * start.imag
-    if not start.any():
-        raise ValueError("v0 is zero, so it spans no Krylov space; pass a nonzero vector.")
+        start = _with_guess(start, v0, A)
     wanted = WantedValues(A, nev, which) if sigma is None else WantedValues(A, nev, "SM", sigma)
     rtol, atol = _arguments.at_least(rtol, "rtol", 0), _arguments.at_least(atol, "atol", 0)
     maxiter = _arguments.count(maxiter, "maxiter")
@@ -114,7 +111,7 @@ def eigs(
 
     def solve(problem: Eigenproblem, steps_before: int = 0) -> tuple[EigsResult, Pairs]:
         run = KrylovSchur(problem, m, options)
-        stop, pairs = run.iterate(start, v0 is None, maxiter - steps_before)
+        stop, pairs = run.iterate(start, maxiter - steps_before)
         values, vectors = pairs.values.astype(complex), pairs.rows.T.astype(complex)
         steps = steps_before + run.steps + problem.products
         note = _explain(stop, pairs, problem, run.sensitivity, which)
@@ -135,6 +132,16 @@ def eigs(
             break
         shift, steps = sigma - distance, result.steps
     return result
+
+
+def _with_guess(start: Array, v0: ArrayLike, A: Operator) -> Array:
+    """By itself, v0 may lack a wanted eigenvector, as a symmetric one often does."""
+    guess = _arguments.vector(v0, "v0", replace(A, dtype=np.dtype(complex)))
+    # A real A stays a real problem. The sum holds the same pairs of eigenvectors.
+    guess = guess if A.dtype.kind == "c" else guess.real + math.pi * guess.imag
+    if not guess.any():
+        raise ValueError("v0 is zero, so it spans no Krylov space; pass a nonzero vector.")
+    return start / norm(start) + guess / norm(guess) / 2  # halved, so that they cannot cancel
 
 
 def _checked_sigma(sigma: Any, A: Any, which: str) -> Any:

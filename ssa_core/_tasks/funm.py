@@ -98,8 +98,10 @@ def funm(
     if method is None and (A.n <= _SMALL or limit < _LEAST_COND):
         method = "full"
     options = BasisOptions.checked(method, k, sketch, seed=seed, max_cond=max(limit, _LEAST_COND))
-    sketched_m, rows = cycle_and_rows(sketch, A.n, m, least=2, rows_a_vector=2)
-    first_m, options = sketched_m if options.method.uses_sketch else m, replace(options, s=rows)
+    first_m = m
+    if options.method.uses_sketch or hasattr(sketch, "shape"):  # an unused one is checked too
+        sketched_m, rows = cycle_and_rows(sketch, A.n, m, least=2, rows_a_vector=2)
+        first_m, options = sketched_m if options.method.uses_sketch else m, replace(options, s=rows)
     if t == 0 or not b.any():
         x = b if f in ENTIRE else np.zeros_like(b)
         return FunmResult(x, True, Stop.CONVERGED, 0, 0.0, "")

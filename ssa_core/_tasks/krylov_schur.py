@@ -46,7 +46,8 @@ class KrylovSchur:
         self._pairs = self._no_pairs = Pairs(np.empty(0), np.empty((0, A.n)), np.empty(0))
 
     @np.errstate(all="ignore")
-    def iterate(self, start: Array, is_random: bool, maxiter: int) -> tuple[Stop, Pairs]:
+    def iterate(self, start: Array, maxiter: int) -> tuple[Stop, Pairs]:
+        is_random = True
         stop = self._search_all(start, is_random, maxiter, threshold=1.0)
         can_improve = self._m < len(start) and not self._is_at_rounding(self._pairs)
         if stop in (Stop.STAGNATED, Stop.SKETCH_LOST_VECTOR) and can_improve:
@@ -81,7 +82,7 @@ class KrylovSchur:
                     self.sensitivity = max(self.sensitivity, *signs)
                     if ritz.basis.size == n or (is_random and not ritz.may_lack_copy):
                         return Stop.CONVERGED if true <= 1 else Stop.STAGNATED
-                    # A caller's start may lack any value, so the next search is a whole one.
+                    # A mixture may lack any value, so the next search is a whole one.
                     self._begin_search(np.linalg.eigvals(ritz.T), is_whole=not is_random)
                     H, is_random = np.vstack([ritz.T, np.zeros(len(rows))]), True
                     rows = np.vstack([rows, random_vector(n, self._options.seed + self.steps)])

@@ -56,6 +56,13 @@ def test_a_start_that_lacks_the_wanted_vector():
     assert result.converged and result.values == pytest.approx([2 + 2 * np.cos(np.pi / 241)])
 
 
+def test_a_start_vector_does_not_make_it_resolve_a_crowd_of_unwanted_values():
+    rows = np.random.default_rng(0).integers(0, 2000, 16_000)
+    chain = sp.csr_array((np.full(16_000, 1 / 8), (rows, np.repeat(np.arange(2000), 8))))
+    result = ssa.eigs(chain, 1, v0=np.ones(2000))
+    assert result.converged and result.values == pytest.approx([1]) and result.steps < 250
+
+
 def test_a_search_that_is_cut_short_is_not_convergence():
     A = sp.diags_array(np.append(np.linspace(0, 1, 300), [5, 9]))
     results = [ssa.eigs(A, 2, maxiter=most) for most in range(20, 60, 2)]
