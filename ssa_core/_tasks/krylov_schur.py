@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ssa_core._dense.schur import SchurFailure
-from ssa_core._kernels.vectors import EPS, Array
+from ssa_core._kernels.vectors import EPS, Array, norm
 from ssa_core._process.methods import METHODS
 from ssa_core._process.options import BasisOptions
 from ssa_core._process.process import Process
@@ -27,6 +27,7 @@ _SHORT_VECTORS, _HARD_AFTER = 8000, 1000
 _FIRST_CYCLE, _SHORTEST_CYCLE = 30, 8  # steps beyond those kept
 # The longest column of R⁻¹, which is about the factor by which residuals stall above rounding.
 _LOOSEST, _TIGHTEST = 1e4, 10.0
+_DISTORTED = 10.0
 _HOPELESS = 1e-3  # an estimate this far below a true residual that fails
 
 
@@ -113,6 +114,9 @@ class KrylovSchur:
             self.steps += 1
         if process.stop in (Stop.NOT_FINITE, Stop.SKETCH_LOST_VECTOR):
             return process.stop
+        # Its sketch has length 1. CountSketch can hide a sparse eigenvector behind another.
+        if norm(F.rows[F.size - 1]) > _DISTORTED:
+            return Stop.SKETCH_LOST_VECTOR
         basis = Whitened(F)
         self._search.follow(basis.G[locked:, locked:], basis.gamma, kept - locked)
         self._problem.observe(basis.G)

@@ -33,9 +33,7 @@ class ShiftInvert(Eigenproblem):
         if not self._factorise(entries) < _SINGULAR:
             self.shift = shift + _NUDGE * self._scale
             if not self._factorise(entries) < np.inf:
-                raise ValueError(
-                    f"A − σI is singular at and around sigma = {shift:g}; choose another sigma."
-                )
+                raise ValueError("A − σI is singular at and around this sigma; choose another.")
 
     def _factorise(self, entries: Any) -> float:
         """Sets the operator, and returns about its norm."""
@@ -73,4 +71,5 @@ class ShiftInvert(Eigenproblem):
         return super().pairs(np.array([self.operator.apply(row) for row in rows]), T)
 
     def perturbed(self, G: Array, E: Array) -> Array:
-        return np.linalg.solve(np.eye(len(G)) + G @ (E / self._scale), G)
+        # For a defective value near the shift, this system can be singular.
+        return np.linalg.lstsq(np.eye(len(G)) + G @ (E / self._scale), G)[0]

@@ -51,6 +51,18 @@ def test_repeated_conjugate_pairs_are_independent():
     assert la.svdvals(result.vectors)[-1] > 0.1
 
 
+def test_a_copy_that_the_sketch_hides_behind_another_is_found():
+    values = np.tile(np.append([5, 4.999], np.random.default_rng(0).uniform(-4.9, 4.9, 108)), 3)
+    result = ssa.eigs(sp.diags_array(values), 4, restart=30)
+    assert result.converged
+    np.testing.assert_allclose(result.values, [5, 5, 5, 4.999])
+
+
+def test_a_defective_value_near_the_shift_is_not_passed_as_sound():
+    result = ssa.eigs(sp.eye_array(300, k=1), 1, sigma=0.5)
+    assert result.note
+
+
 def test_a_start_that_lacks_the_wanted_vector():
     result = ssa.eigs(second_difference(240), 1, v0=np.ones(240))
     assert result.converged and result.values == pytest.approx([2 + 2 * np.cos(np.pi / 241)])
