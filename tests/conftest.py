@@ -1,12 +1,12 @@
 import os
 import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
-
-from ssa_core._kernels import switch
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -44,9 +44,10 @@ def cache(tmp_path, monkeypatch):
 
 
 def pytest_sessionstart(session):
-    """Compile first, so that every process of every test computes in the same way."""
+    """Compile first and elsewhere: fresh code rounds differently from that loaded from disk."""
     if not hasattr(session.config, "workerinput"):
-        switch.prepare(may_compile=True)
+        script = "from ssa_core._kernels import switch; switch.prepare(may_compile=True)"
+        subprocess.check_call([sys.executable, "-c", script], cwd=Path(__file__).parents[1])
 
 
 def pytest_sessionfinish(session):
