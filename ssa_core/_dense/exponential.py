@@ -11,6 +11,7 @@ from ssa_core._kernels.vectors import EPS, Array
 _HALVINGS = 6
 _TIMES = np.linspace(0, 1, 2**_HALVINGS + 1)
 _FAR_LARGER = 100
+_LUCK = 10  # evaluations may agree this much better than they are right
 NEGLIGIBLE = 1e-150  # products of smaller entries are subnormal, and very slow
 
 
@@ -25,6 +26,7 @@ class Exponential:
         # φ₁(G) e₁ is the exponential's for G with one more row and column in front.
         self._chain: Array = np.zeros((1, 1)) if is_phi else np.zeros((0, 0))
         self._link: complex = 1.0
+        self._shares: Array = np.ones(len(self._chain))  # u(1), as each cycle computed its part
         self._noise, self._growth = np.zeros(len(_TIMES) - 1), np.zeros(len(_TIMES))
         self._squared = np.zeros(len(_TIMES) - 1)  # as the noise, from the small exponential
         self._outside = np.zeros(len(_TIMES))  # the growth of vectors from outside the basis
@@ -47,6 +49,7 @@ class Exponential:
         noise[-1] += EPS * _lengths(unwhiten(u[:, -1]), 0)
         self._next = M, gamma, noise, np.maximum(self._growth, own)
         self._next_squared = self._squared + _integrals(times, squaring * _lengths(u, 0))
+        self._next_shares = np.append(self._shares, u[:, -1])
         self._residual, self._other = _integrals(times, abs(gamma) * np.abs(u[-1])), other
         return u[:, -1:]
 
@@ -65,9 +68,17 @@ class Exponential:
         # The basis may not have met the slowest decay yet, so its residual is given none.
         return float(self._residual @ np.maximum(left, 1)), float(self._next[2] @ left)
 
-    def own_error(self, size: float) -> float:
-        """From rounding in the small exponential itself."""
-        return float(self._next_squared @ self._growth_left(size))
+    def own_error(self, size: float, harmless: float) -> float:
+        """From rounding in the small exponential itself.
+
+        The bound can be far too high in a transient hump. So unless it is harmless, the error is
+        measured, by two more evaluations that round differently.
+        """
+        bound = float(self._next_squared @ self._growth_left(size))
+        if bound <= harmless:
+            return bound
+        others = np.array([_in_equal_steps(self._next[0], count) for count in (3, 5)])
+        return float(np.fmin(bound, _LUCK * _lengths(others - self._next_shares, 1).max()))
 
     def _growth_left(self, size: float) -> Array:
         """From each interval of _TIMES to the end."""
@@ -78,6 +89,7 @@ class Exponential:
         """Go on from the last evaluation, with a next vector that has this relative error."""
         self._chain, self._link, noise, self._growth = self._next
         self._noise, self._squared = noise + blur * self._residual, self._next_squared
+        self._shares = self._next_shares
 
 
 def squared(E: Array) -> tuple[Array, float]:
@@ -86,6 +98,14 @@ def squared(E: Array) -> tuple[Array, float]:
     before, after = _lengths(E, 0).max(), _lengths(square, 0).max()
     growth = np.fmax(after / before / 2, 1)  # a hump only doubles
     return square, EPS * (before / growth) ** 2 / 2
+
+
+def _in_equal_steps(M: Array, count: int) -> Array:
+    """exp(M) e₁."""
+    E, u = expm(M / count), np.eye(len(M), dtype=M.dtype)[0]
+    for _ in range(count):
+        u = E @ u
+    return u
 
 
 def _trial_vectors(j: int) -> Array:

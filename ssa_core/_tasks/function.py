@@ -148,7 +148,8 @@ class Approximation:
             size = norm(x) / self._beta
             if min(size, norm(x)) < _NEAR_UNDERFLOW:
                 return ErrorEstimate(math.inf, math.inf)
-            return errors._replace(rounding=errors.rounding + self._small.own_error(size) / size)
+            own = self._small.own_error(size, errors.rounding * size) / size
+            return errors._replace(rounding=max(own, errors.rounding))
         return errors
 
     def _errors(self, size: float, next_length: float, change: float) -> ErrorEstimate:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ssa_core import _arguments
 from ssa_core._arguments import Operator
-from ssa_core._kernels.vectors import EPS, Array
+from ssa_core._kernels.vectors import EPS, Array, norm
 from ssa_core._process.methods import METHODS, MethodName
 from ssa_core._process.options import BasisOptions, K
 from ssa_core._process.process import Process
@@ -39,6 +39,7 @@ _PATIENCE = 900  # steps in which the estimate must halve
 _WORTHLESS = 0.1  # a larger estimate is relative to an x whose norm is itself in doubt
 _LONGEST_CHAIN, _SHORTEST_CHAIN = 450, 20  # rows; the exponential costs their cube
 _SHORTEST_TIME_STEP, _LONGEST_TIME_STEP = 20, 64  # products
+_FOUND = 1e-3  # the residual of a Ritz pair of tA that needs no more steps
 _FAST_OSCILLATION = 100  # the height of a narrow spectrum from which time steps cost less
 
 
@@ -107,17 +108,25 @@ def funm(
         return FunmResult(x, True, Stop.CONVERGED, 0, 0.0, "")
     # exp and φ₁ turn to time steps if one chain of cycles does not reach t.
     most = min(chain, maxiter)
-    result = _Attempt(A, f, t, rtol, COARSE, chain).run(b, first_m, most, options)
-    is_too_long = result.stop is Stop.MAX_STEPS or result.error_estimate == math.inf
-    plain, left = replace(options, method=METHODS["full"]), maxiter - result.steps
-    if not result.converged and left:
-        if f in ENTIRE and is_too_long:
-            m = min(max(restart, _SHORTEST_TIME_STEP), _LONGEST_TIME_STEP)
-            m = _most_steps(A, m, max_memory, lambda m: (12 * m + 150) * m)
-            result = _better(result, _in_time_steps(A, b, f, t, rtol, m, left, seed))
-        elif f not in ENTIRE or options.method.uses_sketch:
-            again = _Attempt(A, f, t, rtol, FINE).run(b, m, min(chain, left), plain)
-            result = _better(result, again)
+    attempt = _Attempt(A, f, t, rtol, COARSE, chain)
+    result = attempt.run(b, first_m, most, options)
+    is_too_long = f in ENTIRE and result.stop is Stop.MAX_STEPS
+    can_improve = f not in ENTIRE or options.method.uses_sketch
+    if not result.converged and can_improve and not is_too_long and result.steps < maxiter:
+        plain, most = replace(options, method=METHODS["full"]), min(chain, maxiter - result.steps)
+        attempt = _Attempt(A, f, t, rtol, FINE)
+        result = _better(_judged(result), attempt.run(b, m, most, plain))
+    is_lost = result.stop is Stop.MAX_STEPS or _judged(result).error_estimate == math.inf
+    # Far from normal, a probe can overrate how errors grow. Time steps measure that instead.
+    is_in_doubt = attempt.has_probed and not result.converged
+    if f in ENTIRE and (is_lost or is_in_doubt):
+        m = min(max(restart, _SHORTEST_TIME_STEP), _LONGEST_TIME_STEP)
+        m = _most_steps(A, m, max_memory, lambda m: (12 * m + 150) * m)
+        result = _better(result, _in_time_steps(A, b, f, t, rtol, m, maxiter - result.steps, seed))
+    return _judged(result)
+
+
+def _judged(result: FunmResult) -> FunmResult:
     if result.converged or result.error_estimate < _WORTHLESS:
         return result
     return replace(result, error_estimate=math.inf)
@@ -136,6 +145,11 @@ def _in_time_steps(
     note = ""
     if stop is Stop.MAX_STEPS:
         note = "t is too long for these steps. Raise maxiter, restart or max_memory."
+        if f == "exp" and norm(x) < EPS * norm(b):
+            note = (
+                "t is too long for these steps, and x had all but vanished: exp(tA)b may underflow "
+                "to zero. Shorten t, or shift A. Following the decay takes a larger maxiter."
+            )
     elif stop is Stop.NOT_FINITE:
         note = f"{f}(tA)b overflows, or a product does. Check the sign of t, and the operator."
     elif stop is Stop.STAGNATED and not x.any():
@@ -200,7 +214,7 @@ class _Attempt:
         self._safety = _SAFETY * math.sqrt(max(min(rtol, 1) / _LOOSE, 1))
         self._answer = Approximation(A, f, t, spacing)
         self._steps, self._due = 0, _FIRST_LOOK
-        self._has_probed = False
+        self.has_probed = False
         self._looked = self._halved = 0, math.inf  # a step, and the estimate there
 
     @np.errstate(all="ignore")  # an overflow makes the estimates infinite
@@ -211,11 +225,11 @@ class _Attempt:
             process = Process(self._A, start, min(m, maxiter - self._steps), options)
             found = self._follow(process)
             x, errors = found or (x, errors)
-            if found and not self._has_probed and self._answer.may_miss_growth:
+            if found and not self.has_probed and self._answer.may_miss_growth:
                 errors = self._probe(min(m, maxiter - self._steps), options) or errors
             stop = self._verdict(errors, process.stop, maxiter) if found else process.stop
             if stop:
-                note = "" if stop is Stop.CONVERGED else self._explain(stop, errors, bool(found))
+                note = self._explain(stop, errors, process.stop) if found else stop.message
                 return FunmResult(x, stop is Stop.CONVERGED, stop, self._steps, sum(errors), note)
             start = self._answer.restart()
             start = start if self._A.dtype.kind == "c" else start.real
@@ -244,11 +258,16 @@ class _Attempt:
         """A decay needs about the root of the spectrum's width, an oscillation its height."""
         if self._chain == math.inf or process.stop is Stop.INVARIANT_SUBSPACE:
             return False
-        G = self._t * Whitened(process.F).G
+        basis = Whitened(process.F)
+        G = self._t * basis.G
         if not np.isfinite(G).all():
             return True
         unit, n = max(np.abs(G).max(), 1), self._A.n  # LAPACK can fail on huge entries
-        values = unit * np.linalg.eigvals(G / unit)
+        values, vectors = np.linalg.eig(G / unit)
+        # Outliers that the basis has already found cost no more steps.
+        values = unit * values[abs(self._t) * basis.gamma * np.abs(vectors[-1]) > _FOUND]
+        if not len(values):
+            return False
         width, height = np.ptp(values.real), np.ptp(values.imag)
         needed = max(3 * math.sqrt(width), height)
         if process.F.m == n and needed > (n / 17) ** 3:
@@ -261,7 +280,7 @@ class _Attempt:
         """Learn how errors grow from a short basis of a random vector, in the cycle's storage."""
         if not steps_left:
             return None
-        self._has_probed, self._safety = True, _SAFETY  # the worst of A has now been looked for
+        self.has_probed, self._safety = True, _SAFETY  # the worst of A has now been looked for
         start = random_vector(self._A.n, options.seed + 1).astype(self._A.dtype)
         plain = replace(options, method=METHODS["full"])
         process = Process(self._A, start, min(steps_left, _PROBE_STEPS), plain)
@@ -303,10 +322,10 @@ class _Attempt:
             return Stop.STAGNATED
         return Stop.MAX_STEPS if self._steps == maxiter else None
 
-    def _explain(self, stop: Stop, errors: ErrorEstimate, has_basis: bool) -> str:
+    def _explain(self, stop: Stop, errors: ErrorEstimate, ending: Stop | None) -> str:
         f = self._f
-        if not has_basis:
-            return stop.message
+        if stop is Stop.CONVERGED:
+            return ""
         if f not in ENTIRE and (
             self._answer.touches_cut() or errors.quadrature > errors.truncation + errors.rounding
         ):
@@ -319,8 +338,10 @@ class _Attempt:
             return f"{f}(tA)b, or a value on the way to it, overflows. Check the sign of t."
         if errors.rounding == math.inf:
             return f"{f}(tA)b is too near zero for its relative error to be estimated."
-        if stop is Stop.STAGNATED and errors.rounding > errors.truncation:
-            return _rounding_note(errors.rounding)
+        # All that an invariant subspace leaves out is rounding.
+        is_rounding = errors.rounding > errors.truncation or ending is Stop.INVARIANT_SUBSPACE
+        if stop is Stop.STAGNATED and is_rounding:
+            return _rounding_note(sum(errors))
         more = "Raise maxiter, or" if stop is Stop.MAX_STEPS else "It has stopped falling;"
         return (
             f"The estimated relative error is still {sum(errors):.0e}. {more} allow longer cycles."

@@ -57,11 +57,13 @@ class TimeStepping:
         """One pass if its bound is low enough. Otherwise tighter ones, until two agree."""
         growth, tolerance = self._fastest_growth(), min(rtol, 1e-6) / 100
         x, errors = None, ErrorEstimate(math.inf, math.inf)
-        for scale in (1, 0.7, 0.9):  # so that no two passes round alike
-            found = self._pass(scale * b, tolerance, growth)
+        for count, lead in enumerate((1, 0.3, 0.45)):
+            # No two passes may round alike, so their first steps and the last bits of b differ.
+            start = b + EPS * b * random_vector(len(b), count) if count else b
+            found = self._pass(start, tolerance, growth, lead)
             if found.stop and x is not None:
                 return x, found.stop, errors
-            earlier, x, errors = x, found.x / scale, found.bound
+            earlier, x, errors = x, found.x, found.bound
             if earlier is not None:
                 change = norm(x - earlier) / norm(x)
                 measured = found.errors._replace(rounding=found.errors.rounding + 3 * change)
@@ -73,10 +75,12 @@ class TimeStepping:
         assert x is not None
         return x, Stop.STAGNATED, errors
 
-    def _pass(self, b: Array, tolerance: float, growth: float) -> _Pass:
+    def _pass(self, b: Array, tolerance: float, growth: float, lead: float) -> _Pass:
+        """The first step takes at most the share `lead` of the time."""
         r, mean, left = b, np.zeros_like(b), self._span
         relative, bound = np.zeros(2), np.zeros(2)  # each of truncation and of rounding
         mean_bound, stop, is_last = np.zeros(2), None, False
+        horizon, elapsed = self._span, 0.0  # the time over which the tolerance is spread
         while left > 0 and not stop:
             size = norm(r)
             is_last = is_last or self._maxiter - self.steps <= self._m
@@ -85,9 +89,9 @@ class TimeStepping:
                 stop = Stop.NOT_FINITE if self.steps < self._maxiter else Stop.MAX_STEPS
                 break
             # The last basis has to serve for all the time that is left, whatever its error.
-            rate = math.inf if is_last else tolerance / self._span
+            rate = math.inf if is_last else tolerance / horizon
             G = self._direction * basis.G
-            step = longest_step(G, basis.gamma, left, rate)
+            step = longest_step(G, basis.gamma, left if elapsed or is_last else lead * left, rate)
             unit_image = basis.vectors(step.u[:, None])[0]
             factor = norm(unit_image)
             if self._options is _TRUNCATED and not is_last and norm(step.u) > _CANCELLING * factor:
@@ -114,6 +118,8 @@ class TimeStepping:
                 stop = None if self._is_phi else Stop.STAGNATED
             elif relative.sum() > 1:
                 stop = Stop.STAGNATED
+            elapsed += step.duration
+            horizon = np.fmin(self._span, _E_FOLDS * elapsed / abs(np.log(norm(r) / norm(b))))
             cycles = np.fmin(left / step.duration, _E_FOLDS / abs(change))
             is_last = cycles * basis.size > _HOPELESS * (self._maxiter - self.steps)
         x, bound = (mean, mean_bound) if self._is_phi else (r, bound)

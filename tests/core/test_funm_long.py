@@ -11,7 +11,7 @@ from scipy.fft import dstn
 import ssa_core as ssa
 from tests.core.hard_cases import SCALAR, judge_funm
 from tests.core.problems import grid_laplacian, second_difference
-from tests.core.test_funm import error
+from tests.core.test_funm import diagonal, error
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -47,6 +47,50 @@ def test_a_badly_scaled_oscillator_is_as_good_as_its_estimate(w, rtol):
     if result.error_estimate < np.inf:
         true = error(result, [np.cos(1) + np.sin(1) / w, np.cos(1) - w * np.sin(1)])
         assert true <= (rtol if result.converged else 2 * result.error_estimate)
+
+
+def damped_oscillators(count, w):
+    """The result after five periods of the slowest, and its error."""
+    rates, t = w * np.linspace(1, 2, count), 30 / w
+    forces = [sp.diags_array(-(rates**2)), sp.diags_array(-0.1 * rates)]
+    A = sp.block_array([[None, sp.eye_array(count)], forces], format="csr")
+    values = rates * (-0.05 + 1j * np.sqrt(1 - 0.05**2))
+    modes = (1 + 1j * values.real / values.imag) * np.exp(t * values)
+    result = ssa.funm(A, np.repeat([1.0, 0], count), "exp", t)
+    return result, error(result, np.append(modes, values * modes).real)
+
+
+@pytest.mark.parametrize(("count", "w"), [(1, 500), (100, 30), (300, 10), (300, 30), (300, 100)])
+def test_a_transient_hump_does_not_prevent_convergence(count, w):
+    result, true = damped_oscillators(count, w)
+    assert result.converged and true <= 1e-8
+
+
+def test_a_failed_sketch_does_not_displace_a_good_answer():
+    result, true = damped_oscillators(300, 1000)
+    assert true <= 3 * result.error_estimate < 1e-4
+
+
+def test_a_few_stiff_outliers_need_no_time_steps():
+    values = np.append(np.linspace(0, 1, 397), [1e4, 1e5, 1e6])
+    result, true = diagonal(values, "exp", t=-1)
+    assert result.converged and true <= 1e-8 and result.steps <= 40
+
+
+def test_an_invariant_subspace_is_not_told_to_take_longer_cycles():
+    ring = 2 * np.eye(64) - np.roll(np.eye(64), 1, 0) - np.roll(np.eye(64), -1, 0)
+    result = ssa.funm(ring, np.ones(64), "exp", -1e10)
+    assert error(result, np.ones(64)) <= result.error_estimate and "Rounding" in result.note
+
+
+def test_a_slow_decay_is_followed_to_its_underflow():
+    result = ssa.funm(second_difference(150), np.ones(150), "exp", -1e20, maxiter=40_000)
+    assert not result.x.any() and "underflows" in result.note
+
+
+def test_a_decay_beyond_reach_names_the_underflow():
+    result = ssa.funm(second_difference(700), ssa.random_vector(700), "exp", -1e300, maxiter=2000)
+    assert result.stop is ssa.Stop.MAX_STEPS and "may underflow" in result.note
 
 
 @pytest.mark.parametrize(
