@@ -75,7 +75,7 @@ def _figure(empty: FigureContent, make: Callable[[], FigureContent]) -> None:
     def maker(kind: str) -> Callable[[], bytes]:
         return lambda: make().only(panel).render(kind, width)
 
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True, gap="xsmall", key=f"figure_{panel}"):
         for kind, mime in FORMATS.items():
             _button(kind.upper(), maker(kind), f"{panel or 'figure'}.{kind}", mime)
 

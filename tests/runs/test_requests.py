@@ -35,7 +35,8 @@ def test_a_revision_changes_the_key():
 
 def test_what_was_sent_does_not_keep_its_trace_alive():
     trace = ssa.trace(np.diag(np.arange(1.0, 30)), np.ones(29), 5)
-    part = numbers_part(Series("pinv", RUN, Status(State.DONE, trace), "key", "pinv", "pinv", {}))
+    facts = matrices.facts_of(matrices.load_named(RUN.matrix))
+    part = numbers_part(Series("pinv", RUN, Status(State.DONE, trace), "key", {}, facts))
     assert '"spectrum"' in Sender().news([part])
     alive = weakref.ref(trace)
     del trace, part

@@ -39,9 +39,10 @@ def test_a_file_that_failed_is_not_named_as_drawn(warm_table, tmp_path):
 def test_a_study_has_the_markers_of_its_page():
     study = Study.of_kind("basis-size", methods=("pinv", "truncated", "omp"))
     legend = charts.legend(study)
-    assert [entry.symbol for entry in legend] == ["circle-open", "square-open", "diamond-open"]
-    assert [one["marker"] for one in line_styles.markers(legend).values()] == ["o", "s", "D"]
+    assert [entry.symbol for entry in legend] == ["circle-open", "square-open", "pentagon-open"]
+    assert [one["marker"] for one in line_styles.markers(legend).values()] == ["o", "s", "p"]
     every = Study.of_kind("basis-size", methods=tuple(methods.BUILT_IN))
+    assert not {"star-open", "diamond-open"} & {entry.symbol for entry in charts.legend(every)}
     assert len({str(one) for one in line_styles.markers(charts.legend(every)).values()}) == 13
 
 

@@ -46,6 +46,7 @@ def test_values_are_compared_downloaded_and_swept(server, visit):
     rows = list(csv.DictReader(fetch(page, "Singular values as CSV").splitlines()))
     assert {(row["m"], row["k"]) for row in rows} == {("12", "2"), ("12", "3"), ("12", "5")}
     choose(page, "Figure for a paper", "Singular values of Vₘ")
+    expect(page.locator(".st-key-figure_spectrum")).to_be_visible()  # the old buttons are dead
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     svg = fetch(page, "SVG")
     assert "k = 2, 3, 5" in svg and "pinv, k = 2" in svg and "truncated" not in svg
