@@ -34,8 +34,9 @@ class Comparison:
 
     def reference_of(self, view: View) -> View | None:
         """The run that holds GMRES on the same problem, which may be this one."""
-        same = (one for one in self.all if _problem(one.run) == _problem(view.run))
-        return next((one for one in same if REFERENCE in one.run.methods), None)
+        problem = _problem(view.run)
+        holders = (one for one in self.all if REFERENCE in one.run.methods)
+        return next((one for one in holders if _problem(one.run) == problem), None)
 
     @property
     def bases(self) -> dict[str, Trace]:

@@ -9,7 +9,7 @@ from ssa_explorer.matrices import gallery
 from ssa_explorer.results.comparison import Comparison
 from ssa_explorer.runs import fields
 from ssa_explorer.runs.inputs import PRECONDITIONERS
-from ssa_explorer.runs.run import SETTINGS, Run
+from ssa_explorer.runs.run import SETTINGS
 from ssa_explorer.runs.tasks import EIGS, WANTED
 from ssa_explorer.studies.results import Case
 from ssa_explorer.studies.study import KINDS, SWEEP, Study
@@ -47,10 +47,9 @@ def of_run(comparison: Comparison) -> Heading:
     else:
         details += [f"{name} = {value}" for name, value in run.task_settings.items()]
     told = {"precond", "task", *run.task_settings}
-    usual = Run().changed(precision=run.precision)
     for setting, row in SETTINGS.items():
         value = getattr(run, setting)
-        default = usual.bound if setting == "bound" else row.default
+        default = run.limits.bound if setting == "bound" else row.default
         if row.section and setting not in told and value != default:
             details.append(f"{setting} = {_written(value)}")
     return Heading(gallery.FAMILIES[generated[0]].title if generated else name, details)

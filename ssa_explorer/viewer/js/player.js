@@ -75,7 +75,7 @@ export class Player {
     const isOurs = root.contains(target) || target.contains(root);
     const hasArrows = target.matches("[role=tab], [role=region]") || (target.matches("select") && !this.isPointing);
     const hasSpace = hasArrows || target.matches("button, a, summary, select");
-    const wasClicked = this.isPointing && !target.closest("dialog, [role=dialog]");
+    const wasClicked = this.isPointing && !target.closest("[role=dialog]");
     const steps = (stage.isOn ? STAGE_KEYS : STEP_KEYS)[key];
     if (steps && isOurs && !hasArrows) this.move(event.shiftKey ? 10 * steps : steps);
     else if (key === " " && (hasSpace ? wasClicked : isOurs)) this.toggle();
